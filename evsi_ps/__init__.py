@@ -1,0 +1,24 @@
+"""Value of information from a probabilistic sensitivity analysis, by post-stratification."""
+
+from .errors import EvsiWarning, InputError
+from .io.read import read_psa
+from .measures.estimate import Estimate
+from .measures.nested import nested_expectation
+from .measures.voi import evpi, evppi, evsi
+from .problems.medical import example
+from .psa.draws import PSA
+from .version import __version__
+
+__all__ = [
+    "PSA",
+    "Estimate",
+    "EvsiWarning",
+    "InputError",
+    "__version__",
+    "evpi",
+    "evppi",
+    "evsi",
+    "example",
+    "nested_expectation",
+    "read_psa",
+]

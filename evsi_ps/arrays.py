@@ -1,0 +1,27 @@
+"""Array types, and the chunking that keeps large problems in cache."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Objects: TypeAlias = NDArray[np.object_]
+Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
+
+CHUNK = 1 << 16
+
+
+def chunks(size: int, step: int = CHUNK) -> Iterator[slice]:
+    """Consecutive slices that cover `size` items."""
+    return (slice(start, min(start + step, size)) for start in range(0, size, step))
+
+
+def run_starts(ordered: NDArray[Any]) -> Bools:
+    """True at the first of each run of equal values."""
+    starts = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
+    return starts

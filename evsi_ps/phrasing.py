@@ -1,0 +1,122 @@
+"""Pieces of messages, spelled for whoever is calling: Python, the command line, a TOML file or R."""
+
+import difflib
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Literal
+
+Language = Literal["python", "shell", "toml", "r"]
+
+
+@dataclass(frozen=True)
+class _Caller:
+    language: Language = "python"
+    renamed: Mapping[str, str] = field(default_factory=dict)
+
+
+_caller: ContextVar[_Caller | None] = ContextVar("caller", default=None)
+
+
+@contextmanager
+def speaking(language: Language, renamed: Mapping[str, str] | None = None) -> Iterator[None]:
+    """Spell options and positions in `language`; `renamed` gives its own names for Python's arguments."""
+    token = _caller.set(_Caller(language, renamed or {}))
+    try:
+        yield
+    finally:
+        _caller.reset(token)
+
+
+def language() -> Language:
+    return (_caller.get() or _Caller()).language
+
+
+def first_position() -> int:
+    """The position of a first column or row, as the caller counts."""
+    return int(language() == "r")
+
+
+def argument(name: str) -> str:
+    """An argument's name."""
+    caller = _caller.get() or _Caller()
+    if name == "parameter_columns" and caller.language != "shell":  # there, --parameters is the group to value
+        return "`parameters`"
+    name = caller.renamed.get(name, name)
+    return "--" + name.replace("_", "-") if caller.language == "shell" else f"`{name}`"
+
+
+def option(name: str, value: object) -> str:
+    """An argument with a value, ready to paste."""
+    spelled = argument(name).strip("`")
+    if language() == "python":
+        return f"{spelled}={value!r}"
+    if language() != "shell":
+        return f"{spelled} = {_literal(value)}"
+    if isinstance(value, bool):
+        return spelled if value else "--no-" + spelled[2:]
+    if isinstance(value, Mapping):
+        value = [f"{key}={item}" for key, item in value.items()]
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return f'{spelled} "{text}"' if set(text) & set(" ()<>;|&$\t") else f"{spelled} {text}"
+
+
+def _literal(value: object) -> str:
+    in_r = language() == "r"
+    if isinstance(value, Mapping):
+        items = ", ".join(f"{key} = {_literal(item)}" for key, item in value.items())
+        return f"list({items})" if in_r else f"{{ {items} }}"
+    if isinstance(value, list) and in_r:
+        return f"c({', '.join(map(_literal, value))})"
+    if isinstance(value, bool) and in_r:
+        return str(value).upper()
+    return json.dumps(value, ensure_ascii=False)
+
+
+def quoted(text: object, longest: int = 80) -> str:
+    """Users' text in quotes, on one line, with control characters made visible."""
+    flat = printable(str(text))
+    return f"'{flat if len(flat) <= longest else flat[: longest - 1] + '…'}'"
+
+
+def printable(text: str) -> str:
+    """Text that cannot move a terminal's cursor."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Quoted names, cut short when there are many."""
+    items = list(names)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quoted, items[:most])) + rest if items else "none"
+
+
+def nearest(name: object, known: Sequence[str]) -> str:
+    """A suggestion for a name that is not among `known`."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    close = difflib.get_close_matches(str(name).strip().casefold(), folded, n=1, cutoff=0.5)
+    guess = f"Did you mean {quoted(folded[close[0]])}? " if close else ""
+    return f"{guess}The choices are: {listing(known, 30)}."
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`digits` significant figures or the whole part, with thousands separators."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else str(value)
+    if value == 0:
+        return "0"
+    if not 1e-6 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def exact(value: float) -> str:
+    """A number that the user gave, such as a threshold, without rounding or a trailing zero."""
+    return f"{value:,.12g}"

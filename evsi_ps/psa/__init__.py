@@ -1,0 +1,1 @@
+"""The validated draws, and which column plays which role."""

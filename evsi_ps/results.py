@@ -1,0 +1,93 @@
+"""What every result shares: a printed table, and a `plot` method that the reporting layer fills in."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .phrasing import exact, number, printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_GIVEN = frozenset({"wtp", "n", "participants", "best_n", "n_low", "n_high", "draws", "samples"})
+_MOST_ROWS = 120
+
+
+@singledispatch
+def draw(result: object, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
+    """Draw a result. `evsi_ps.reporting` registers each class, so that results need not import it."""
+    raise TypeError(f"A {type(result).__name__} has no plot.")
+
+
+class Plottable:
+    def plot(self, ax: Axes | None = None, *, kind: str | None = None, **options: Any) -> Axes:
+        """Draw on `ax`, or on a new figure, and return the axes. docs/reports.md lists the kinds and options."""
+        return draw(self, ax, kind, **options)
+
+
+def formatted(table: pd.DataFrame) -> pd.DataFrame:
+    """A table as text: given values exactly, estimates to four figures, probabilities as percentages."""
+
+    def cell(name: str, value: Any) -> str:
+        if isinstance(value, str):
+            return printable(value)
+        if pd.isna(value):
+            return ""
+        return exact(value) if name in _GIVEN else f"{value:.1%}" if name.startswith("probability") else number(value)
+
+    return pd.DataFrame({name: [cell(str(name), value) for value in cells] for name, cells in table.items()})
+
+
+def _abridged(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    if len(table) <= _MOST_ROWS:
+        return table, []
+    step = -(-len(table) // 20)
+    return table.iloc[::step], [f"(one row in {step:,} of {len(table):,}; the table has them all)"]
+
+
+def table_text(table: pd.DataFrame, *, whole: bool = False) -> str:
+    """Aligned columns: words to the left, numbers to the right."""
+    shown, notes = (table, []) if whole else _abridged(table)
+    columns = []
+    for name, cells in formatted(shown).items():
+        texts = [str(name), *cells]
+        pad = str.rjust if pd.api.types.is_numeric_dtype(table[name]) else str.ljust
+        width = max(map(len, texts))
+        columns.append([pad(text, width) for text in texts])
+    return "\n".join(["  ".join(row).rstrip() for row in zip(*columns, strict=True)] + notes)
+
+
+class Tabular(Plottable):
+    """A result that prints what it is, then its table, then its verdict."""
+
+    table: pd.DataFrame
+
+    def _heading(self) -> str:
+        raise NotImplementedError
+
+    def _verdict(self) -> Sequence[str]:
+        return []
+
+    def _shown(self) -> pd.DataFrame:
+        return self.table
+
+    def _text(self, *, whole: bool = False) -> str:
+        parts = [
+            printable(self._heading()),
+            table_text(self._shown(), whole=whole),
+            "\n".join(map(printable, self._verdict())),
+        ]
+        return "\n\n".join(part for part in parts if part)
+
+    def __repr__(self) -> str:
+        return self._text()
+
+    def _repr_html_(self) -> str:
+        shown, notes = _abridged(self._shown())
+        after = "".join(f"<p>{html.escape(line)}</p>" for line in [*notes, *self._verdict()])
+        return f"<p><b>{html.escape(self._heading())}</b></p>{formatted(shown).to_html(index=False, border=0)}{after}"
