@@ -1,0 +1,1 @@
+"""Every measure is a smoother followed by an average, with its interval and diagnostics."""

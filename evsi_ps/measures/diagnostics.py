@@ -1,0 +1,127 @@
+"""Whether an estimate can be trusted, in plain words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import warn
+from ..phrasing import counted, exact, number
+from .interval import Curve
+
+_FEW_DRAWS = 8
+
+
+class Diagnostic(str):
+    """A sentence about a result. `code` names its kind, and `serious` is true if it was also raised as a warning."""
+
+    code: str
+    serious: bool
+
+    def __new__(cls, text: str, code: str = "", serious: bool = False) -> Diagnostic:
+        self = super().__new__(cls, text)
+        self.code, self.serious = code, serious
+        return self
+
+
+def warn_of(diagnostics: Sequence[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        if diagnostic.serious:
+            warn(str(diagnostic))
+
+
+def _rounded_up(count: float) -> int:
+    unit = 10 ** max(0, math.floor(math.log10(max(count, 1))) - 1)
+    return int(math.ceil(count / unit) * unit)
+
+
+def of_draws(draws: int, clusters: Ints | None, autocorrelation: float) -> Iterator[Diagnostic]:
+    if clusters is not None:
+        yield Diagnostic(
+            f"The draws are repeated: only {clusters.max() + 1:,} of {draws:,} are distinct. The interval allows for "
+            "this, and only new distinct draws would narrow it.",
+            "repeated",
+            True,
+        )
+    if autocorrelation > 1:
+        yield Diagnostic(
+            "The draws are autocorrelated, as MCMC output is, or the file is sorted. Sorting does no harm. MCMC draws "
+            f"are worth about {_rounded_up(draws / autocorrelation):,} independent ones, so the interval should be "
+            "about "
+            f"{math.sqrt(autocorrelation):.1f} times as wide: thin the chain or run it longer.",
+            "autocorrelated",
+            True,
+        )
+
+
+def _where(labels: Sequence[str], count: int) -> str:
+    if count == 1:
+        return ""
+    rest = f" and {len(labels) - 4:,} more" if len(labels) > 4 else ""
+    return f" ({'; '.join(labels[:4])}{rest})"
+
+
+def of_curves(
+    curves: Sequence[Curve], labels: Sequence[str], wtp: Floats | None, draws: int, perfect: Curve | None
+) -> list[Diagnostic]:
+    """Judge each curve where it peaks: far from there the value is near zero, and its relative error of no account."""
+    found: dict[str, list[str]] = {"noise": [], "unsure": [], "dominated": []}
+    peaks = [int(np.argmax(np.abs(curve.value) if curve.value.any() else curve.upper)) for curve in curves]
+    values = [abs(float(curve.value[at])) for curve, at in zip(curves, peaks, strict=True)]
+    top = int(np.argmax(values))
+    on_grid = wtp is not None and len(wtp) > 1
+    reason, top_is_noise = "", False
+    for index, (curve, label, at, value) in enumerate(zip(curves, labels, peaks, values, strict=True)):
+        place = f"{label} at WTP {exact(wtp[at])}".strip() if on_grid and wtp is not None else label
+        if curve.lower[at] <= 0 < curve.upper[at] and (curve.caveat == "" or value == 0 or curve.noise[at] > value / 4):
+            found["noise"].append(place)
+            top_is_noise |= index == top
+            continue
+        if curve.caveat or max(curve.noise[at], abs(curve.misfit[at])) > max(2 * curve.se[at], 0.1 * value):
+            found["unsure"].append(place)
+            reason = reason or curve.caveat
+        if curve.effective[at] < _FEW_DRAWS and curve.se[at] > 0.05 * value:
+            found["dominated"].append(place)
+
+    where = {code: _where(places, len(curves) * (1 + on_grid)) for code, places in found.items()}
+    curve, at = curves[top], peaks[top]
+    notes = []
+    if perfect is not None and not perfect.changed.any():
+        text = (
+            f"One strategy is best in all {draws:,} draws, so no information has value here. The chance that another "
+            f"is best is below {3 / draws:.2%}."
+        )
+        return [Diagnostic(text, "certain")]
+    if found["noise"]:
+        limit = f" The value could be anything up to {number(curve.upper[at], 3)}." if len(curves) == 1 else ""
+        text = f"The estimate is mostly noise and cannot be told from zero{where['noise']}.{limit}"
+        notes.append(Diagnostic(text, "noise", top_is_noise))
+    if found["unsure"]:
+        reason = reason or "its own noise or misfit moves the estimate by more than the sampling error"
+        text = f"The fit is too unsure to trust{where['unsure']}: {reason}. Use more draws or fewer summaries."
+        notes.append(Diagnostic(text, "unsure", True))
+    if found["dominated"]:
+        text = (
+            f"A few draws dominate the estimate{where['dominated']}, so its interval may be too narrow. Check the most "
+            "extreme draws, and run more."
+        )
+        notes.append(Diagnostic(text, "dominated", True))
+    if values[top] > 0:
+        margin = float(curve.upper[at] - curve.lower[at]) / 2 / values[top]
+        subject = "The largest estimate" if len(curves) > 1 or on_grid else "The estimate"
+        text = f"{subject} is good to ±{margin:.{int(margin < 0.1)}%}"
+        if margin > 0.05:
+            text += f"; about {counted(_rounded_up(draws * (margin / 0.05) ** 2), 'draw')} would give ±5%"
+        notes.append(Diagnostic(text + ".", "precision"))
+    return notes
+
+
+def verdict(of_the_curves: Sequence[Diagnostic], of_the_draws: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """All the diagnostics, or one line when all is well."""
+    notes = [*of_the_draws, *of_the_curves]
+    if all(note.code == "precision" for note in notes):
+        return (Diagnostic(" ".join(["No problems found.", *notes]), "ok"),)
+    return tuple(notes)

@@ -1,0 +1,136 @@
+"""Nested expectations of any function."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks, parallel
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..limits import MAX_SUMMARIES, MIN_DRAWS
+from ..phrasing import argument, first_position
+from ..smoothing.fit import Fit
+from ..smoothing.methods import DEFAULT, MethodLike, resolve
+from . import diagnostics
+from .dependence import autocorrelation_time, repeated_draws
+from .estimate import Estimate, tidy
+from .interval import Sums, summarise
+
+_STEP = 1e-5  # of the residual, for the derivative of f along it
+
+
+def paired(x: ArrayLike, y: ArrayLike, x_name: str = "x") -> tuple[Floats, Floats]:
+    """Joint draws, checked, with one row a draw."""
+    inner, outer = checks.matrix(x, argument(x_name)), checks.matrix(y, argument("y"))
+    if len(inner) != len(outer):
+        raise InputError(
+            f"{argument(x_name)} has {len(inner):,} rows but {argument('y')} has {len(outer):,}. Each needs one row "
+            "for every joint draw."
+        )
+    if len(inner) < MIN_DRAWS:
+        raise InputError(f"Too few draws: found {len(inner)}, and at least {MIN_DRAWS} are needed.")
+    if outer.shape[1] > MAX_SUMMARIES:
+        raise InputError(f"{argument('y')} has {outer.shape[1]:,} columns; the limit is {MAX_SUMMARIES}.")
+    return inner, outer
+
+
+def _apply(f: Callable[[Floats], ArrayLike], points: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        values = np.asarray(f(points.T.copy()), dtype=float)
+    if values.shape not in ((points.shape[1],), (points.shape[1], 1)):
+        raise InputError(
+            f"{argument('f')} must return one value for each of the {points.shape[1]:,} rows that it is given, but "
+            f"returned shape {values.shape}. Apply it across each row."
+        )
+    return values.reshape(-1)
+
+
+def estimate_of_mean(
+    measure: str,
+    method: str,
+    values: Floats,
+    influence: Floats,
+    noise: float,
+    fit: Fit,
+    clusters: Ints | None,
+    **more: Any,
+) -> Estimate:
+    """The mean of `values`, where each draw's residual moves that mean by `influence`."""
+    size = len(values)
+
+    def powers(of: Floats, highest: int) -> Floats:
+        totals = of if clusters is None else np.bincount(clusters, of)
+        return np.array([[np.sum(totals**k)] for k in range(1, highest + 1)])
+
+    # The interval's formulas are for a convex f, whose noise adds; a concave one is their mirror image.
+    sign, centre = (-1.0 if noise < 0 else 1.0), float(values.mean())
+    counts = np.ones(size) if clusters is None else np.bincount(clusters)
+    total_noise = np.array([abs(noise) * size])
+    sums = Sums(
+        size,
+        (len(counts), float(counts @ counts)),
+        np.zeros(1),
+        powers(sign * (values - centre + influence), 4),
+        powers(sign * influence, 2),
+        total_noise,
+        total_noise * fit.undetected / max(fit.freedom, 1),
+        np.array([float(size)]),
+    )
+    curve = summarise(sums, fit).moved(sign, centre)
+    notes = diagnostics.verdict(
+        diagnostics.of_curves([curve], [""], None, size, None),
+        list(diagnostics.of_draws(size, clusters, autocorrelation_time((values + influence)[None]))),
+    )
+    diagnostics.warn_of(notes)
+    return Estimate(
+        table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes, **more
+    )
+
+
+def nested_expectation(
+    x: ArrayLike,
+    y: ArrayLike,
+    f: Callable[[Floats], ArrayLike],
+    *,
+    method: MethodLike = DEFAULT,
+    gam_formula: str | None = None,
+) -> Estimate:
+    """E f(E[X | Y]) from joint draws of X and Y, one row a draw.
+
+    `f` maps an (M, J) array to M values. The standard error assumes that it is continuous. `method` and
+    `gam_formula` are those of `evsi`; a formula calls the columns of an array y1, y2 and so on.
+    """
+    if not callable(f):
+        raise InputError(f"{argument('f')} must be a function of an array with one row for each draw.")
+    chosen = resolve(method, gam_formula)
+    inner, outer = (np.ascontiguousarray(values.T) for values in paired(x, y))
+    names = [str(name) for name in getattr(y, "columns", [f"y{k + 1}" for k in range(len(outer))])]
+    clusters = repeated_draws(np.vstack([inner, outer]))
+    with parallel.one_blas_thread():
+        fit = chosen.smoother(names)(inner, outer, clusters)
+    fitted = fit.fitted
+    low, high = inner.min(axis=1, keepdims=True), inner.max(axis=1, keepdims=True)
+    if fit.corrected:
+        fitted = np.clip(fitted, low, high)  # a conditional mean cannot leave the range of x, where f is defined
+    values = _apply(f, fitted)
+    if not np.isfinite(values).all():
+        row = int(np.argmin(np.isfinite(values)))
+        raise InputError(
+            f"{argument('f')} is {values[row]} at the fitted mean {fitted[:, row].tolist()} of row "
+            f"{row + first_position()}. A regression can leave the domain of f; the method 'ps' only averages, so it "
+            "cannot."
+        )
+
+    def change(step: Floats) -> Floats:
+        moved = _apply(f, fitted + step) - values
+        return np.where(np.isfinite(moved), moved, 0)
+
+    influence = change(_STEP * (inner - fitted)) / _STEP
+    noise = 0.0
+    if fit.error is not None:
+        room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
+        error = np.clip(fit.error, -0.9 * room, 0.9 * room)
+        noise = float(np.mean(change(error) + change(-error))) / 2
+    return estimate_of_mean("nested_expectation", chosen.name, values, influence, noise, fit, clusters)

@@ -1,0 +1,75 @@
+"""What a smoother takes and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Fit:
+    """An estimate of E[x | y] at each draw."""
+
+    fitted: Floats
+    # A stand-in for the fit's own noise: at each draw, a value with the covariance of the fitted value there.
+    error: Floats | None = None
+    # Degrees of freedom used, and those of a signal that could have gone undetected.
+    freedom: float = 0.0
+    undetected: float = 0.0
+    # Whether the estimate is corrected for the noise and misfit above. The published methods are reported as they are.
+    corrected: bool = False
+    caveat: str = ""
+
+
+class Smoother(Protocol):
+    def __call__(self, x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
+        """Smooth `x` (responses, draws) on `y` (summaries, draws). Draws with one label in `clusters` are dependent."""
+
+
+def linear_fit(x: Floats, fitted: Floats, leverage: Floats | float, clusters: Ints | None, caveat: str = "") -> Fit:
+    """The fit of a linear smoother, whose variance at a draw is the leverage times the residual variance."""
+    error = x - fitted
+    exact = np.broadcast_to(np.asarray(leverage) > 0.99, x.shape[1:])
+    shared = 1.0 if clusters is None else len(clusters) / (clusters.max() + 1)
+    error *= np.sqrt(np.minimum(shared * leverage, 1) / np.maximum(1 - leverage, 0.01))
+    if exact.any():  # an interpolated draw has no residual, and all of its deviation may be noise
+        error[:, exact] = x[:, exact] - x.mean(axis=1, keepdims=True)
+    return Fit(fitted, error, float(np.mean(leverage)) * x.shape[1], caveat=caveat)
+
+
+def informative(y: Floats) -> list[int]:
+    """The summaries that vary and are not a copy, in any units, of an earlier one."""
+    varying = [k for k, values in enumerate(y) if values[0] != values[-1] or np.ptp(values) > 0]
+    if len(varying) < 2:
+        return varying
+
+    def standard(values: Floats) -> Floats:
+        centred = values - values.mean()
+        return centred / max(float(np.abs(centred).max()), 1e-300)  # type: ignore[no-any-return]
+
+    def same(first: Floats, second: Floats) -> bool:
+        return bool(min(np.abs(first - second).max(), np.abs(first + second).max()) < 1e-12)
+
+    heads = np.array([np.abs(standard(y[k, :64])) for k in varying])
+    kept: list[int] = []
+    for at, k in enumerate(varying):
+        suspects = [varying[other] for other in np.flatnonzero(np.abs(heads[:at] - heads[at]).max(axis=1) < 1e-6)]
+        if not any(same(standard(y[k]), standard(y[other])) for other in suspects if other in kept):
+            kept.append(k)
+    return kept
+
+
+@dataclass(frozen=True)
+class UserSmoother:
+    """The user's `function(x, y)`, which sees one row a draw."""
+
+    function: Callable[[Floats, Floats], object]
+
+    def __call__(self, x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
+        name = "What the smoother returns"
+        fitted = checks.matrix(self.function(x.T.copy(), y.T.copy()), name, x.shape[1], len(x))
+        return Fit(np.ascontiguousarray(fitted.T))

@@ -1,0 +1,52 @@
+"""The smoothers by name."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from .. import checks
+from ..errors import InputError, MissingDependencyError
+from ..phrasing import argument, option
+from . import mgcv
+from .fit import Smoother, UserSmoother
+from .gam import Gam, translate
+from .paper import stratum_means, stratum_regressions
+
+MethodLike: TypeAlias = str | Callable[[Any, Any], Any]
+
+DEFAULT = "ps"
+_SMOOTHERS: dict[str, Smoother] = {"ps": stratum_means, "ps_reg": stratum_regressions, "gam": Gam()}
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    own: Smoother | None = None
+    formula: str | None = None
+
+    @property
+    def threads(self) -> bool:
+        """Whether it may run on several threads at once. R may not, and the user's code is unknown."""
+        return self.own is None and self.name != "gam"
+
+    def smoother(self, summaries: Sequence[str]) -> Smoother:
+        if self.formula is not None:
+            return Gam(translate(self.formula, summaries))
+        return self.own or _SMOOTHERS[self.name]
+
+
+def resolve(method: MethodLike, gam_formula: str | None = None) -> Method:
+    if gam_formula is not None and method != "gam":
+        raise InputError(f"{argument('gam_formula')} applies only with {option('method', 'gam')}.")
+    if callable(method):
+        return Method(getattr(method, "__name__", type(method).__name__), UserSmoother(method))
+    return Method(checks.choice(method, "method", _SMOOTHERS), formula=gam_formula)
+
+
+def available() -> tuple[list[str], list[str]]:
+    """The methods that can run here, and why the others cannot."""
+    try:
+        mgcv.fitter()
+    except MissingDependencyError as error:
+        return [name for name in _SMOOTHERS if name != "gam"], [str(error)]
+    return list(_SMOOTHERS), []
