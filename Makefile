@@ -1,0 +1,37 @@
+# `make demo` needs only Python 3.11 or later. `make test` also installs R and a browser where apt is available.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-python lint system clean
+
+demo: .venv/installed
+	mkdir -p build
+	$(BIN)/evsi-ps example -o build/example.csv
+	$(BIN)/evsi-ps evsi build/example.csv --summaries y1,y2,y3 --wtp 75000
+
+test: test-python
+
+test-python: .venv/installed-for-tests
+	EVSI_PS_REQUIRE_ALL=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+lint: .venv/installed-for-tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+system:
+	@sh .ci/system-packages
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# rpy2 3.6 calls functions that R has only from 4.5.
+.venv/installed-for-tests: .venv/installed | system
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]" \
+		"$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
+	touch $@
+
+clean:
+	rm -rf .venv build

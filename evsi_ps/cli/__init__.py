@@ -1,0 +1,34 @@
+"""The command line: parse, call, print."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..errors import EvsiWarning, InputError
+from ..phrasing import speaking
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
+    from .commands import app
+    from .output import say
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows code page cannot spell every name
+            stream.reconfigure(errors="backslashreplace")
+    with speaking("shell"), warnings.catch_warnings():
+        warnings.simplefilter("default", EvsiWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        try:
+            app(args=arguments, prog_name="evsi-ps")
+        except InputError as error:
+            say(f"Error: {error}")
+            return 2
+        except MemoryError:
+            say("Error: this needs more memory than is free. Use fewer draws, sizes or thresholds.")
+            return 2
+        except SystemExit as stop:
+            if stop.code == 130:
+                say("Stopped.")
+            return int(stop.code or 0)
+    return 0

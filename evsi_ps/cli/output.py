@@ -1,0 +1,88 @@
+"""Results to standard output or a file; progress and warnings to standard error."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+from .. import parallel
+from ..io.write import csv_text, json_text, write_whole
+from ..phrasing import printable
+from ..results import Tabular
+
+_QUICK = 1.0  # seconds for which a run needs no progress bar
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[Format | None, typer.Option(help="By default a table, or as the output file's ending says.")] = (
+        None
+    )
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None
+
+    def _kind(self) -> str:
+        ending = self.output.suffix[1:].lower() if self.output else ""
+        return self.format or (ending if ending in ("csv", "json") else "table")
+
+    def write(self, table: pd.DataFrame, text: str, aside: str = "") -> None:
+        """Write `text`, or in a data format `table`, with `aside` on standard error."""
+        kind = self._kind()
+        content = text + "\n" if kind == "table" else csv_text(table) if kind == "csv" else json_text(table)
+        if self.output:
+            # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
+            write_whole(
+                self.output, content.encode("utf-8-sig" if kind == "csv" and not content.isascii() else "utf-8")
+            )
+        else:
+            sys.stdout.write(content)
+        if kind != "table":
+            for line in aside.splitlines():
+                say(line)
+
+    def show(self, result: Tabular) -> None:
+        unsaid = [line for line in result._verdict() if not getattr(line, "serious", False)]
+        self.write(result.table, result._text(whole=True), "\n".join([result._heading(), *unsaid]))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[parallel.Progress]:
+    """A bar that appears once a run has proved long. Off a terminal, a line for each tenth."""
+    console, started, tenths = Console(stderr=True), time.monotonic(), set()
+    columns = TextColumn(label), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(label)
+
+    def report(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        if time.monotonic() - started < _QUICK:
+            return
+        if console.is_terminal:
+            bar.start()
+        elif 10 * done // total not in tenths:
+            tenths.add(10 * done // total)
+            say(f"{label}: {done:,} of {total:,}")
+
+    try:
+        yield report
+    finally:
+        if console.is_terminal:
+            bar.stop()

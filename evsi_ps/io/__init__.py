@@ -1,0 +1,1 @@
+"""Bytes to cells, cells to a table, a table to a PSA."""

@@ -1,0 +1,71 @@
+import io
+import json
+
+import pandas as pd
+import pytest
+
+import evsi_ps as ev
+from evsi_ps.cli.parsing import names, numbers
+
+
+@pytest.fixture
+def path(frame, tmp_path):
+    frame.to_csv(tmp_path / "psa.csv", index=False)
+    return tmp_path / "psa.csv"
+
+
+def test_summary_shows_roles_and_the_frontier(run, path):
+    status, out, _ = run("summary", path, "--wtp", 20000)
+    assert status == 0
+    assert all(text in out for text in ("cost_A, cost_B, cost_C", "p, u, y", "icer", "frontier", "net_benefit"))
+
+
+def test_each_measure_equals_python(run, path, frame):
+    for arguments, expected in [
+        (["evpi"], ev.evpi(frame, wtp=[0, 1e4, 2e4])),
+        (["evppi"], ev.evppi(frame, wtp=[0, 1e4, 2e4])),
+        (["evppi", "--group", "g=p,u"], ev.evppi(frame, {"g": ["p", "u"]}, wtp=[0, 1e4, 2e4])),
+        (
+            ["evsi", "--summaries", "y,u", "--method", "ps"],
+            ev.evsi(frame, summaries=["y", "u"], wtp=[0, 1e4, 2e4], method="ps"),
+        ),
+    ]:
+        for kind, parse in (("csv", lambda text: pd.read_csv(io.StringIO(text))), ("json", json.loads)):
+            _, out, _ = run(*arguments, path, "--wtp", "0:20000:10000", "--format", kind)
+            pd.testing.assert_frame_equal(pd.DataFrame(parse(out)), expected.table, check_dtype=False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "--wtp 20000"),
+        (["--wtp", "20,000"], "thousands"),
+        (["--wtp", "a lot"], "not a number"),
+        (["--wtp", "0:1e12:1"], "limit"),
+        (["--wtp", "1", "--costs", "nope"], "--costs: there is no column 'nope'"),
+        (["--wtp", "1", "-o", "/no/such/folder/out.csv"], "does not exist"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(run, path, arguments, message):
+    status, out, err = run("evpi", path, *arguments)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_the_input_is_never_overwritten(run, path):
+    before = path.read_bytes()
+    assert run("evpi", path, "--wtp", 1, "-o", path)[0] == 2
+    assert path.read_bytes() == before
+
+
+def test_names_written_to_csv_stay_text(run, frame, tmp_path):
+    frame.rename(columns={"p": "=1+é"}).to_csv(tmp_path / "psa.csv", index=False)
+    run("evppi", tmp_path / "psa.csv", "--wtp", 20000, "-o", tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    assert pd.read_csv(tmp_path / "out.csv")["parameters"][0] == "'=1+é"
+
+
+def test_lists_as_typed():
+    assert names(["a, Drug (x, y)", '"b, c",Crohn\'s,d']) == ["a", "Drug (x, y)", "b, c", "Crohn's", "d"]
+    assert numbers(["0:0.3:0.1", "7,2e3"], "wtp") == [0, 0.1, 0.2, 0.3, 7, 2000]
+    assert numbers(["100,200"], "n") == [100, 200]

@@ -1,0 +1,31 @@
+"""The package as users get it: installed outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, snapshot
+
+import evsi_ps as ev
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_runs(tmp_path, route):
+    def call(*command, **options):
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True, **options).stdout
+
+    if route == "wheel":
+        call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+        source = next((tmp_path / "dist").glob("*.whl"))
+    else:
+        source = f"git+{snapshot(tmp_path / 'clone').as_uri()}"
+    call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", "site", source)
+    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    assert call(sys.executable, "-c", "import evsi_ps; print(evsi_ps.__file__)", env=env).startswith(str(tmp_path))
+    assert (tmp_path / "site/evsi_ps/smoothing/gam.R").exists()
+    program = next((tmp_path / "site").glob("*/evsi-ps*"))
+    call(program, "example", "--draws", "500", "-o", "psa.csv", env=env)
+    printed = call(program, "evsi", "psa.csv", "--summaries", "y3", "--wtp", "75000", "--format", "json", env=env)
+    assert json.loads(printed)[0]["evsi"] == pytest.approx(ev.evsi(ev.example(500), summaries="y3", wtp=75_000).value)
