@@ -12,7 +12,7 @@ import pytest
 import evsi_ps as ev
 
 ROOT = Path(__file__).parent.parent
-METHODS = ["ps", "ps_reg"]
+METHODS = ["ps_auto", "ps", "ps_reg"]
 
 
 def need(present, reason):

@@ -66,8 +66,10 @@ class Decision:
         curve = summarise(_add_up(increments, fit, self.wtp, clusters), fit)
         perfect = self.perfect
         value = np.clip(curve.value, 0, perfect.value if fit.corrected else np.inf)
-        # The rule of three: information may single out a region that no draw, or too few, fell in.
-        unseen = 3 * perfect.value / np.maximum(perfect.changed, 1) / np.sqrt(1 + curve.changed)
+        # A few draws' worth of loss may lie on the wrong side of the rule: three if it never switches (the rule of
+        # three), and more the more intricate its boundary.
+        misplaced = 3 / np.sqrt(1 + curve.changed) + 0.25 * fit.freedom * fit.corrected
+        unseen = misplaced * perfect.value / np.maximum(perfect.changed, 1)
         upper = np.minimum(np.maximum(curve.upper, value) + unseen, np.maximum(perfect.upper, value))
         return replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)
 

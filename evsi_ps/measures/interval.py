@@ -75,7 +75,9 @@ def summarise(sums: Sums, fit: Fit | None) -> Curve:
     if fit is None:
         lower, upper = value - below, value + above
     elif fit.corrected:
-        value = value - noise + misfit * scores**2 / (scores**2 + 4)
+        # The fitted gain is the steadier estimate, and the realised gain the one that needs no model. The second takes
+        # over as the gap between them grows beyond chance.
+        value = value - noise + misfit * scores**2 / (scores**2 + 6)
         se = np.hypot(se, noise / 2)
         lower, upper = value - np.hypot(below, noise), value + np.hypot(above, noise + undetected)
     else:

@@ -8,14 +8,20 @@ from .. import checks
 from ..errors import InputError, MissingDependencyError
 from ..phrasing import argument, option
 from . import mgcv
+from .adaptive import adaptive
 from .fit import Smoother, UserSmoother
 from .gam import Gam, translate
 from .paper import stratum_means, stratum_regressions
 
 MethodLike: TypeAlias = str | Callable[[Any, Any], Any]
 
-DEFAULT = "ps"
-_SMOOTHERS: dict[str, Smoother] = {"ps": stratum_means, "ps_reg": stratum_regressions, "gam": Gam()}
+DEFAULT = "ps_auto"
+_SMOOTHERS: dict[str, Smoother] = {
+    "ps_auto": adaptive,
+    "ps": stratum_means,
+    "ps_reg": stratum_regressions,
+    "gam": Gam(),
+}
 
 
 @dataclass(frozen=True)
