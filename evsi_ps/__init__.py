@@ -2,6 +2,7 @@
 
 from .errors import EvsiWarning, InputError
 from .io.read import read_psa
+from .measures.comparison import compare
 from .measures.estimate import Estimate
 from .measures.nested import nested_expectation
 from .measures.voi import evpi, evppi, evsi
@@ -15,6 +16,7 @@ __all__ = [
     "EvsiWarning",
     "InputError",
     "__version__",
+    "compare",
     "evpi",
     "evppi",
     "evsi",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..measures import voi
+from ..measures import comparison, voi
 from ..problems.medical import example_frame
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
@@ -109,6 +109,15 @@ def evsi(
             source.load(), summaries=names(summaries), wtp=numbers(wtp, "wtp"), method=method, gam_formula=gam_formula
         )
     )
+
+
+@app.command()
+@with_groups
+def compare(
+    source: Source, out: Output, wtp: Wtp = None, parameters: Parameters = None, summaries: Summaries = None
+) -> None:
+    """Every available method on the same draws: the EVPPI of --parameters, or an EVSI."""
+    out.show(comparison.compare(source.load(), names(parameters), summaries=names(summaries), wtp=numbers(wtp, "wtp")))
 
 
 @app.command()

@@ -1,0 +1,69 @@
+"""Every method on the same draws."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from .. import checks
+from ..errors import EvsiWarning, InputError
+from ..phrasing import argument
+from ..psa.draws import PSA, as_psa
+from ..psa.options import Columns
+from ..smoothing.methods import MethodLike, available
+from .diagnostics import Diagnostic
+from .estimate import Estimate
+from .voi import Wtp, evppi, evsi
+
+
+def compare(
+    psa: PSA | pd.DataFrame,
+    parameters: Columns | Mapping[str, Columns] | None = None,
+    *,
+    wtp: Wtp = None,
+    methods: Iterable[MethodLike] | None = None,
+    **options: Any,
+) -> Estimate:
+    """The EVPPI of `parameters`, or the EVSI that the `options` of `evsi` describe, by several methods side by side.
+
+    `methods` defaults to all that can run here. A study is simulated once for each draw, alike for every method.
+    """
+    psa = as_psa(psa)
+    options = {name: value for name, value in options.items() if value is not None}
+    if (parameters is not None) == ("summaries" in options or "study" in options):
+        raise InputError(
+            f"Say what to compare: either {argument('parameters')} for an EVPPI, or {argument('summaries')} or "
+            f"{argument('study')} for an EVSI."
+        )
+    if "method" in options:
+        raise InputError(f"A comparison runs several methods. List them in {argument('methods')}.")
+    chosen, reasons = available() if methods is None else (checks.as_list(methods), [])
+    if not chosen:
+        raise InputError(f"{argument('methods')} is empty. Name at least one, or leave it out.")
+    if "study" in options:
+        options |= {"rng": checks.seed(options.get("rng")), "repeats": options.get("repeats", 1)}
+    formula = options.pop("gam_formula", None)
+    results = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", EvsiWarning)  # each method's doubts are part of the comparison
+        for method in chosen:
+            own = {"wtp": wtp, "method": method, "gam_formula": formula if method == "gam" else None, **options}
+            results.append(evsi(psa, **own) if parameters is None else evppi(psa, parameters, **own))
+
+    first = results[0]
+    notes = [Diagnostic(reason, "unavailable") for reason in reasons]
+    notes += [note for note in first.diagnostics if note.code in ("repeated", "autocorrelated")]
+    for result in results:
+        doubts = [note for note in result.diagnostics if note.code in ("noise", "unsure", "dominated")]
+        notes += [Diagnostic(f"{result.method}: {note}", note.code) for note in doubts]
+    slack = 0.01 * first.table[first.measure].max()
+    lower, upper = first.table["lower"] - slack, first.table["upper"] + slack
+    apart = [str(result.method) for result in results if not result.table[first.measure].between(lower, upper).all()]
+    if apart:
+        notes.append(Diagnostic(f"Outside the interval of {first.method}: {', '.join(apart)}.", "disagreement"))
+    else:
+        notes.append(Diagnostic(f"Every method lies within the interval of {first.method}.", "ok"))
+    table = pd.concat([result.table.assign(method=result.method) for result in results], ignore_index=True)
+    return replace(first, table=table[["method", *first.table]], method=None, diagnostics=tuple(notes))
