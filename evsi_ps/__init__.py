@@ -1,7 +1,7 @@
 """Value of information from a probabilistic sensitivity analysis, by post-stratification."""
 
 from .errors import EvsiWarning, InputError
-from .io.read import read_psa
+from .io.read import read_psa, read_psa_files
 from .measures.comparison import compare
 from .measures.estimate import Estimate
 from .measures.nested import nested_expectation
@@ -23,4 +23,5 @@ __all__ = [
     "example",
     "nested_expectation",
     "read_psa",
+    "read_psa_files",
 ]

@@ -4,12 +4,18 @@ import difflib
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Literal
 
 Language = Literal["python", "shell", "toml", "r"]
+
+
+# A command has one flat set of options, so it needs longer names than a function does.
+_OUTSIDE_THE_SHELL = {"parameter_columns": "parameters"} | {
+    f"{role}_file": role for role in ("costs", "effects", "net_benefit")
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,12 @@ def speaking(language: Language, renamed: Mapping[str, str] | None = None) -> It
         _caller.reset(token)
 
 
+def renaming(**renamed: str) -> AbstractContextManager[None]:
+    """Within one function, call some arguments by other names."""
+    caller = _caller.get() or _Caller()
+    return speaking(caller.language, {**caller.renamed, **renamed})
+
+
 def language() -> Language:
     return (_caller.get() or _Caller()).language
 
@@ -43,10 +55,9 @@ def first_position() -> int:
 def argument(name: str) -> str:
     """An argument's name."""
     caller = _caller.get() or _Caller()
-    if name == "parameter_columns" and caller.language != "shell":  # there, --parameters is the group to value
-        return "`parameters`"
-    name = caller.renamed.get(name, name)
-    return "--" + name.replace("_", "-") if caller.language == "shell" else f"`{name}`"
+    if caller.language == "shell":
+        return "--" + name.replace("_", "-")
+    return f"`{caller.renamed.get(name, _OUTSIDE_THE_SHELL.get(name, name))}`"
 
 
 def option(name: str, value: object) -> str:

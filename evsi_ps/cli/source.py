@@ -7,9 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..io.read import read_psa
+from ..io.options import ReadOptions
+from ..io.read import read_psa, read_psa_files
 from ..psa.draws import PSA
-from .parsing import names, pairs
+from .parsing import names, numbers, pairs
 
 
 def _option(text: str, *flags: str, metavar: str | None = None) -> Any:
@@ -39,17 +40,47 @@ class Source:
     drop_incomplete: Annotated[bool, _option("Leave out draws with a missing value.", "--drop-incomplete")] = False
     currency: Annotated[str | None, _option("A symbol or code for plots and reports.")] = None
 
+    costs_file: Annotated[Path | None, _option("With a file for each role: the costs.")] = None
+    effects_file: Annotated[Path | None, _option("The effects.")] = None
+    net_benefit_file: Annotated[Path | None, _option("The net benefit, instead of those two.")] = None
+    parameters_file: Annotated[list[Path] | None, _option("The parameters; repeatable.")] = None
+    sheet: Annotated[list[str] | None, _option("A workbook's sheet, or ROLE=SHEET; repeatable.")] = None
+    encoding: Annotated[str | None, _option("The text's encoding, such as cp1250.")] = None
+    separator: Annotated[str | None, _option("The character between cells, or tab or space.")] = None
+    decimal: Annotated[str | None, _option("The decimal mark.")] = None
+    draw_lines: Annotated[str | None, _option("The lines that hold draws, from 1.", metavar="FIRST,LAST")] = None
+
+    def _role_files(self) -> list[Path]:
+        return [path for path in (self.costs_file, self.effects_file, self.net_benefit_file) if path]
+
     def paths(self) -> tuple[Path, ...]:
-        return tuple(self.files or ())
+        return (*(self.files or ()), *self._role_files(), *(self.parameters_file or ()))
 
     def load(self) -> PSA:
         if not self.paths():
             raise InputError(
                 "Give at least one PSA file. To try the program, write one with: evsi-ps example -o psa.csv"
             )
-        options: dict[str, Any] = {
-            name: names(getattr(self, name)) for name in ("costs", "effects", "net_benefit", "ignore", "strategies")
-        }
-        options |= {"parameters": names(self.parameter_columns), "select": pairs(self.select, "select") or None}
-        plain = ("strategy_column", "draw_column", "incremental", "higher_is_better", "drop_incomplete", "currency")
-        return read_psa(*self.paths(), **options, **{name: getattr(self, name) for name in plain})
+        options: dict[str, Any] = {name: getattr(self, name) for name in ReadOptions.__annotations__}
+        options |= {"ignore": names(self.ignore), "strategies": names(self.strategies)}
+        options["select"] = pairs(self.select, "select") or None
+        options["draw_lines"] = numbers(self.draw_lines.split(","), "draw_lines") if self.draw_lines else None
+        costs, effects, net_benefit = names(self.costs), names(self.effects), names(self.net_benefit)
+        parameters = names(self.parameter_columns)
+        if not self._role_files():
+            return read_psa(
+                *self.paths(), costs=costs, effects=effects, net_benefit=net_benefit, parameters=parameters, **options
+            )
+        if self.sheet and all("=" in sheet for sheet in self.sheet):
+            options["sheet"] = {role.replace("-", "_"): sheet for role, sheet in pairs(self.sheet, "sheet").items()}
+        return read_psa_files(
+            costs=self.costs_file,
+            effects=self.effects_file,
+            net_benefit=self.net_benefit_file,
+            parameters=[*(self.parameters_file or ()), *(self.files or ())] or None,
+            cost_columns=costs,
+            effect_columns=effects,
+            net_benefit_columns=net_benefit,
+            parameter_columns=parameters,
+            **options,
+        )

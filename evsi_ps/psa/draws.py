@@ -16,7 +16,7 @@ from .. import checks
 from ..arrays import Floats
 from ..errors import InputError, warn
 from ..limits import MAX_WTP_VALUES
-from ..phrasing import argument, counted, option, printable
+from ..phrasing import argument, counted, first_position, option, printable
 from ..results import Plottable, table_text
 from .assemble import assemble
 from .frontier import summary_table
@@ -205,7 +205,9 @@ class PSA(Plottable):
         """How the input was read, as labelled lines."""
 
         def names(columns: Iterable[Column]) -> str:
-            return ", ".join(dict.fromkeys(column.name or f"column {column.title}" for column in columns))
+            return ", ".join(
+                dict.fromkeys(column.name or f"position {column.position + first_position()}" for column in columns)
+            )
 
         used = [column for columns in self._outcome_columns.values() for column in columns]
         shape = "long" if any(column.strategy is not None for column in used) else "wide"

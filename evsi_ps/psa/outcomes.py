@@ -57,6 +57,10 @@ def alike(first: Column, second: np.ndarray, scale: float = 0) -> bool:
     return bool(known.any() and gap[known].max() <= 0.01 * np.std(second[:200][known]) + 1e-9 * scale)
 
 
+def _holds_unread_numbers(column: Column) -> bool:
+    return sum(bool(re.search(r"\d", label)) for label in column.levels()[1][:100]) >= 10
+
+
 def _given(columns: Sequence[Column], role: Role, log: Log) -> Family:
     """The columns that the user named for a role, or failing that the ones in the role's file."""
     chosen = sorted((column for column in columns if column.role == role), key=lambda column: column.rank)
@@ -64,7 +68,12 @@ def _given(columns: Sequence[Column], role: Role, log: Log) -> Family:
     if not named:
         chosen = [column for column in columns if column.file_role == role and not column.role]
         long = any(column.strategy is not None for column in chosen)
-        odd = [c for c in chosen if c.is_text or (long and c.strategy is None)]
+        odd = [c for c in chosen if (c.is_text and not _holds_unread_numbers(c)) or (long and c.strategy is None)]
+        if unnamed := [c for c in chosen if not c.name and c not in odd]:
+            log.doubts.append(
+                f"{unnamed[0].origin.source}: column {unnamed[0].title} was left out. If it is a strategy, name it."
+            )
+        odd += unnamed
         odd += [c for c in chosen if role != "net_benefit" and names_output(c.name)]
         log.leave_out(odd, f"not one of the {role.replace('_', ' ')} columns of its file")
         chosen = [column for column in chosen if column not in odd]
@@ -242,13 +251,13 @@ def _check_for_lost_strategy(choice: Choice, readings: Sequence[Reading], log: L
         )
 
 
-def _same_size(column: Column, family: Family) -> bool:
+def _same_size(column: Column, family: Family, factor: float = 2) -> bool:
     def size(of: Column) -> float:
         finite = np.abs(of.values[:200][np.isfinite(of.values[:200])])
         return float(finite.mean()) if len(finite) else 0.0
 
     sizes = [size(reading.column) for reading in family]
-    return min(sizes) / 2 <= size(column) <= max(sizes) * 2
+    return not sizes or min(sizes) / factor <= size(column) <= max(sizes) * factor
 
 
 def _nothing_found(columns: Sequence[Column], readings: Sequence[Reading], given: dict[Role, Family]) -> InputError:
@@ -264,10 +273,10 @@ def _nothing_found(columns: Sequence[Column], readings: Sequence[Reading], given
     else:
         problem = "No header marks a column as a cost, an effect or a net benefit"
     names = references(columns)
-    example = names[-2:] if len(names) > 1 else ["A", "B"]
     return InputError(
         f"{problem}. Name one column for each strategy with {argument('costs')} and {argument('effects')}, or with "
-        f"{argument('net_benefit')}, as in {option('net_benefit', example)}. The columns are: {listing(names, 40)}."
+        f"{argument('net_benefit')}, as in {option('net_benefit', ['first', 'second'])}. The columns are: "
+        f"{listing(names, 40)}."
     )
 
 
@@ -298,6 +307,16 @@ def choose(columns: Sequence[Column], readings: Sequence[Reading], log: Log) -> 
     choice = _without_differences(choice, log)
     if len(choice.families) == 2 and len(choice.families[0]) > 1:
         _check_for_lost_strategy(choice, free, log)
+    if (
+        len(choice.families) == 1
+        and choice.families[0][0].blocks_used
+        and not _same_size(choice.columns[-1], choice.families[0][:-1], 100)
+    ):
+        raise InputError(
+            f"The label over the net benefit columns may or may not reach as far as {choice.columns[-1].title}. Name "
+            "one "
+            f"column for each strategy with {argument('net_benefit')}."
+        )
     if len(choice.families) == 1 and len({re.sub(r"\d{3,}|\d+k", "", r.key) for r in choice.families[0]}) < len(
         choice.columns
     ):

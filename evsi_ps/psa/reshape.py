@@ -12,7 +12,7 @@ from ..limits import MAX_STRATEGIES
 from ..phrasing import listing, option, quoted
 from .headers import WEAK_WORDS, bare_roles, names_id, names_strategy, read_headers, strategy_key, words
 from .ids import Wide, holds_labels, is_id, names_chain, split_ids
-from .subsets import one_analysis, stacking_key
+from .subsets import names_subset, one_analysis, stacking_key
 from .table import Column, Log, folded, take
 
 
@@ -144,7 +144,10 @@ def _spread(columns: Sequence[Column], strategy: Column, ids: Column | None, len
     rest = [column for column in columns if column not in keys]
     counters = [column for column in rest if is_id(column) or (names_strategy(column.name) and holds_labels(column))]
     log.leave_out(counters, "row or strategy id")
-    rest = [column for column in rest if column not in counters]
+    fixed = [column for column in rest if names_subset(column) and not column.role and len(column.levels()[1]) == 1]
+    for column in fixed:
+        log.leave_out([column], f"the same in every row: {column.levels()[1][0]}")
+    rest = [column for column in rest if column not in counters + fixed]
     roles = bare_roles([column.name for column in rest], strategy)
     varying = [
         column

@@ -18,6 +18,10 @@ _KEY = re.compile(r"(dr|discount( rate)?|grp|group|subgroup|category|scenario|pe
 _MOST_LEVELS = 1_000
 
 
+def names_subset(column: Column) -> bool:
+    return bool(_KEY.fullmatch(words(column.name)))
+
+
 def _equals(column: Column, value: object) -> Bools:
     codes, labels = column.levels()
     wanted = folded(str(value))
@@ -69,14 +73,14 @@ def stacking_key(columns: Sequence[Column], cells: Ints | None, strategies: int)
     for column in columns:
         if column.role or names_chain(column):
             continue
-        if not (_KEY.fullmatch(words(column.name)) or cells is not None or (strategies > 1 and column.is_text)):
+        if not (names_subset(column) or cells is not None or (strategies > 1 and column.is_text)):
             continue
         codes, labels = column.levels()
         if not 2 <= len(labels) <= _MOST_LEVELS:
             continue
         counts = np.bincount(codes)
         splits_cells = cells is not None and len(np.unique(cells * len(labels) + codes)) > len(np.unique(cells))
-        even = counts.min() == counts.max() or (splits_cells and bool(_KEY.fullmatch(words(column.name))))
+        even = counts.min() == counts.max() or (splits_cells and names_subset(column))
         if even and counts.min() >= MIN_DRAWS * strategies and (cells is None or splits_cells):
             return column
     return None

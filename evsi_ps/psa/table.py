@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +19,12 @@ from ..limits import MAX_COLUMNS
 from ..phrasing import argument, counted, first_position, nearest, option, quoted
 
 Role = Literal["costs", "effects", "net_benefit", "parameters"]
+
+# What spreadsheets, R and people write where a number is missing.
+MISSING = re.compile(
+    r"(?i)#(div/0!|n/a|value!|ref!|num!|name\?|null!|spill!|calc!|nv|wert!|zahl!|bezug!|valeur!|#+)|err:\d+"
+    r"|n/?a|n\.a\.|-?nan|null|<na>|missing|[-.?–—]"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +70,16 @@ class Column:
         missing: Bools = np.isnan(self.values)
         return missing if self.text is None else missing & (self.text == "")
 
-    @property
+    @cached_property
     def is_text(self) -> bool:
         """Whether words outnumber numbers."""
         if self.text is None:
             return False
         missing = np.isnan(self.values)
-        return int((missing & (self.text != "")).sum()) > int((~missing).sum())
+        counts = Counter(self.text[missing])
+        return bool(
+            sum(count for word, count in counts.items() if word and not MISSING.fullmatch(word)) > (~missing).sum()
+        )
 
     @property
     def title(self) -> str:
@@ -169,8 +181,10 @@ def matching(columns: Sequence[Column], wanted: object) -> list[Column]:
     if isinstance(wanted, int | np.integer) and not isinstance(wanted, bool):
         placed = [column for column in columns if column.position == wanted - first_position()]
         return placed + [column for column in named if column not in placed and not column.origin.source]
+    if named:
+        return named
     alike = [column for column in columns if folded(column.name) == folded(str(wanted))]
-    return named or alike or [column for column in columns if column.header == wanted]
+    return alike or [column for column in columns if column.header == wanted]
 
 
 def find(columns: Sequence[Column], wanted: object, name: str) -> list[Column]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -70,7 +70,7 @@ class Axis:
 
     def lookup(self, table: Floats) -> Feature:
         """The feature that has these values, along the last axis, in each stratum."""
-        return Feature(partial(table.take, axis=-1), self.labels)
+        return Feature(lambda labels: np.asarray(table.take(labels, axis=-1)), self.labels)
 
     def curve(self, shape: slice) -> Feature:
         """The first few shapes of a family. Powers are exact, so that a straight line is fitted as one."""

@@ -1,0 +1,108 @@
+"""Cells: a sheet or a text file as numbers, with the words kept aside."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..psa.table import check_width
+from .numerals import Numerals
+
+HEAD_ROWS = 100  # rows also kept as written, since a header that looks like a number is still a name
+
+Record = tuple[int, Sequence[object]]  # a line's number, and its cells
+
+
+@dataclass
+class Block:
+    """Consecutive rows."""
+
+    values: Floats  # (column, row); NaN where a cell is empty or a word
+    words: dict[int, dict[int, str]]  # by column, then row
+    lines: Ints
+    widths: Ints  # how many cells each line has
+
+    @classmethod
+    def of(cls, records: Sequence[Record], numerals: Numerals, source: str) -> Block:
+        widths = np.array([len(cells) for _, cells in records], int)
+        check_size(int(widths.max(initial=0)), len(records), source)
+        block = cls(
+            np.full((widths.max(initial=0), len(records)), np.nan), {}, np.array([n for n, _ in records], int), widths
+        )
+        for row, (_, cells) in enumerate(records):
+            block.values[: len(cells), row] = [
+                block.convert(cell, column, row, numerals) for column, cell in enumerate(cells)
+            ]
+        return block
+
+    def convert(self, cell: object, column: int, row: int, numerals: Numerals) -> float:
+        if isinstance(cell, int | float):
+            return float(cell)
+        text = str(cell).strip()
+        value = numerals.value(text, column) if text else None
+        if value is None and text:
+            self.words.setdefault(column, {})[row] = text
+        return np.nan if value is None else value
+
+
+def check_size(width: int, height: int, source: str) -> None:
+    check_width(width, source)
+    if width * height > limits.MAX_CELLS:
+        raise InputError(
+            f"{source} spans {height:,} rows by {width:,} columns; the limit is {limits.MAX_CELLS:,} cells. Delete "
+            "any stray cell far from the table, or keep fewer draws."
+        )
+
+
+@dataclass
+class Cells(Block):
+    """A whole sheet or file."""
+
+    source: str
+    unit: str  # what the user's editor calls a row
+    head: list[list[str]]
+    currencies: set[str]
+    comments: dict[int, str] = field(default_factory=dict)  # by line
+    label_ends: dict[tuple[int, int], int] = field(
+        default_factory=dict
+    )  # a merged cell's last column, by line and first
+    separator: str = ""
+
+    @classmethod
+    def join(cls, blocks: list[Block], head: Sequence[Record], numerals: Numerals, source: str, unit: str) -> Cells:
+        """`blocks` is emptied on the way, so that a large file is not held twice."""
+        lines, widths = (np.concatenate([getattr(block, name) for block in blocks]) for name in ("lines", "widths"))
+        check_size(int(widths.max(initial=0)), len(lines), source)
+        values = np.empty((widths.max(initial=0), len(lines)))
+        words: dict[int, dict[int, str]] = defaultdict(dict)
+        start = 0
+        while blocks:
+            block = blocks.pop(0)
+            width, stop = len(block.values), start + len(block.lines)
+            values[:width, start:stop], values[width:, start:stop] = block.values, np.nan
+            for column, found in block.words.items():
+                words[column].update({start + row: word for row, word in found.items()})
+            start = stop
+        written = [[_spelled(cell) for cell in cells] for _, cells in head[:HEAD_ROWS]]
+        return cls(values, dict(words), lines, widths, source, unit, written, numerals.currencies)
+
+    def written(self, row: int) -> list[str]:
+        """A row as text, with one item for each column."""
+        if row < len(self.head):
+            return self.head[row] + [""] * (len(self.values) - len(self.head[row]))
+        return [
+            self.words.get(column, {}).get(row) or _spelled(value) for column, value in enumerate(self.values[:, row])
+        ]
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, {self.unit} {self.lines[row]}"
+
+
+def _spelled(cell: object) -> str:
+    return ("" if np.isnan(cell) else f"{cell:.15g}") if isinstance(cell, float) else str(cell).strip()

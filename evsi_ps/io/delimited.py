@@ -1,0 +1,222 @@
+"""Delimited text to cells. pandas parses the blocks that are regular, and the csv module the rest."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import IO
+
+import numpy as np
+import pandas as pd
+
+from .. import parallel
+from ..errors import InputError
+from ..phrasing import option, quoted
+from ..psa.table import MISSING, Log, check_width
+from .cells import HEAD_ROWS, Block, Cells, Record, check_size
+from .content import Content
+from .numerals import Numerals, possible_points
+from .options import Format
+
+_BLOCK = 1 << 21
+_SAMPLE_CELLS = 5_000
+_EXACT_BYTES = 32 << 20  # past this, numbers are parsed by the faster routine that may miss the last digit or two
+_DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_COMMENT = re.compile(r"#+(\s+[^\s,;]|[^\W\d]|[-=*]{2}|\s*$)")
+
+
+def _blocks(stream: IO[str], source: str) -> Iterator[str]:
+    """Whole lines, never cut inside a quoted cell."""
+    while text := stream.read(_BLOCK):
+        text += stream.readline(16 * _BLOCK)
+        if len(text) >= 17 * _BLOCK:
+            raise InputError(f"{source} has a line of over {len(text):,} characters, past the limit. Draws go in rows.")
+        for _ in range(100 if '"' in text and text.count('"') % 2 else 0):
+            text += (line := stream.readline(_BLOCK))
+            if line.count('"') % 2:
+                break
+        if "\0" in text.rstrip("\0"):
+            raise InputError(f"{source} is not a text table: it holds binary data. Export it as CSV or xlsx.")
+        yield text.rstrip("\0\x1a").removesuffix("\n") + "\n"
+
+
+def _records(text: str, first: int, separator: str, comments: dict[int, str], source: str) -> Iterator[Record]:
+    """The cells of each record, with the number of the line that it starts on."""
+    inside = False
+
+    def lines() -> Iterator[str]:
+        nonlocal inside
+        for number, line in enumerate(io.StringIO(text), first):
+            starts, inside = not inside, True
+            if starts and _COMMENT.match(line) and not MISSING.match(re.split(r"[,;\s|]", line)[0]):
+                comments[number] = line.rstrip("\n")
+                yield "\n"
+            else:
+                yield line.replace("\t", " ").strip() + "\n" if separator == " " else line
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    line = first
+    try:
+        for cells in reader:
+            yield line, cells
+            line, inside = first + reader.line_num, False
+    except csv.Error:
+        raise InputError(
+            f"{source}, line {line}: a cell is far too long. Look for a quotation mark that is never closed."
+        ) from None
+
+
+def _separator(text: str, decimal: str | None, source: str) -> str:
+    """The separator that leaves the most numbers, judged on the last lines of the sample, well past any title."""
+    lines = [line for line in text.split("\n", 400)[:400] if line.strip() and not _COMMENT.match(line)]
+    body = [line[:20_000] for line in lines[len(lines) // 3 :][:60] if len(line) < _BLOCK or len(lines) < 3]
+    scores = {}
+    for separator in "\t;|, ":
+        rows = [next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True)) for line in body]
+        shares = [np.mean([bool(possible_points(cell)) for cell in row[:30]]) if len(row) > 1 else 0 for row in rows]
+        scores[separator] = float(np.median(np.array(shares))) if shares else 0
+        if separator in "\t;|" and scores[separator] > 0:  # these are never part of a number
+            return separator
+    if body and np.mean([bool(possible_points(line.strip('" '))) for line in body]) > 0.8:
+        # Each line is one number, unless its comma or space is a separator after all.
+        header = next(
+            (line for line in reversed(lines[: len(lines) // 3 + 1]) if not possible_points(line.strip('" '))), ""
+        )
+        best = max(", ", key=scores.__getitem__)
+        if not scores[best] or decimal == "," or (header and best not in re.sub(r'"[^"]*"', "", header)):
+            return "\t"
+        if not header and best == ",":
+            raise InputError(
+                f"{source}: a line such as {quoted(body[0])} could be one number or two. Say which with "
+                f"{option('decimal', ',')} or {option('separator', ',')}."
+            )
+    if max(scores.values()) == 0:
+        counts = Counter(char for line in body for char in line if char in "\t;,")
+        return counts.most_common(1)[0][0] if counts else "\t"
+    return max(", ", key=scores.__getitem__)
+
+
+def _regular(text: str, first: int, separator: str, numerals: Numerals, exact: bool) -> Block | None:
+    """The block, if every line is one record of the same width."""
+    if numerals.by_column or numerals.default == separator or ("#" in text and re.search(r"^#", text, re.MULTILINE)):
+        return None
+    data = text.encode("utf-8", "replace")
+    codes = np.frombuffer(data, np.uint8)
+    height = np.count_nonzero(codes == 10)
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(data),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            decimal=numerals.default,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            float_precision="round_trip" if exact else None,
+        )
+    except (ValueError, OverflowError):
+        return None
+    width = frame.shape[1]
+    even = (
+        (frame[width - 1] != "").all()
+        if separator == " "
+        else np.count_nonzero(codes == ord(separator)) == height * (width - 1)
+    )
+    if len(frame) != height or not even:
+        return None
+    block = Block(np.empty((width, height)), {}, np.arange(first, first + height), np.full(height, width))
+    if all(dtype.kind in "iuf" for dtype in frame.dtypes):
+        block.values[:] = frame.to_numpy(float).T
+        return block
+    for column in range(width):
+        cells = frame[column]
+        if cells.dtype.kind in "biuf":
+            block.values[column] = cells
+        else:
+            block.values[column] = [
+                block.convert(cell, column, row, numerals) for row, cell in enumerate(cells.tolist())
+            ]
+    return block
+
+
+def _parse(content: Content, encoding: str, form: Format) -> Cells:
+    source = content.name
+    comments: dict[int, str] = {}
+    with content.text(encoding) as stream:
+        texts = _blocks(stream, source)
+        text = next(texts, "").lstrip("\ufeff")
+        if not text.strip():
+            raise InputError(f"{source} is empty. Export the PSA again.")
+        declared = _DECLARED.match(text)
+        text, line = (text[declared.end() :], 2) if declared else (text, 1)
+        separator = form.separator or (declared[1] if declared else _separator(text, form.decimal, source))
+        if separator == '"':
+            raise InputError(f"{source}, line 1: a quotation mark cannot be the separator. Remove that line.")
+
+        sample: list[Record] = []
+        count = 0
+        for record in _records(text, line, separator, comments, source):
+            check_width(len(record[1]), source)
+            sample.append(record)
+            count += len(record[1])
+            if len(sample) > HEAD_ROWS and count > _SAMPLE_CELLS:
+                break
+        places = ((f"{source}, line {number}", cells) for number, cells in sample)
+        numerals = Numerals.learn(places, form.decimal, separator == ",")
+
+        def parse(text: str, first: int) -> Block:
+            block = _regular(text, first, separator, numerals, content.size <= _EXACT_BYTES)
+            return block or Block.of(list(_records(text, first, separator, comments, source)), numerals, source)
+
+        blocks = [Block.of(sample[:HEAD_ROWS], numerals, source)]
+        if len(sample) > HEAD_ROWS:
+            rest, line = text.split("\n", sample[HEAD_ROWS][0] - line)[-1], sample[HEAD_ROWS][0]
+            texts = chain([rest], texts)
+        else:
+            line += text.count("\n")
+        while batch := list(islice(texts, 4)):
+            tasks = []
+            for text in batch:
+                tasks.append(partial(parse, text, line))
+                line += text.count("\n")
+            check_size(max(len(blocks[0].values), len(blocks[-1].values)), line, source)
+            blocks += parallel.run(tasks)
+    cells = Cells.join(blocks, sample, numerals, source, "line")
+    cells.comments, cells.separator = comments, separator
+    _check_quotes(cells)
+    return cells
+
+
+def _check_quotes(cells: Cells) -> None:
+    """An unclosed quotation mark swallows the lines after it, and their draws would vanish."""
+    for words in cells.words.values():
+        for row, word in words.items():
+            if "\n" in word and any(
+                sum(bool(possible_points(cell)) for cell in line.split(cells.separator))
+                >= max(1, len(cells.values) / 2)
+                for line in word.split("\n")[1:3]
+            ):
+                raise InputError(
+                    f"{cells.place(row)}: a quotation mark is never closed, and hides the lines after it. Remove it."
+                )
+
+
+def read_text(content: Content, form: Format, log: Log) -> Cells:
+    encoding = form.encoding or content.marked_encoding()
+    try:
+        try:
+            return _parse(content, encoding or "utf-8", form)
+        except UnicodeError:
+            if encoding:
+                raise
+        encoding = content.code_page()
+        log.notes.append(
+            f"{content.name} is not UTF-8 and was read as {encoding}. If names look wrong, give its encoding."
+        )
+        return _parse(content, encoding, form)
+    except UnicodeError:
+        raise content.undecodable(str(encoding)) from None
