@@ -44,20 +44,25 @@ class _Finder:
     def __init__(self, cells: Cells, log: Log) -> None:
         self.cells, self.log = cells, log
         self.numeric = ~np.isnan(cells.values)
-        self.worded = np.zeros_like(self.numeric)
+        self.worded = np.zeros(self.numeric.shape, bool)
         self.filled = self.numeric.copy()  # a number, or a mark that stands for one, such as NA or #DIV/0!
         for column, words in cells.words.items():
             marks = {word for word in set(words.values()) if MISSING.fullmatch(word)}
             for row, word in words.items():
                 (self.filled if word in marks else self.worded)[column, row] = True
-        counts = self.filled.sum(axis=1)
+        counts = np.array([np.count_nonzero(column) for column in self.filled])
         if not self.numeric.any():
             raise InputError(
                 f"{cells.source} has no numbers that can be read. A PSA needs one row for each draw. If it is "
                 f"delimited text, say how, as in {option('separator', ';')}."
             )
         self.core: Bools = counts > counts.max() / 2
-        self.numbers, self.words = self.filled[self.core].sum(axis=0), self.worded[self.core].sum(axis=0)
+        self.numbers, self.words = (
+            kind[self.core].view(np.uint8).sum(axis=0, dtype=np.uint16).astype(int)
+            for kind in (self.filled, self.worded)
+        )
+        mostly_numbers = (self.numbers >= self.words) & (2 * self.numbers >= self.core.sum())
+        self.drawlike = mostly_numbers & (self.numeric[self.core].any(axis=0) | (self.words == 0))
         self.accounted = np.zeros(len(cells.lines), bool)
 
     def leave_out(self, rows: Ints, reason: str) -> None:
@@ -78,7 +83,7 @@ class _Finder:
         """The rows with something in the core, between one header and the next."""
         cells = self.cells
         headers = [int(row) for row in np.flatnonzero(self.words > self.numbers) if self._is_header(int(row))]
-        drawlike = (self.numbers >= self.words) & (2 * self.numbers >= self.core.sum())
+        drawlike = self.drawlike
         if not drawlike.any():
             raise InputError(f"{cells.source} has no rows of draws. A PSA needs a row of numbers for each draw.")
         first = int(drawlike.argmax())
@@ -214,12 +219,15 @@ class _Finder:
             self.cells.lines, list(self.cells.comments)
         )
         gaps = np.flatnonzero(np.diff(np.cumsum(empty)[rows]) > 0) + 1
-        if len(gaps) == 1 and len(rows) > 3 * MIN_DRAWS:
-            at = int(gaps[0])
-            if at <= 2:
-                raise self.either(int(rows[0]), "a draw, or a live model row", rows, rows[at:])
-            if len(rows) - at <= 6:
-                raise self.either(int(rows[at]), "a draw, or the start of a summary", rows, rows[:at])
+        if len(gaps) != 1 or len(rows) <= 3 * MIN_DRAWS or 2 < gaps[0] < len(rows) - 6:
+            return rows
+        apart, rest = sorted(np.split(rows, gaps), key=len)
+        doubt = self.either(int(apart[0]), "a draw, or a live model row or summary", rows, rest)
+        own, others = (self.cells.values[np.ix_(self.core, part)] for part in (apart, rest[:5_000]))
+        low, high = np.fmin.reduce(others, axis=1, keepdims=True), np.fmax.reduce(others, axis=1, keepdims=True)
+        if ((own < low - (high - low) / 4) | (own > high + (high - low) / 4)).mean(axis=0).max() > 0.3:
+            raise doubt
+        self.log.doubts.append(f"{doubt} It looks like the other draws, and was kept.")
         return rows
 
     def find(self, draw_lines: tuple[int, float] | None) -> Body:
@@ -242,8 +250,7 @@ class _Finder:
         else:
             rows = self._longest_table()
             ids = self._id_column(rows)
-            drawlike = self.numbers[rows] >= np.maximum(self.words[rows], self.core.sum() / 2)
-            start = int(drawlike.argmax())
+            start = int(self.drawlike[rows].argmax())
             trimmed = self._without_numbered_header(rows[start:])
             last_header = rows[start] if len(trimmed) < len(rows) - start else -1
             while (
@@ -259,9 +266,7 @@ class _Finder:
         is_draw = np.zeros(len(cells.lines), bool)
         is_draw[rows] = True
         used = self.filled.any(axis=0) | self.worded.any(axis=0)
-        drawlike = (self.numbers >= np.maximum(self.words, self.core.sum() / 2)) & (
-            np.arange(len(is_draw)) != last_header
-        )
+        drawlike = self.drawlike & (np.arange(len(is_draw)) != last_header)
         self.leave_out(np.flatnonzero(drawlike[: rows[0]]), "numbers above the draws")
         later = ~is_draw & (np.arange(len(is_draw)) > rows[0])
         comment = np.isin(cells.lines, list(cells.comments))

@@ -23,7 +23,7 @@ Record = tuple[int, Sequence[object]]  # a line's number, and its cells
 class Block:
     """Consecutive rows."""
 
-    values: Floats  # (column, row); NaN where a cell is empty or a word
+    values: list[Floats]  # one for each column; NaN where a cell is empty or a word
     words: dict[int, dict[int, str]]  # by column, then row
     lines: Ints
     widths: Ints  # how many cells each line has
@@ -32,11 +32,10 @@ class Block:
     def of(cls, records: Sequence[Record], numerals: Numerals, source: str) -> Block:
         widths = np.array([len(cells) for _, cells in records], int)
         check_size(int(widths.max(initial=0)), len(records), source)
-        block = cls(
-            np.full((widths.max(initial=0), len(records)), np.nan), {}, np.array([n for n, _ in records], int), widths
-        )
+        values = np.full((widths.max(initial=0), len(records)), np.nan)
+        block = cls(list(values), {}, np.array([line for line, _ in records], int), widths)
         for row, (_, cells) in enumerate(records):
-            block.values[: len(cells), row] = [
+            values[: len(cells), row] = [
                 block.convert(cell, column, row, numerals) for column, cell in enumerate(cells)
             ]
         return block
@@ -61,9 +60,13 @@ def check_size(width: int, height: int, source: str) -> None:
 
 
 @dataclass
-class Cells(Block):
-    """A whole sheet or file."""
+class Cells:
+    """A whole sheet or file, held as one block is."""
 
+    values: Floats  # (column, row)
+    words: dict[int, dict[int, str]]
+    lines: Ints
+    widths: Ints
     source: str
     unit: str  # what the user's editor calls a row
     head: list[list[str]]
@@ -85,7 +88,9 @@ class Cells(Block):
         while blocks:
             block = blocks.pop(0)
             width, stop = len(block.values), start + len(block.lines)
-            values[:width, start:stop], values[width:, start:stop] = block.values, np.nan
+            values[width:, start:stop] = np.nan
+            for column, part in enumerate(block.values):
+                values[column, start:stop] = part
             for column, found in block.words.items():
                 words[column].update({start + row: word for row, word in found.items()})
             start = stop

@@ -3,11 +3,13 @@
 import csv
 import io
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice
-from typing import IO
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +25,9 @@ from .options import Format
 
 _BLOCK = 1 << 21
 _SAMPLE_CELLS = 5_000
-_EXACT_BYTES = 32 << 20  # past this, numbers are parsed by the faster routine that may miss the last digit or two
+# Before version 3.1, pandas may miss the last digit or two unless it is asked to take three times as long.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if np.lib.NumpyVersion(pd.__version__) < "3.1.0" else {}
+_EXACT_BYTES = 32 << 20
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"#+(\s+[^\s,;]|[^\W\d]|[-=*]{2}|\s*$)")
 
@@ -99,48 +103,72 @@ def _separator(text: str, decimal: str | None, source: str) -> str:
     return max(", ", key=scores.__getitem__)
 
 
-def _regular(text: str, first: int, separator: str, numerals: Numerals, exact: bool) -> Block | None:
-    """The block, if every line is one record of the same width."""
-    if numerals.by_column or numerals.default == separator or ("#" in text and re.search(r"^#", text, re.MULTILINE)):
+def _by_pandas(
+    source: Path | IO[bytes], separator: str, numerals: Numerals, exact: bool, **options: Any
+) -> pd.DataFrame | None:
+    if numerals.by_column or numerals.default == separator:
         return None
-    data = text.encode("utf-8", "replace")
-    codes = np.frombuffer(data, np.uint8)
-    height = np.count_nonzero(codes == 10)
+    options |= {"header": None, "na_filter": False, "skip_blank_lines": False, "compression": None}
+    options |= _EXACT if exact else {}
     try:
-        frame = pd.read_csv(
-            io.BytesIO(data),
-            sep=r"\s+" if separator == " " else separator,
-            header=None,
-            decimal=numerals.default,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-            float_precision="round_trip" if exact else None,
+        frame: pd.DataFrame = pd.read_csv(
+            source, sep=r"\s+" if separator == " " else separator, decimal=numerals.default, **options
         )
     except (ValueError, OverflowError):
         return None
-    width = frame.shape[1]
-    even = (
-        (frame[width - 1] != "").all()
-        if separator == " "
-        else np.count_nonzero(codes == ord(separator)) == height * (width - 1)
-    )
-    if len(frame) != height or not even:
-        return None
-    block = Block(np.empty((width, height)), {}, np.arange(first, first + height), np.full(height, width))
-    if all(dtype.kind in "iuf" for dtype in frame.dtypes):
-        block.values[:] = frame.to_numpy(float).T
-        return block
-    for column in range(width):
-        cells = frame[column]
+    return frame
+
+
+def _as_block(frame: pd.DataFrame, first: int, numerals: Numerals) -> Block:
+    block = Block([], {}, np.arange(first, first + len(frame)), np.full(len(frame), frame.shape[1]))
+    for column, (_, cells) in enumerate(frame.items()):
         if cells.dtype.kind in "biuf":
-            block.values[column] = cells
-        else:
-            block.values[column] = [
-                block.convert(cell, column, row, numerals) for row, cell in enumerate(cells.tolist())
-            ]
+            block.values.append(cells.to_numpy(float))
+            continue
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+        texts = np.array([str(cell).strip() for cell in distinct.tolist()], object)
+        values = np.array([numerals.value(text, column) for text in texts], float)
+        block.values.append(values[codes])
+        rows = np.flatnonzero((np.isnan(values) & (texts != ""))[codes])
+        block.words[column] = dict(zip(rows.tolist(), texts[codes[rows]], strict=True))
     return block
+
+
+def _regular(text: str, first: int, separator: str, numerals: Numerals, exact: bool) -> Block | None:
+    """The block, if every line is one record of the same width."""
+    if "#" in text and re.search(r"^#", text, re.MULTILINE):
+        return None
+    frame = _by_pandas(
+        io.BytesIO(text.encode("utf-8", "replace")), separator, numerals, exact, low_memory=False, skipinitialspace=True
+    )
+    if frame is None or len(frame) != text.count("\n"):
+        return None
+    # pandas pads a short line with empty cells, so only counting the separators can rule one out.
+    padded = frame.iloc[:, -1].dtype.kind not in "biuf" and (frame.iloc[:, -1] == "").any()
+    if padded and (separator == " " or '"' in text or text.count(separator) != frame.size - len(frame)):
+        return None
+    return _as_block(frame, first, numerals)
+
+
+def _all_numbers(content: Content, head: Block, separator: str, numerals: Numerals) -> Block | None:
+    """All after the head of a large file, if that is only numbers. Given a path, pandas uses every core."""
+    if content.zipped or content.held or content.size < 4 * _BLOCK or head.lines[-1] != HEAD_ROWS:
+        return None
+    with content.open() as stream:
+        stream.seek(-min(_BLOCK, 1 << 17), io.SEEK_END)
+        tail = stream.read().partition(b"\n")[2]
+
+    def numbers(source: Path | IO[bytes], skiprows: int) -> pd.DataFrame | None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = _by_pandas(source, separator, numerals, content.size <= _EXACT_BYTES, skiprows=skiprows)
+        return frame if frame is not None and all(dtype.kind in "iuf" for dtype in frame.dtypes) else None
+
+    if not tail or (ending := numbers(io.BytesIO(tail), 0)) is None:
+        return None
+    check_size(ending.shape[1], len(ending) * content.size // len(tail), content.name)
+    frame = numbers(content.path.resolve(), HEAD_ROWS)
+    return None if frame is None else _as_block(frame, HEAD_ROWS + 1, numerals)
 
 
 def _parse(content: Content, encoding: str, form: Format) -> Cells:
@@ -173,7 +201,14 @@ def _parse(content: Content, encoding: str, form: Format) -> Cells:
             return block or Block.of(list(_records(text, first, separator, comments, source)), numerals, source)
 
         blocks = [Block.of(sample[:HEAD_ROWS], numerals, source)]
-        if len(sample) > HEAD_ROWS:
+        if (
+            encoding.startswith("utf-8")
+            and not comments
+            and (whole := _all_numbers(content, blocks[0], separator, numerals))
+        ):
+            blocks.append(whole)
+            texts = iter(())
+        elif len(sample) > HEAD_ROWS:
             rest, line = text.split("\n", sample[HEAD_ROWS][0] - line)[-1], sample[HEAD_ROWS][0]
             texts = chain([rest], texts)
         else:
@@ -192,16 +227,22 @@ def _parse(content: Content, encoding: str, form: Format) -> Cells:
 
 
 def _check_quotes(cells: Cells) -> None:
-    """An unclosed quotation mark swallows the lines after it, and their draws would vanish."""
+    """An unclosed quotation mark swallows the rest of its line and those after it, whose draws would vanish."""
+    width = int(np.median(cells.widths))
+
+    def holds_a_draw(line: str) -> bool:
+        return (
+            sum(bool(possible_points(cell)) for cell in line.split(cells.separator)[:100])
+            >= min(max(width, 2), 100) / 2
+        )
+
     for words in cells.words.values():
         for row, word in words.items():
-            if "\n" in word and any(
-                sum(bool(possible_points(cell)) for cell in line.split(cells.separator))
-                >= max(1, len(cells.values) / 2)
-                for line in word.split("\n")[1:3]
-            ):
+            if "\n" not in word and not (cells.widths[row] < width > 2 and row > len(cells.lines) / 2):
+                continue
+            if any(map(holds_a_draw, word.split("\n", 4)["\n" in word : 3])) and (width > 2 or word.count("\n") > 1):
                 raise InputError(
-                    f"{cells.place(row)}: a quotation mark is never closed, and hides the lines after it. Remove it."
+                    f"{cells.place(row)}: a quotation mark is never closed, and hides what follows. Remove it."
                 )
 
 

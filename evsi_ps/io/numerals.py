@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -21,6 +21,7 @@ _NUMERAL = re.compile(
 )
 _ACCOUNTING_ZERO = re.compile(rf"(?:{_CURRENCY}) *-+|-+ *(?:{_CURRENCY})")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+_LONG_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]{4,}")
 _GRAMMAR = {
     point: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{group}' ])(\d{{2,3}}\2)*\d{{3}})(\{point}\d*)?".replace(r"\,", ","))
     for point, group in (".,", ",.")
@@ -41,6 +42,8 @@ def _numeral(text: str) -> re.Match[str] | None:
 
 def possible_points(cell: str) -> str:
     """The decimal marks under which a cell is a number."""
+    if _LONG_DECIMAL.fullmatch(cell):
+        return "."
     match = _numeral(_tidy(cell))
     return "".join(point for point in ".," if match and _GRAMMAR[point].fullmatch(match["digits"]))
 
@@ -60,7 +63,7 @@ class Numerals:
         """From rows and their places. A cell that only one decimal mark can explain is evidence for that mark."""
         if decimal:
             return cls(decimal)
-        votes: dict[int, Counter[str]] = {}
+        votes: dict[int, Counter[str]] = defaultdict(Counter)
         unclear: dict[int, tuple[str, str]] = {}
         for place, row in rows:
             for column, cell in enumerate(row):
@@ -68,7 +71,7 @@ class Numerals:
                     continue
                 points = possible_points(cell)
                 if len(points) == 1:
-                    votes.setdefault(column, Counter())[points] += 1
+                    votes[column][points] += 1
                 elif points:
                     unclear.setdefault(column, (place, cell))
         own = {column: counts.most_common(1)[0][0] for column, counts in votes.items()}

@@ -46,8 +46,10 @@ def to_columns(cells: Cells, draw_lines: tuple[int, float] | None, lenient: bool
     body = find_body(cells, draw_lines, log)
     span = body.rows[0], body.rows[-1] + 1
     pick: slice | Ints = slice(*span) if span[1] - span[0] == len(body.rows) else body.rows  # a slice copies nothing
+    is_draw = np.zeros(len(cells.lines), bool)
+    is_draw[body.rows] = True
     at = {column: np.fromiter(words, int, len(words)) for column, words in cells.words.items()}
-    worded = {column: rows[np.isin(rows, body.rows)] for column, rows in at.items()}
+    worded = {column: rows[is_draw[rows]] for column, rows in at.items()}
     used = np.array(
         [len(worded.get(column, ())) > 0 or not np.isnan(row[pick]).all() for column, row in enumerate(cells.values)]
     )

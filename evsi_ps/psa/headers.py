@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -179,45 +179,70 @@ def _role_phrases(tokens: Sequence[_Token]) -> Iterator[tuple[Role, str, list[_T
             yield role, word, span + (generic if units and role == "effects" else [])
 
 
+@dataclass(frozen=True)
+class _Draft:
+    column: Column
+    depth: int
+    text: str
+    role: Role
+    word: str
+    span: list[_Token]
+
+    @property
+    def others(self) -> list[_Token]:
+        """The other words, nearest to the role first."""
+        return sorted(
+            (t for t in _tokens(self.text) if t not in self.span), key=lambda t: abs(t.start - self.span[0].start)
+        )
+
+
+def _not_of_the_strategy(draft: _Draft, shared: Counter[str], kin: int) -> list[_Token]:
+    """The words that qualify the role. `shared` counts each word over the `kin` headers with that role word."""
+    others, start = draft.others, draft.span[0].start
+    bare = all(token.word in _QUALIFIERS for token in others)
+    named_after = any(
+        token.start > start and (token.word not in _QUALIFIERS or len(token.word) == 1) for token in others
+    )
+    found: dict[str, _Token] = {}
+    for token in others:
+        in_all = shared[token.word] == kin
+        if token.word in ("d", "i"):  # "dCost" is an increment, but "Cost D" and "D_cost" are strategy D's
+            qualifies = token.end == start or (in_all and token.start < start)
+        elif token.word in _QUALIFIERS:
+            common = shared[token.word] >= 2 if _QUALIFIERS[token.word] else in_all
+            qualifies = bare or common or token.word in _ALWAYS_QUALIFIES
+        else:  # a prefix that all have, as in "v_cost_A"
+            qualifies = in_all and kin > 1 and named_after and token.start < start and len(token.word) <= 2
+        if qualifies:
+            found.setdefault(token.word, token)
+    return list(found.values())
+
+
 def read_headers(columns: Sequence[Column]) -> list[Reading]:
     """Every reading of every header. They are read together, because a shared word is no strategy's own."""
     drafts = []
     for column in columns:
         for depth in range(len(column.blocks) + 1):
             text = " ".join([*column.blocks[len(column.blocks) - depth :], column.name])[:500]
-            if re.search(r"\b(icer|icur|per (qaly|daly|ly)|cost effective)", words(text)):
+            if re.search(r"\b(icer|icur|per (qaly|daly|ly)|cost effective)\b", words(text)):
                 break
-            drafts += [(column, depth, text, *phrase) for phrase in _role_phrases(_tokens(text))]
-    shared = Counter(
-        (word, depth, qualifier)
-        for _, depth, text, _, word, _ in drafts
-        for qualifier in {token.word for token in _tokens(text)} & _QUALIFIERS.keys()
-    )
-    totals = Counter((word, depth) for _, depth, _, _, word, _ in drafts)
+            drafts += [_Draft(column, depth, text, *phrase) for phrase in _role_phrases(_tokens(text))]
+    shared: dict[object, Counter[str]] = defaultdict(Counter)
+    for draft in drafts:
+        shared[draft.word, draft.depth].update({token.word for token in draft.others})
+    kin = Counter((draft.word, draft.depth) for draft in drafts)
     readings = []
-    for column, depth, text, role, word, span in drafts:
-        others = [token for token in _tokens(text) if token not in span]
-        bare = all(token.word in _QUALIFIERS for token in others)
-        qualifiers = []
-        for token in others:
-            if token.word in ("d", "i"):  # "dCost" is an increment, but "Cost D" and "D_cost" are strategy D's
-                by_all = shared[word, depth, token.word] == totals[word, depth] and token.end <= span[0].start
-                qualifies = token.end == span[0].start or by_all
-            elif token.word in _QUALIFIERS:
-                common = shared[word, depth, token.word] >= (2 if _QUALIFIERS[token.word] else totals[word, depth])
-                qualifies = bare or common or token.word in _ALWAYS_QUALIFIES
-            else:
-                qualifies = False
-            qualifiers += [token] * qualifies
-        strategy = _remainder(text, span + qualifiers)
-        if column.strategy is not None:
-            if strategy and not column.role:
+    for draft in drafts:
+        qualifiers = _not_of_the_strategy(draft, shared[draft.word, draft.depth], kin[draft.word, draft.depth])
+        strategy = _remainder(draft.text, draft.span + qualifiers)
+        if draft.column.strategy is not None:
+            if strategy and not draft.column.role:
                 continue
-            strategy = column.strategy
-        meanings = {_QUALIFIERS[token.word] for token in qualifiers} - {""}
+            strategy = draft.column.strategy
+        meanings = {_QUALIFIERS.get(token.word, "") for token in qualifiers} - {""}
         if split_versus(strategy)[1]:
             meanings.add("incremental")
-        readings.append(Reading(column, role, word, frozenset(meanings), strategy, depth))
+        readings.append(Reading(draft.column, draft.role, draft.word, frozenset(meanings), strategy, draft.depth))
     return readings
 
 

@@ -304,6 +304,14 @@ def choose(columns: Sequence[Column], readings: Sequence[Reading], log: Log) -> 
     choice = _best(choices, log)
     if named:
         return choice
+    if choice.incremental and len(choice.families) == 2 and len(choice.families[0]) == 1:
+        # One strategy's own outcomes beside its increments: together they give the comparator's.
+        own = [
+            c
+            for c in choices
+            if len(c.columns) == 2 and not c.incremental and c.families[0][0].key == choice.families[0][0].key
+        ]
+        return _best(own, log) if own else choice
     choice = _without_differences(choice, log)
     if len(choice.families) == 2 and len(choice.families[0]) > 1:
         _check_for_lost_strategy(choice, free, log)

@@ -16,6 +16,7 @@ from .table import Column, Log
 _SAMPLE = 100  # rows enough to recognise an exact relation
 _DERIVED = "derived from the outcomes"
 _RESULTS = re.compile(r"\b(results?|outputs?|outcomes?|incremental)\b")
+_COMPUTED = re.compile(r"-?\d+\.\d{5,}")
 _STAN_SAMPLER = re.compile(r"\w+__")
 
 
@@ -113,8 +114,8 @@ def _refuse_repeats(columns: Sequence[Column], outcomes: Sequence[Column], log: 
         other_file = twin.origin.source != column.origin.source
         if twin is column or (other_file and twin in outcomes):
             kept.append(column)
-        elif other_file and np.array_equal(twin.values, column.values, equal_nan=True):
-            log.leave_out([column], f"the same as in {twin.origin.source}")
+        elif column.origin.source and np.array_equal(twin.values, column.values, equal_nan=True):
+            log.leave_out([column], "a copy of an earlier column")
         else:
             places = [c.position + first_position() for c in (twin, column)]
             names = [c.name for c in columns]
@@ -154,6 +155,7 @@ def choose_parameters(
         log.leave_out(list(_trackers(mixed, choice)), "an output: there is one for each strategy")
         log.leave_out(list(_derived_by_content(mixed, outcomes, readings)), _DERIVED)
     log.leave_out([column for column in rest if not column.name], "no header")
+    log.leave_out([column for column in rest if _COMPUTED.fullmatch(column.name)], "a computed value for a header")
     log.leave_out([column for column in rest if column.is_text], "text")
     log.leave_out([column for column in rest if _is_side_table(column)], "a side table: it does not cover the draws")
     gone = {column.position for column, _ in log.left_out}

@@ -50,7 +50,10 @@ def _measure_column(columns: Sequence[Column]) -> Column | None:
     if not any(words(column.name) in ("value", "values", "val") for column in columns):
         return None
     few = (column for column in columns if column.is_text and len(column.levels()[1]) <= 20)
-    return next((column for column in few if any(bare_roles(column.levels()[1], column))), None)
+    return next(
+        (column for column in few if any(bare_roles([kind for kind in column.levels()[1] if len(kind) > 1], column))),
+        None,
+    )
 
 
 def _strategy_column(columns: Sequence[Column]) -> Column | None:
@@ -148,21 +151,18 @@ def _spread(columns: Sequence[Column], strategy: Column, ids: Column | None, len
     for column in fixed:
         log.leave_out([column], f"the same in every row: {column.levels()[1][0]}")
     rest = [column for column in rest if column not in counters + fixed]
-    roles = bare_roles([column.name for column in rest], strategy)
-    varying = [
-        column
-        for column, role in zip(rest, roles, strict=True)
-        if column.role not in (None, "parameters")
-        or (role and column.file_role)
-        or not ((column.values[rows] == column.values[anywhere]) | column.bad[rows] | (rows < 0)).all()
-        or (
-            role
-            and column.role is None
-            and words(column.name) not in WEAK_WORDS
-            and not _roles_vary(rest, roles, role, rows)
-        )
-    ]
-    wide = take([column for column in rest if column not in varying], anywhere)
+    present = np.where(rows < 0, anywhere, rows)
+    differs = {c: bool((np.fmax.reduce(c.values[present]) > np.fmin.reduce(c.values[present])).any()) for c in rest}
+    roles = dict(zip(rest, bare_roles([column.name for column in rest], strategy), strict=True))
+    covered = {roles[column] for column in rest if differs[column]}
+    wide, varying = [], []
+    for column in rest:
+        # Equal values under every strategy make a parameter, unless no other column could be that outcome.
+        outcome = roles[column] not in (None, *covered) and words(column.name) not in WEAK_WORDS
+        if differs[column] or column.role not in (None, "parameters") or (outcome and not column.role):
+            varying.append(column)
+        else:
+            wide += take([column], present[column.bad[present].argmax(axis=0), np.arange(rows.shape[1])])
     for (name, kind), own in zip(cells, rows, strict=True):
         for part in take(varying, np.where(own < 0, anywhere, own)):
             header = kind if measure and words(part.name) in ("value", "values", "val") else part.name
@@ -170,11 +170,6 @@ def _spread(columns: Sequence[Column], strategy: Column, ids: Column | None, len
     matched = f"joined on {ids.title}" if ids else "matched in order of appearance"
     log.notes.append(f"{strategy.origin.source or 'The table'} has a row for each draw and strategy, {matched}.")
     return Wide(wide, take([ids], anywhere)[0] if ids else None, source, rows.shape[1])
-
-
-def _roles_vary(columns: Sequence[Column], roles: Sequence[str | None], role: str, rows: Ints) -> bool:
-    """Whether some column of this role differs between strategies. If none does, equal values are still outcomes."""
-    return any(np.ptp(c.values[rows], axis=0).any() for c, other in zip(columns, roles, strict=True) if other == role)
 
 
 def widen(columns: list[Column], strategy_at: int | None, draw_at: int | None, lenient: bool, log: Log) -> Wide:

@@ -1,0 +1,52 @@
+"""Checks on the published PSAs and scored problems in ../shared, which is not part of the repository."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import evsi_ps as ev
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+EXPORTS = SHARED / "psa-exports"
+CASES = {case["name"]: case for case in json.loads((EXPORTS / "expected.json").read_text(encoding="utf-8"))}
+
+
+def load(name):
+    case = CASES[name]
+    if "files" in case:
+        return ev.read_psa_files(**{role: EXPORTS / path for role, path in case["files"].items()}), case.get("wtp")
+    return ev.read_psa(*(EXPORTS / path for path in case["paths"]), **case.get("options", {})), case.get("wtp")
+
+
+@pytest.mark.parametrize("script", ["accuracy/scoreboard.py", "psa-exports/check.py"])
+def test_the_targets_are_met(script):
+    result = subprocess.run([sys.executable, SHARED / script], capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("name", ["gout", "sick_sicker"])
+def test_a_count_is_worth_no_more_than_its_parameter(name):
+    psa, wtp = load(name)
+    ranking = ev.evppi(psa, wtp=wtp).table
+    assert len(ranking) == CASES[name]["parameters"]
+    best = ranking[[psa.parameters[p].between(0, 1).all() for p in ranking["parameters"]]].iloc[0]
+    frame = psa.net_benefit(wtp).assign(y=np.random.default_rng(0).binomial(200, psa.parameters[best["parameters"]]))
+    assert 0 <= ev.evsi(ev.PSA(frame, net_benefit=psa.strategies), summaries="y").table["lower"][0] <= best["upper"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["savi", "gout", "sick_sicker", "unmarked_net_benefit", "bceaweb_smoking", "bceaweb_vaccine", "excel_model_sheet"],
+)
+def test_a_member_is_worth_no_more_than_its_group_nor_a_group_than_everything(name):
+    psa, wtp = load(name)
+    ranking = ev.evppi(psa, wtp=wtp).table
+    ranked = list(ranking["parameters"])
+    groups = ev.evppi(psa, {str(size): ranked[:size] for size in (1, 2, 4, 12, len(ranked))}, wtp=wtp).table
+    value, se = groups["evppi"].to_numpy(), groups["se"].to_numpy()
+    assert (value[:-1] <= value[1:] + 2 * np.hypot(se[:-1], se[1:])).all()
+    assert (value <= ev.evpi(psa, wtp=wtp).value).all()
