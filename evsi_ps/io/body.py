@@ -171,7 +171,7 @@ class _Finder:
         if ids is not None:
             numbers = self.cells.values[ids, rows]
             numbered = np.flatnonzero((numbers == np.round(numbers)) | (self.filled[ids, rows] & np.isnan(numbers)))
-            inside = rows[numbered[0] : numbered[-1] + 1]
+            inside = rows[numbered[0] : numbered[-1] + 1] if len(numbered) else rows
             # Past a gap, a number in the id column counts only if it carries on the sequence.
             for at in np.flatnonzero(np.diff(inside) > 1)[::-1]:
                 step = self.cells.values[ids, inside[at + 1]] - self.cells.values[ids, inside[at]]

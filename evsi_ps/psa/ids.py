@@ -36,7 +36,7 @@ def holds_labels(column: Column) -> bool:
 def _counts_rows(column: Column, named: bool) -> bool:
     """Whether the values are 1, 2, 3... in some order. A header that names an id also allows gaps and restarts."""
     values = column.values
-    if len(values) < 3 or column.is_text or not holds_labels(column):
+    if len(values) < 3 or column.is_text or not holds_labels(column) or column.bad.any():
         return False
     distinct = np.unique(values)
     if len(distinct) == len(values):
