@@ -131,3 +131,14 @@ def number(value: float, digits: int = 4) -> str:
 def exact(value: float) -> str:
     """A number that the user gave, such as a threshold, without rounding or a trailing zero."""
     return f"{value:,.12g}"
+
+
+def money(value: float, currency: str | None, digits: int = 3) -> str:
+    """An amount for a sentence: '£1,240', '-£3.5 million', '12.4 CHF'."""
+    size, word = next(
+        ((size, f" {word}") for size, word in ((1e9, "billion"), (1e6, "million")) if abs(value) >= size), (1, "")
+    )
+    sign, text = "-" * bool(value < 0), number(abs(value) / size, digits) + word
+    if not currency:
+        return sign + text
+    return f"{sign}{text} {currency}" if currency[-1].isalpha() else f"{sign}{currency}{text}"

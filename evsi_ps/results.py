@@ -76,18 +76,23 @@ class Tabular(Plottable):
     def _shown(self) -> pd.DataFrame:
         return self.table
 
+    def _context(self) -> Sequence[str]:
+        return []
+
     def _text(self, *, whole: bool = False) -> str:
-        parts = [
-            printable(self._heading()),
-            table_text(self._shown(), whole=whole),
-            "\n".join(map(printable, self._verdict())),
-        ]
-        return "\n\n".join(part for part in parts if part)
+        above, below = (
+            "\n".join(map(printable, lines)) for lines in ([self._heading(), *self._context()], self._verdict())
+        )
+        return "\n\n".join(filter(None, [above, table_text(self._shown(), whole=whole), below]))
 
     def __repr__(self) -> str:
         return self._text()
 
     def _repr_html_(self) -> str:
         shown, notes = _abridged(self._shown())
-        after = "".join(f"<p>{html.escape(line)}</p>" for line in [*notes, *self._verdict()])
-        return f"<p><b>{html.escape(self._heading())}</b></p>{formatted(shown).to_html(index=False, border=0)}{after}"
+        above, below = (
+            "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+            for lines in (self._context(), [*notes, *self._verdict()])
+        )
+        table = formatted(shown).to_html(index=False, border=0)
+        return f"<p><b>{html.escape(self._heading())}</b></p>{above}{table}{below}"

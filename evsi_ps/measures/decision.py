@@ -22,6 +22,7 @@ class Decision:
     """A PSA's outcomes on a grid of thresholds, ready to be valued under any information."""
 
     increments: Floats  # (role, strategy, draw), over the first strategy
+    means: Floats
     wtp: Floats  # ascending
     clusters: Ints | None
     autocorrelation: float
@@ -41,7 +42,14 @@ class Decision:
         clusters = repeated_draws(outcomes.reshape(-1, size), [column.values for column in psa._parameters])
         perfect = summarise(_add_up(increments, None, grid, clusters), None)
         perfect = replace(perfect, lower=np.maximum(perfect.lower, 0))
-        return cls(increments, grid, clusters, autocorrelation_time(increments.reshape(-1, size)), perfect)
+        return cls(
+            increments,
+            increments.mean(axis=2),
+            grid,
+            clusters,
+            autocorrelation_time(increments.reshape(-1, size)),
+            perfect,
+        )
 
     @property
     def draws(self) -> int:
@@ -52,17 +60,13 @@ class Decision:
         zeros = np.zeros(len(self.wtp))
         return Curve(zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros)
 
-    def smooth(self, smoother: Smoother, y: Floats) -> tuple[Floats, Ints | None, Fit]:
-        """The increments, their clusters and their fit on `y`, which may hold several data sets for each draw."""
+    def value(self, smoother: Smoother, y: Floats) -> tuple[Curve, Floats]:
+        """The value of learning `y`, which may hold several data sets for each draw; and the fitted increments."""
         increments, clusters = self.increments, self.clusters
         if (repeats := y.shape[1] // self.draws) > 1:
             increments = np.tile(increments, repeats)
             clusters = np.tile(np.arange(self.draws) if clusters is None else clusters, repeats)
-        return increments, clusters, smoother(increments.reshape(-1, y.shape[1]), y, clusters)
-
-    def value(self, smoother: Smoother, y: Floats) -> Curve:
-        """The value of learning `y`."""
-        increments, clusters, fit = self.smooth(smoother, y)
+        fit = smoother(increments.reshape(-1, y.shape[1]), y, clusters)
         curve = summarise(_add_up(increments, fit, self.wtp, clusters), fit)
         perfect = self.perfect
         value = np.clip(curve.value, 0, perfect.value if fit.corrected else np.inf)
@@ -71,7 +75,9 @@ class Decision:
         misplaced = 3 / np.sqrt(1 + curve.changed) + 0.25 * fit.freedom * fit.corrected
         unseen = misplaced * perfect.value / np.maximum(perfect.changed, 1)
         upper = np.minimum(np.maximum(curve.upper, value) + unseen, np.maximum(perfect.upper, value))
-        return replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)
+        return replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper), fit.fitted.reshape(
+            increments.shape
+        )
 
 
 def _part_sums(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats, clusters: Ints | None) -> Floats:

@@ -24,10 +24,9 @@ _TITLES = {"nested_expectation": "Nested expectation", "eig": "Expected informat
 class FitSample:
     """Some draws with their fitted outcomes, for the plot of where the decision changes."""
 
-    summaries: pd.DataFrame
+    summaries: dict[str, Floats]
     fitted: Floats  # (role, strategy, draw), over the first strategy
     means: Floats  # (role, strategy), over all draws
-    label: str
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,7 +36,7 @@ class Estimate(Tabular):
     Attributes
     ----------
     table
-        Whichever of `parameters`, `method`, `n` and `wtp` apply, the measure, then `se`, `lower` and `upper`.
+        Whichever of `method`, `parameters`, `study`, `n` and `wtp` apply, the measure, then `se`, `lower` and `upper`.
     measure
         The name of the column that holds the values.
     method, draws
@@ -46,9 +45,12 @@ class Estimate(Tabular):
         Sentences on how far to trust the result.
     ceilings
         For an EVPPI the EVPI, and for a study's EVSI also the EVPPI of its parameters, at each threshold.
-    seed, repeats, study, participants
-        For a simulated study: the `rng` that repeats it, the data sets for each draw, what `n` means, and the
-        number of participants at each `n`.
+    seed, repeats
+        For a simulated study, the `rng` that repeats the run, and the number of data sets for each draw.
+    studies, participants
+        Each design's description by name, and its head count by name and `n`. A lone design's name is "".
+    people
+        For a population value, the discounted number of people; otherwise None, and values are per person.
     """
 
     table: pd.DataFrame
@@ -61,9 +63,11 @@ class Estimate(Tabular):
     ceilings: pd.DataFrame | None = None
     seed: int | None = None
     repeats: int | None = None
-    study: str | None = None
-    participants: dict[int, int] | None = None
+    studies: dict[str, str] | None = None
+    participants: dict[tuple[str, int], int] | None = None
+    people: float | None = None
     _fit: FitSample | None = None
+    _fit_label: str = ""
 
     @property
     def value(self) -> float:
@@ -75,18 +79,24 @@ class Estimate(Tabular):
     def __float__(self) -> float:
         return self.value
 
+    @property
+    def _scope(self) -> str:
+        return "per person" if self.people is None else f"for {self.people:,.0f} people"
+
     def _heading(self) -> str:
-        title = _TITLES.get(self.measure, f"{self.measure.upper()} per person")
+        title = _TITLES.get(self.measure, f"{self.measure.upper()} {self._scope}")
         parts = [f"{title}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
         parts += [f"method {self.method}"] * bool(self.method) + [f"seed {self.seed}"] * (self.seed is not None)
-        return ", ".join(parts) + ", with 95% intervals" + (f". Study: {self.study}" if self.study else "")
+        return ", ".join(parts) + ", with 95% intervals"
+
+    def _context(self) -> Sequence[str]:
+        return [f"{name or 'Study'}: {description}" for name, description in (self.studies or {}).items()]
 
     def _shown(self) -> pd.DataFrame:
-        if self.ceilings is None or self.study is None:
+        if self.ceilings is None or self.studies is None:
             return self.table
-        if "wtp" in self.ceilings:
-            return self.table.merge(self.ceilings, on="wtp", how="left")
-        return self.table.merge(self.ceilings, how="cross")
+        keys = [name for name in ("study", "wtp") if name in self.ceilings]
+        return self.table.merge(self.ceilings, on=keys or None, how="left" if keys else "cross")
 
     def _verdict(self) -> Sequence[str]:
         return self.diagnostics

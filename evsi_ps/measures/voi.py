@@ -3,68 +3,28 @@
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from .. import checks, parallel
-from ..arrays import Floats
+from ..arrays import Seed
 from ..errors import InputError
-from ..limits import MAX_SUMMARIES
 from ..phrasing import argument, option
 from ..psa.draws import PSA, as_psa
 from ..psa.options import Columns
 from ..psa.table import Column
-from ..smoothing.fit import Smoother
 from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
-from . import diagnostics
 from .decision import Decision
-from .estimate import Estimate, check_rows, tidy
-from .interval import Curve
+from .estimate import Estimate, check_rows
+from .result import Valued, build, value_of
+from .simulated import Sizes, Studies, evsi_of_studies
 
 Wtp: TypeAlias = float | Iterable[float] | None
 
 
-def _result(
-    measure: str,
-    psa: PSA,
-    decision: Decision,
-    wtp: Floats | None,
-    curves: Sequence[Curve],
-    method: Method | None,
-    key: Mapping[str, Sequence[object]],
-    **more: Any,
-) -> Estimate:
-    labels = [f"n = {item:,}" if name == "n" else str(item) for name, items in key.items() for item in items] or [""]
-    notes = diagnostics.verdict(
-        diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(psa), decision.perfect),
-        list(diagnostics.of_draws(len(psa), decision.clusters, decision.autocorrelation)),
-    )
-    diagnostics.warn_of(notes)
-    if method is not None and "ceilings" not in more:
-        more["ceilings"] = tidy("evpi", [decision.perfect], wtp).iloc[:, :-3]
-    return Estimate(
-        table=tidy(measure, curves, wtp, **key),
-        measure=measure,
-        method=method.name if method else None,
-        draws=len(psa),
-        diagnostics=notes,
-        strategies=tuple(psa.strategies),
-        currency=psa.currency,
-        **more,
-    )
-
-
-def _value_of(decision: Decision, smoother: Smoother, columns: Sequence[Floats]) -> Curve:
-    return decision.value(smoother, np.array(columns))
-
-
-def _task(decision: Decision, method: Method, columns: Sequence[Column]) -> partial[Curve]:
-    if len(columns) > MAX_SUMMARIES:
-        raise InputError(f"{len(columns):,} columns are too many to smooth on at once; the limit is {MAX_SUMMARIES}.")
-    smoother = method.smoother([column.name for column in columns])
-    return partial(_value_of, decision, smoother, [column.values for column in columns])
+def _task(decision: Decision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
+    return partial(value_of, decision, method, {column.name: column.values for column in columns})
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
@@ -75,7 +35,7 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
     psa = as_psa(psa)
     grid = psa._wtp_grid(wtp)
     decision = Decision.of(psa, grid)
-    return _result("evpi", psa, decision, grid, [decision.perfect], None, {})
+    return build("evpi", psa, decision, grid, [Valued(decision.perfect)], None, {})
 
 
 def _groups(psa: PSA, parameters: Columns | Mapping[str, Columns] | None) -> list[tuple[str, list[Column]]]:
@@ -112,27 +72,68 @@ def evppi(
     check_rows(len(groups), grid)
     decision = Decision.of(psa, grid)
     tasks = [_task(decision, chosen, columns) for _, columns in groups]
-    curves = parallel.run(tasks, executor, threads=chosen.threads, progress=progress)
+    valued = parallel.run(tasks, executor, threads=chosen.threads, progress=progress)
     order = list(range(len(groups)))
     if parameters is None:
-        order.sort(key=lambda index: -curves[index].value.max())
+        order.sort(key=lambda index: -valued[index].curve.value.max())
     key = {"parameters": [groups[index][0] for index in order]}
-    return _result("evppi", psa, decision, grid, [curves[index] for index in order], chosen, key)
+    return build("evppi", psa, decision, grid, [valued[index] for index in order], chosen, key)
 
 
 def evsi(
     psa: PSA | pd.DataFrame,
     *,
     summaries: Columns | None = None,
+    study: Studies | None = None,
+    n: Sizes | None = None,
     wtp: Wtp = None,
     method: MethodLike = DEFAULT,
     gam_formula: str | None = None,
+    rng: Seed = None,
+    repeats: int | None = None,
+    executor: Executor | None = None,
+    progress: parallel.Progress | None = None,
 ) -> Estimate:
-    """The expected value of sample information, per person."""
+    """The expected value of sample information, per person.
+
+    Parameters
+    ----------
+    summaries
+        Columns that already hold a study's summaries, one data set for each draw.
+    study, n
+        Instead, a design from `evsi_ps.studies` or a function `simulate(parameters, n, rng)`, and one or more sizes.
+        A dict names competing designs, and `n` may then be a dict too.
+    wtp
+        One willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
+    method
+        "ps_auto", "ps", "ps_reg", "gam", or a function `smoother(x, y)` that returns E[x | y] in the shape of `x`.
+        Both have one row a draw, and `x` holds each strategy's increments over the first.
+    gam_formula
+        With "gam", the terms to fit, such as "s(a) + te(b, c)".
+    rng
+        A seed or NumPy generator. The result's `seed` repeats the run.
+    repeats
+        Data sets to simulate for each draw. By default, with "ps_auto", enough for about 20,000 in all.
+    executor
+        A `concurrent.futures` executor over which to spread the designs and sizes. The results do not depend on it.
+    progress
+        Called with the number of fits done and their total.
+    """
     psa = as_psa(psa)
     grid, chosen = psa._wtp_grid(wtp), resolve(method, gam_formula)
-    if summaries is None:
-        raise InputError(f"Say what the study would observe, as in {option('summaries', ['y1', 'y2'])}.")
+    if (summaries is None) == (study is None):
+        raise InputError(
+            f"Say what the study would observe: either columns, as in {option('summaries', ['y1', 'y2'])}, or a design "
+            f"to simulate, with {argument('study')} and {argument('n')}."
+        )
+    if study is not None:
+        return evsi_of_studies(psa, study, n, grid, chosen, rng, repeats, executor, progress)
+    if n is not None or repeats is not None:
+        raise InputError(
+            f"{argument('n')} and {argument('repeats')} apply to a simulated {argument('study')}. The columns in "
+            f"{argument('summaries')} already come from a study of one size."
+        )
     columns = psa._inputs(summaries, "summaries")
     decision = Decision.of(psa, grid)
-    return _result("evsi", psa, decision, grid, parallel.run([_task(decision, chosen, columns)]), chosen, {})
+    valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
+    return build("evsi", psa, decision, grid, valued, chosen, {})

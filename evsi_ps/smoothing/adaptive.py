@@ -47,8 +47,11 @@ def _search_rows(x: Floats, y: Floats, whiten: Callable[[Floats], Floats]) -> In
     return np.argsort(key)[step // 2 :: step]
 
 
-def adaptive(x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
-    """Choose terms by post-stratifying the residuals, then fit them to every draw by reduced-rank least squares."""
+def adaptive(x: Floats, y: Floats, clusters: Ints | None, /, *, degree: int = 0) -> Fit:
+    """Choose terms by post-stratifying the residuals, then fit them to every draw by reduced-rank least squares.
+
+    With a `degree`, the search starts from a polynomial in the summaries rather than from nothing.
+    """
     size = x.shape[1]
     means, forward, backward = _whitening(x)
 
@@ -64,7 +67,10 @@ def adaptive(x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
     labels = (
         clusters if clusters is None or isinstance(rows, slice) else np.unique(clusters[rows], return_inverse=True)[1]
     )
-    basis = Search(responses - responses.mean(axis=1, keepdims=True), source, labels).run()
+    search = Search(responses - responses.mean(axis=1, keepdims=True), source, labels)
+    if degree:
+        search.start_with_polynomial(degree)
+    basis = search.run()
     inflation = basis.design_effect(basis.columns[bool(basis.blocks) :])
     inflation = max(inflation, 1 + (inflation - 1) * size / basis.size)  # a sample thins the clusters
     # About the fall in squared error that a term needs in order to enter.

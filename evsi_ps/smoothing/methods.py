@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 from .. import checks
@@ -29,6 +30,9 @@ class Method:
     name: str
     own: Smoother | None = None
     formula: str | None = None
+    # Whether the fit is one of a series over sample sizes. A term that enters at one size and not at the next makes a
+    # step in the curve, so the adaptive fit then starts from a cubic, which seldom needs more.
+    in_series: bool = False
 
     @property
     def threads(self) -> bool:
@@ -38,6 +42,8 @@ class Method:
     def smoother(self, summaries: Sequence[str]) -> Smoother:
         if self.formula is not None:
             return Gam(translate(self.formula, summaries))
+        if self.in_series and self.own is None and self.name == "ps_auto":
+            return partial(adaptive, degree=3)
         return self.own or _SMOOTHERS[self.name]
 
 

@@ -6,9 +6,11 @@ residuals on every axis, which scores all terms at once; the most promising are 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from functools import reduce
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +29,7 @@ _STEP = len(SHAPES)
 _MEMBERS = np.array([[shape.start <= row < shape.stop for row in range(COSINES.stop)] for shape in SHAPES], float)
 _SHORTLIST = 4
 _FLOOR = 0.01  # the least share of the variance that counts as noise, so that the search of an exact model ends
+_MOST_UNTESTED = 15
 _ROUNDING = 1e-7  # computed axes have unit variance, and values closer than this are ties
 _MOST_COLUMNS, _MOST_ROUNDS, _MOST_PARENTS = 160, 40, 60
 
@@ -83,6 +86,7 @@ class Search:
         self._axes = [Axis(_row(summaries, k), self._strata, by=_row(source, k)) for k in range(width)]
         scores = [axis.lookup(axis.shapes[SCORES.start]) for axis in self._axes]
         self._lines = [summaries, Feature(lambda *rows: np.array(rows), *scores)] if width > 1 else []
+        self._summaries, self._scores = summaries, scores
         self._seeds: list[Feature] = []
         if width > 1:
             self._axes += [Axis(contrast, self._strata, tolerance=_ROUNDING) for contrast in _contrasts(summaries)]
@@ -193,14 +197,32 @@ class Search:
             weights = direction * np.sign(values[np.abs(values).argmax()]) * np.sqrt(basis.size)
             yield Axis(basis.combination(weights), self._strata, tolerance=_ROUNDING)
 
+    def start_with_polynomial(self, degree: int) -> None:
+        """Enter a polynomial in the summaries untested, at the highest degree up to `degree` that is small."""
+        width = len(self._summaries.values)
+        while degree > 1 and math.comb(width + degree, degree) > _MOST_UNTESTED:
+            degree -= 1
+        products = [
+            rows for order in range(2, degree + 1) for rows in combinations_with_replacement(range(width), order)
+        ]
+
+        def polynomial(summaries: Floats, *scores: Floats) -> Floats:
+            return np.array([*summaries, *(reduce(np.multiply, [scores[k] for k in rows]) for rows in products)])
+
+        term = _Candidate(Feature(polynomial, self._summaries, *self._scores), 1, None)
+        if trial := self.basis.trial(term.block, term.level):
+            self._enter(term, trial)
+
+    def _enter(self, term: _Candidate, trial: Trial) -> None:
+        coefficients = self.basis.add(trial)
+        if self._lines:  # with one summary, the shapes along it are all that there is
+            self._offer_parents(term, coefficients)
+            if len(self.basis.blocks) > 1 or term.shape is not term.block:
+                self._index = list(self._fitted_indices())
+
     def run(self) -> Basis:
         for _ in range(_MOST_ROUNDS):
             if not (best := self._best()):
                 break
-            term, trial = best
-            coefficients = self.basis.add(trial)
-            if self._lines:  # with one summary, the shapes along it are all that there is
-                self._offer_parents(term, coefficients)
-                if len(self.basis.blocks) > 1 or term.shape is not term.block:
-                    self._index = list(self._fitted_indices())
+            self._enter(*best)
         return self.basis

@@ -1,0 +1,110 @@
+"""Speed and memory, as ratios within one run: python benchmarks/speed.py
+
+Needs R with mgcv, and uses voi where that is installed.
+"""
+
+import subprocess
+import tempfile
+import tracemalloc
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from timing import seconds, show
+
+import evsi_ps as ev
+from evsi_ps.problems import medical
+
+SIZES, WTP = [50, 100, 200, 400, 800], np.linspace(0, 150_000, 501)
+ARMS = "p_side_effect_a", "p_side_effect_b"
+
+
+def many_parameters() -> pd.DataFrame:
+    theta = np.random.default_rng(0).normal(size=(10_000, 100))
+    gain = 0.3 + theta @ (1 / np.arange(1, 101)) + 0.3 * theta[:, 0] ** 2
+    return pd.DataFrame(theta).add_prefix("p").assign(nb_old=0.0, nb_new=gain)
+
+
+def against_r() -> None:
+    # Two strategies, the fewest that mgcv and voi must fit.
+    trial, ranking = (
+        medical.example_frame(10_000, 1).drop(columns=["Cost Standard care", "QALYs Standard care"]),
+        many_parameters(),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        trial.to_csv(Path(folder, "trial.csv"), index=False)
+        ranking.to_csv(Path(folder, "ranking.csv"), index=False)
+        script = Path(__file__).with_name("peers.R").resolve()
+        printed = subprocess.run(["Rscript", script], cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
+    peers = {name: float(value) for name, value in map(str.split, printed.splitlines())}
+    evsi = partial(ev.evsi, ev.PSA(trial), study=ev.studies.TwoArmBinary(*ARMS), rng=1)
+    grid, one, ranked = seconds(
+        partial(evsi, n=SIZES, wtp=WTP),
+        partial(evsi, n=200, wtp=medical.WTP),
+        partial(ev.evppi, ev.PSA(ranking)),
+        runs=9,
+    )
+    if "voi" in peers:
+        show(
+            "5 sizes x 501 WTPs: voi::evsi over ours",
+            peers["voi"] / grid,
+            ">= 100",
+            f"{peers['voi']:.1f} s, {grid:.3f} s",
+        )
+    show(
+        "5 sizes x 501 WTPs: the 10 bare mgcv fits over ours",
+        peers["grid_fits"] / grid,
+        "none",
+        f"{peers['grid_fits']:.2f} s",
+    )
+    show(
+        "One size and WTP: one mgcv fit over ours",
+        peers["one_fit"] / one,
+        ">= 1",
+        f"{peers['one_fit']:.3f} s, {one:.3f} s",
+    )
+    show(
+        "Ranking 100 parameters: 100 mgcv fits over ours",
+        peers["ranking"] / ranked,
+        ">= 5",
+        f"{peers['ranking']:.2f} s, {ranked:.3f} s",
+    )
+
+
+def medical_frame(draws: int) -> pd.DataFrame:
+    parts = (ev.example(10**6, rng=seed) for seed in range(draws // 10**6))
+    return pd.concat(
+        [psa.net_benefit(medical.WTP).join(psa.parameters[["y1", "y2", "y3"]]) for psa in parts], ignore_index=True
+    )
+
+
+def from_frame(frame: pd.DataFrame, method: str) -> ev.Estimate:
+    return ev.evsi(ev.PSA(frame, net_benefit=medical.STRATEGIES), summaries=["y1", "y2", "y3"], method=method)
+
+
+def many_draws() -> None:
+    small, large, doubles = medical_frame(10**6), medical_frame(10**7), np.random.default_rng(0).random(10**6)
+    for method, target in (("ps", 10), ("ps_reg", 16), ("ps_auto", 60)):
+        unit, ours = seconds(partial(np.argsort, doubles), partial(from_frame, small, method))
+        show(f"10^6 draws, {method}: in argsorts", ours / unit, f"<= {target}", f"{ours:.3f} s, {unit:.3f} s")
+        show(
+            f"10^7 draws, {method}: time over 10^6",
+            seconds(partial(from_frame, large, method), runs=2)[0] / ours,
+            "<= 15",
+        )
+        tracemalloc.start()
+        from_frame(large, method)
+        show(
+            f"10^7 draws, {method}: peak memory over the input",
+            tracemalloc.get_traced_memory()[1] / (8 * large.size),
+            "< 5",
+        )
+        tracemalloc.stop()
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ev.EvsiWarning)
+    against_r()
+    many_draws()

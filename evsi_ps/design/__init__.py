@@ -1,0 +1,1 @@
+"""Population value, the net benefit of sampling, and the best sample size."""

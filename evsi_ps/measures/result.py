@@ -1,0 +1,77 @@
+"""From curves to the result that the user sees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..limits import MAX_SUMMARIES
+from ..psa.draws import PSA
+from ..smoothing.methods import Method
+from . import diagnostics
+from .decision import Decision
+from .estimate import Estimate, FitSample, tidy
+from .interval import Curve
+
+_KEPT_DRAWS = 1_500
+
+
+@dataclass(frozen=True)
+class Valued:
+    curve: Curve
+    sample: FitSample | None = None
+
+
+def value_of(decision: Decision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
+    """The value of learning `summaries`, with a few of the fitted draws to plot."""
+    if len(summaries) > MAX_SUMMARIES:
+        raise InputError(f"{len(summaries):,} columns are too many to smooth on at once; the limit is {MAX_SUMMARIES}.")
+    y = np.array(list(summaries.values()))
+    curve, fitted = decision.value(method.smoother(list(summaries)), y)
+    rows = slice(0, decision.draws, -(-decision.draws // _KEPT_DRAWS))
+    kept = dict(zip(summaries, y[:, rows].copy(), strict=True))
+    return Valued(curve, FitSample(kept, fitted[:, :, rows].copy(), decision.means))
+
+
+def build(
+    measure: str,
+    psa: PSA,
+    decision: Decision,
+    wtp: Floats | None,
+    valued: Sequence[Valued],
+    method: Method | None,
+    key: Mapping[str, Sequence[Any]],
+    ceilings: pd.DataFrame | None = None,
+    **more: Any,
+) -> Estimate:
+    """Each column of `key` says something about each curve. The doubts are also raised as warnings."""
+    curves = [item.curve for item in valued]
+    parts = [[f"n = {item:,}" if name == "n" else str(item) for item in items] for name, items in key.items()]
+    labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
+    notes = diagnostics.verdict(
+        diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(psa), decision.perfect),
+        list(diagnostics.of_draws(len(psa), decision.clusters, decision.autocorrelation)),
+    )
+    diagnostics.warn_of(notes)
+    if method is not None:
+        perfect = tidy("evpi", [decision.perfect], wtp)["evpi"].to_numpy()
+        ceilings = tidy("evpi", [decision.perfect], wtp).iloc[:, :-4] if ceilings is None else ceilings
+        ceilings = ceilings.assign(evpi=np.tile(perfect, len(ceilings) // len(perfect)))
+    top = max(range(len(curves)), key=lambda at: (valued[at].sample is not None, curves[at].value.max()))
+    return Estimate(
+        table=tidy(measure, curves, wtp, **key),
+        measure=measure,
+        method=method.name if method else None,
+        draws=len(psa),
+        diagnostics=notes,
+        strategies=tuple(psa.strategies),
+        currency=psa.currency,
+        ceilings=ceilings,
+        _fit=valued[top].sample,
+        _fit_label=labels[top],
+        **more,
+    )

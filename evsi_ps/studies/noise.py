@@ -1,0 +1,88 @@
+"""Sampling by inverse distribution functions, so that every sample size can use the same random numbers."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats, Ints
+
+_TINY = 1e-15
+
+
+def _count_quantile(
+    u: Floats,
+    cumulants: tuple[Floats, Floats, Floats, Floats],
+    most: Floats | float,
+    cdf: Callable[[Floats, Ints], Floats],
+) -> Floats:
+    """The least count whose distribution function reaches `u`.
+
+    A Cornish-Fisher expansion settles nearly every draw. Only those that it leaves close to a step are checked against
+    `cdf(count, rows)`, which costs far more. `cumulants` are the first two, then the next two over the variance.
+    """
+    mean, variance, third, fourth = cumulants
+    z = special.ndtri(u)
+    squared, spread = z * z, np.sqrt(np.maximum(variance, 0.25))
+    bend = fourth * (squared - 3) / 24 - third**2 * (2 * squared - 5) / 36 - 1 / 24
+    estimate = mean + np.sqrt(variance) * z + third * (squared - 1) / 6 + z * bend / spread
+    count = np.clip(np.rint(estimate), 0, most)
+    doubt = (0.06 + 0.012 * squared * squared) / np.maximum(variance, 1e-9) + 1e-6
+    unsettled = np.flatnonzero((0.5 - np.abs(estimate - count) < doubt) | (variance < 1))
+    rows = unsettled
+    while len(rows := rows[cdf(count[rows], rows) < u[rows]]):
+        count[rows] += 1
+    rows = unsettled[count[unsettled] > 0]
+    while len(rows := rows[cdf(count[rows] - 1, rows) >= u[rows]]):
+        count[rows] -= 1
+        rows = rows[count[rows] > 0]
+    return count
+
+
+def binomial_quantile(u: Floats, trials: Floats | int, p: Floats) -> Floats:
+    n, p = np.broadcast_to(trials, u.shape), np.broadcast_to(p, u.shape)
+    q = 1 - p
+
+    def cdf(count: Floats, rows: Ints) -> Floats:
+        left = n[rows] - count
+        return np.where(left > 0, special.betainc(np.maximum(left, 1), count + 1, q[rows]), 1)
+
+    return _count_quantile(u, (n * p, n * p * q, q - p, 1 - 6 * p * q), n, cdf)
+
+
+def poisson_quantile(u: Floats, mean: Floats) -> Floats:
+    mean, one = np.broadcast_to(mean, u.shape), np.ones(1)
+    return _count_quantile(
+        u, (mean, mean, one, one), np.inf, lambda count, rows: special.gammaincc(count + 1, mean[rows])
+    )
+
+
+class Noise:
+    """Random numbers for several data sets from each draw, laid out one data set after another.
+
+    A draw's data sets are spread evenly over the distribution and come in mirrored pairs, so much noise cancels.
+    """
+
+    def __init__(self, rng: np.random.Generator, draws: int, repeats: int) -> None:
+        self.rng, self.draws, self.repeats = rng, draws, repeats
+
+    def uniform(self) -> Floats:
+        pairs = (self.repeats + 1) // 2
+        u = self.rng.random((pairs, self.draws))
+        if pairs > 1:
+            u = (u + self.rng.permuted(np.broadcast_to(np.arange(pairs)[:, None], u.shape), axis=0)) / pairs
+        return np.concatenate([u, 1 - u])[: self.repeats].ravel().clip(_TINY, 1 - _TINY)
+
+    def normal(self) -> Floats:
+        return special.ndtri(self.uniform())
+
+    def binomial(self, trials: Floats | int, p: Floats) -> Floats:
+        return binomial_quantile(self.uniform(), trials, p)
+
+    def poisson(self, mean: Floats) -> Floats:
+        return poisson_quantile(self.uniform(), mean)
+
+    def sample_sd(self, freedom: int) -> Floats:
+        """A sample standard deviation, as a multiple of the true one. With no degrees of freedom it is constant."""
+        u = self.uniform()
+        return np.sqrt(2 * special.gammaincinv(freedom / 2, u) / freedom) if freedom > 0 else np.zeros_like(u)
