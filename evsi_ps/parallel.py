@@ -53,6 +53,11 @@ class _BlasLimit:
 one_blas_thread = _BlasLimit()
 
 
+def worth_threads(values: int) -> bool:
+    """Whether tasks on this many values each spend long enough inside NumPy to gain from threads."""
+    return values >= 30_000
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

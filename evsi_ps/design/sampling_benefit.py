@@ -139,7 +139,7 @@ def _edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Diagnostic]:
     ):
         if at_edge.any():
             labels = [_label(row, best) for _, row in best[at_edge][:3].iterrows()]
-            where = f" ({'; '.join(labels)}{' and more' * (at_edge.sum() > 3)})" if labels[0] else ""
+            where = f" ({'; '.join(labels)}{' and more' if at_edge.sum() > 3 else ''})" if labels[0] else ""
             text = f"The best size is at the edge of the grid{where}: it is the {side} tried. Try {cure} sizes too."
             yield Diagnostic(text, "edge", True)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import stdtrit
@@ -45,6 +46,11 @@ class Curve:
         return replace(self, value=shift + sign * self.value, lower=np.minimum(*ends), upper=np.maximum(*ends))
 
 
+@lru_cache(maxsize=64)
+def _quantile(freedom: int) -> float:
+    return float(stdtrit(freedom, 0.975))
+
+
 def _ratio(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
 
@@ -67,7 +73,7 @@ def summarise(sums: Sums, fit: Fit | None) -> Curve:
     centre = first / clusters
     skew = np.clip(_ratio(third - 3 * centre * second + 2 * centre**2 * first, (se * draws) ** 3), -1, 1)
     effective = _ratio(second**2, fourth)
-    quantile = float(stdtrit(clusters - 1, 0.975))
+    quantile = _quantile(clusters - 1)
     lean = skew * (2 * quantile**2 + 1) / 6  # Cornish-Fisher: a skewed mean is more often too near zero
     below, above = se * (quantile + np.maximum(-lean, 0)), se * (quantile + np.maximum(lean, 0))
     undetected = np.maximum(sums.undetected / draws, 0)

@@ -102,6 +102,7 @@ def evsi_of_studies(
     known = [name for name, design in designs.items() if design._names_its_parameters]
     tasks += [partial(value_of, decision, resolve(DEFAULT), informed[name]) for name in known]
     threads = method.threads and all(design._built_in for design in designs.values())
+    threads &= parallel.worth_threads(len(psa) * repeats * len(cells))
     valued = parallel.run(tasks, executor, threads=threads, progress=progress)
 
     partial_information = dict(zip(known, valued[len(cells) :], strict=True))

@@ -93,7 +93,7 @@ class Decisions:
         """The switches in order of cluster and threshold, and for each the first switch of its cluster."""
         assert self._clusters is not None
         labels = self._clusters[self._rows]
-        order = np.argsort(labels * len(self._offsets) + self._cells)
+        order = np.argsort(labels * len(self._offsets) + self._cells, kind="stable")
         starts = run_starts(labels[order])
         return order, np.flatnonzero(starts)[np.cumsum(starts) - 1]
 

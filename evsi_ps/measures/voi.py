@@ -72,7 +72,8 @@ def evppi(
     check_rows(len(groups), grid)
     decision = Decision.of(psa, grid)
     tasks = [_task(decision, chosen, columns) for _, columns in groups]
-    valued = parallel.run(tasks, executor, threads=chosen.threads, progress=progress)
+    threads = chosen.threads and parallel.worth_threads(len(psa) * max(len(columns) for _, columns in groups))
+    valued = parallel.run(tasks, executor, threads=threads, progress=progress)
     order = list(range(len(groups)))
     if parameters is None:
         order.sort(key=lambda index: -valued[index].curve.value.max())

@@ -9,7 +9,7 @@ import numpy as np
 from .. import parallel
 from ..arrays import CHUNK, Floats, Ints, chunks
 from .features import Feature
-from .fit import Fit, informative
+from .fit import Fit, error_scale, informative
 from .search import Search
 
 
@@ -106,16 +106,18 @@ def adaptive(x: Floats, y: Floats, clusters: Ints | None, /, *, degree: int = 0)
     fitted, error = np.empty(x.shape), np.empty(x.shape)
 
     def spread(values: Floats) -> Floats:
-        leverage = np.einsum("pn,pn->n", values, values)
-        return np.sqrt(np.minimum(inflation * leverage / (1 - leverage).clip(0.01), 1))  # type: ignore[no-any-return]
+        return error_scale(np.einsum("pn,pn->n", values, values), inflation)
 
     def fill(part: slice) -> None:
         full = orthonormal @ columns(part)
         reduced = variates @ full
         fitted[:, part] = np.dot(loadings, reduced) + means
         residuals = x[:, part] - fitted[:, part]
-        inside = np.dot(signal, residuals)  # these directions were fitted on every column, the rest on the variates
-        error[:, part] = spread(full) * inside + spread(reduced) * (residuals - inside)
+        if rank == len(forward):
+            error[:, part] = spread(full) * residuals
+        else:
+            inside = np.dot(signal, residuals)  # these directions were fitted on every column, the rest on the variates
+            error[:, part] = spread(full) * inside + spread(reduced) * (residuals - inside)
 
     parallel.run([partial(fill, part) for part in parts], threads=threads)
     return Fit(fitted, error, len(coefficients), undetected, corrected=True, caveat=caveat)

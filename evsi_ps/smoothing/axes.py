@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Floats
+from ..arrays import Floats, sorting_order
 from .features import Feature
 
 # Three nested families, as rows of one table: powers of the variable, powers of its normal score, and cosine waves.
@@ -48,7 +48,7 @@ class Axis:
         Values within `tolerance` are ties, and stay together.
         """
         by = by or variable
-        order = np.argsort(by.values)
+        order = sorting_order(by.values)
         ordered, size = by.values[order], len(order)
         edges = np.flatnonzero(np.concatenate([[True], np.diff(ordered) > tolerance, [True]]))
         if len(edges) > most + 1:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 from scipy.special import chdtri
 
 from ..arrays import Floats, Ints
@@ -32,6 +31,21 @@ class Trial:
     surplus: float  # the fall in squared error, in residual variances, less what the test demands
 
 
+class _Clusters:
+    def __init__(self, labels: Ints) -> None:
+        self.labels, self._count = labels, int(labels.max()) + 1
+        # Several data sets for each draw, one after another, can be summed without looking up any label.
+        self._tiled = len(labels) % self._count == 0 and bool(
+            (labels.reshape(-1, self._count) == np.arange(self._count)).all()
+        )
+
+    def totals(self, rows: Floats, weights: Floats) -> Floats:
+        """Each row's weighted sum within each cluster."""
+        if self._tiled:
+            return np.einsum("mrn,rn->mn", rows.reshape(len(rows), -1, self._count), weights.reshape(-1, self._count))  # type: ignore[no-any-return]
+        return np.array([np.bincount(self.labels, row * weights) for row in rows])
+
+
 class Basis:
     def __init__(self, responses: Floats, clusters: Ints | None, most: int, floor: float) -> None:
         """`responses` have mean 0 and unit covariance. Residual variance below `floor` is not worth chasing."""
@@ -43,9 +57,7 @@ class Basis:
         self._columns = np.empty((most, self.size))
         self._columns[0] = self.size**-0.5
         self._floor = floor
-        self._grouping = None
-        if clusters is not None:
-            self._grouping = sparse.csc_array((np.ones(self.size), clusters, np.arange(self.size + 1)))
+        self._clusters = None if clusters is None else _Clusters(clusters)
         self._standardise()
 
     @property
@@ -62,17 +74,17 @@ class Basis:
     def _sandwich(self, columns: Floats, residuals: Floats) -> Floats:
         """The covariance of `columns @ residuals`, averaged over the responses, whatever the noise is like."""
         covariance = self._slack * np.eye(len(columns))
-        if self._grouping is None:
+        if self._clusters is None:
             squares = self.variance - self._slack if residuals is self.standard else _mean_square(residuals)
             return covariance + (columns * squares) @ columns.T
         for row in residuals:
-            totals = self._grouping @ (columns * row).T
-            covariance += totals.T @ totals / len(residuals)
+            totals = self._clusters.totals(columns, row)
+            covariance += totals @ totals.T / len(residuals)
         return covariance
 
     def design_effect(self, columns: Floats) -> float:
         """By what factor the clusters multiply the variance of these orthonormal columns' coefficients."""
-        if self._grouping is None:
+        if self._clusters is None:
             return 1.0
         return float(np.trace(self._sandwich(columns, self.standard)) / np.sum(columns**2 @ self.variance))
 
@@ -95,13 +107,13 @@ class Basis:
         def evidence(residuals: Floats) -> float:
             return float(np.sum(scores * np.linalg.solve(self._sandwich(columns, residuals), scores)))
 
-        found = evidence(self.standard)
+        found = evidence(self.standard) if level < 1 else np.inf
         if (critical + scores.size) / 2 < found <= critical < gain / self.design_effect(columns):
             # A strong local effect inflates the very residuals that judge it, so it gets a second hearing on those
             # that it would leave, each predicted without its own cluster.
             leverage = np.einsum("mn,mn->n", columns, columns)
-            if self._grouping is not None:
-                leverage = self._grouping.T @ (self._grouping @ leverage)
+            if self._clusters is not None:
+                leverage = np.bincount(self._clusters.labels, leverage)[self._clusters.labels]
             found = evidence((self.standard - np.dot(scores.T, columns)) / (1 - leverage).clip(0.01))
         if found <= critical:
             return None

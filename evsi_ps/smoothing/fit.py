@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from .. import checks
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, chunks
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,21 @@ class Smoother(Protocol):
         """Smooth `x` (responses, draws) on `y` (summaries, draws). Draws with one label in `clusters` are dependent."""
 
 
+def error_scale(leverage: Floats, design_effect: float) -> Floats:
+    """The factor that gives a residual the variance of the fitted value beside it."""
+    return np.sqrt(np.minimum(design_effect * leverage, 1) / np.maximum(1 - leverage, 0.01))  # type: ignore[no-any-return]
+
+
 def linear_fit(x: Floats, fitted: Floats, leverage: Floats | float, clusters: Ints | None, caveat: str = "") -> Fit:
     """The fit of a linear smoother, whose variance at a draw is the leverage times the residual variance."""
-    error = x - fitted
-    exact = np.broadcast_to(np.asarray(leverage) > 0.99, x.shape[1:])
     shared = 1.0 if clusters is None else len(clusters) / (clusters.max() + 1)
-    error *= np.sqrt(np.minimum(shared * leverage, 1) / np.maximum(1 - leverage, 0.01))
-    if exact.any():  # an interpolated draw has no residual, and all of its deviation may be noise
-        error[:, exact] = x[:, exact] - x.mean(axis=1, keepdims=True)
+    error, leverages = np.empty(x.shape), np.broadcast_to(leverage, x.shape[1:])
+    means = x.mean(axis=1, keepdims=True)
+    for part in chunks(x.shape[1]):
+        own = leverages[part]
+        error[:, part] = (x[:, part] - fitted[:, part]) * error_scale(own, shared)
+        if own.max() > 0.99:  # an interpolated draw has no residual, and all of its deviation may be noise
+            error[:, part] = np.where(own > 0.99, x[:, part] - means, error[:, part])
     return Fit(fitted, error, float(np.mean(leverage)) * x.shape[1], caveat=caveat)
 
 

@@ -75,6 +75,30 @@ def _contrasts(summaries: Feature) -> Iterator[Feature]:
             yield _mix(precision[k] / np.sqrt(inflation[k]), summaries)
 
 
+class _StratumTotals:
+    """Sums of a weight times each parent, the constant first, within every stratum: (axis, stratum, parent)."""
+
+    def __init__(self, axes: list[Axis], parents: list[Feature], strata: int) -> None:
+        self._labels, self._strata = [axis.labels.values for axis in axes], strata
+        self._parents = None
+        if parents:
+            size = len(self._labels[0])
+            self._parents = np.ascontiguousarray(np.array([np.ones(size), *(parent.values for parent in parents)]).T)
+            starts = np.arange(size + 1, dtype=np.int32)
+            self._members = [
+                sparse.csc_array((np.empty(size), labels.astype(np.int32), starts), shape=(strata, size))
+                for labels in self._labels
+            ]
+
+    def __call__(self, weights: Floats, *, squared: bool = False) -> Floats:
+        if self._parents is None:
+            return np.array([np.bincount(labels, weights, self._strata) for labels in self._labels], float)[:, :, None]
+        parents = self._parents**2 if squared else self._parents
+        for members in self._members:
+            members.data = np.asarray(weights, np.float64)
+        return np.array([members @ parents for members in self._members])
+
+
 class Search:
     def __init__(self, responses: Floats, source: Feature, clusters: Ints | None) -> None:
         """`responses` have mean 0 and unit covariance. `source` holds the summaries, none of them constant."""
@@ -107,25 +131,17 @@ class Search:
     def _screen(self, axes: list[Axis], parents: list[Feature]) -> tuple[Floats, Floats, Ints]:
         """Each term's approximate evidence (axis, shape, parent), its degrees of freedom, and the steps' places."""
         basis, width = self.basis, len(axes)
-        labels = np.column_stack([axis.labels.values + k * self._strata for k, axis in enumerate(axes)]).ravel()
-        starts = np.arange(0, len(labels) + 1, width)
-        strata = sparse.csc_array((np.empty(len(labels)), labels, starts), shape=(width * self._strata, basis.size))
-        weights = np.column_stack([np.ones(basis.size), *(parent.values for parent in parents)])
-
-        def totals(values: Floats, by: Floats) -> Floats:
-            strata.data = np.repeat(values, width)
-            return (strata @ by).reshape(width, self._strata, -1)
-
+        totals = _StratumTotals(axes, parents, self._strata)
         shapes = np.array([axis.shapes for axis in axes])
         # Capped, so that a strong local effect does not hide behind its own large residuals. The exact test is not.
         capped = np.minimum(basis.variance, 3)
-        variance = totals(capped / capped.mean(), weights * weights)
+        variance = totals(capped / capped.mean(), squared=True)
         share = np.cumsum(variance, axis=1)
         whole = share[:, -1:].clip(1e-300)
         share = share / whole
-        curves, steps = np.zeros((width, COSINES.stop, weights.shape[1])), np.zeros_like(share)
+        curves, steps = np.zeros((width, COSINES.stop, 1 + len(parents))), np.zeros_like(share)
         for residuals in basis.standard:
-            sums = totals(residuals, weights)
+            sums = totals(residuals)
             curves += (shapes @ sums) ** 2
             running = np.cumsum(sums, axis=1)
             steps += (running - share * running[:, -1:]) ** 2
@@ -152,10 +168,8 @@ class Search:
         margin = evidence - freedom * (1 - spread + np.sqrt(spread * (-2 * np.log(levels) - 3).clip(0))) ** 3
         margin[(freedom[:, :, 0] == 0)] = -np.inf
         seen: dict[tuple[int, int], int] = {}
-        for flat in np.argsort(-np.round(margin, 6), axis=None, kind="stable")[:200]:
-            a, s, p = map(int, np.unravel_index(flat, margin.shape))
-            if margin[a, s, p] < -3:
-                return
+        hopeful = margin > -3
+        for a, s, p in np.argwhere(hopeful)[np.argsort(-np.round(margin[hopeful], 6), kind="stable")[:200]].tolist():
             axis, parent = axes[a], parents[p - 1] if p else None
             key = axis, parent, s, int(places[a, p]) * (s == _STEP)
             if key in self._refused or seen.get((a, p), 0) >= 2:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import parallel
-from ..arrays import CHUNK, Bools, Floats, Ints, run_starts
+from ..arrays import Floats, Ints, chunks
 
 
 @dataclass(frozen=True)
@@ -35,48 +36,68 @@ def split_counts(distinct: Sequence[int], strata: float) -> list[int]:
     return splits
 
 
-def _ranked(values: Floats) -> tuple[Ints, Bools]:
-    order = np.argsort(values)
-    return order, run_starts(values[order])
+def _few_levels(values: Floats, most: int) -> Floats | None:
+    """The distinct values, unless there are more than `most`."""
+    if len(np.unique(values[: 4 * most])) > most:
+        return None
+    levels = np.unique(np.concatenate([np.unique(values[part]) for part in chunks(len(values))]))
+    return levels if len(levels) <= most else None
 
 
-def _split(labels: Ints, count: int, order: Ints, starts: Bools, splits: int) -> None:
+def _sort_keys(labels: Ints, count: int, values: Floats) -> tuple[NDArray[np.uint64], int]:
+    """Integers that sort by stratum and then by value, and the place of the stratum's bits.
+
+    Sorting these, rather than finding the order of the draws, avoids jumping about in memory. The stratum may displace
+    the last few bits of a value, which only makes ties of values that agree to eleven digits.
+    """
+
+    def ordered(floats: Floats) -> NDArray[np.uint64]:
+        bits = (floats + 0.0).view(np.int64)  # adding zero turns -0.0 into 0.0
+        return (bits ^ ((bits >> 63) | np.int64(-(2**63)))).view(np.uint64)
+
+    low, high = ordered(np.array([values.min(), values.max()]))
+    place = 63 - count.bit_length()
+    spare = np.uint64(max(0, int(high - low).bit_length() - place))
+    keys = np.empty(len(values), np.uint64)
+    for part in chunks(len(values)):
+        keys[part] = (ordered(values[part]) - low) >> spare | labels[part].view(np.uint64) << np.uint64(place)
+    return keys, place
+
+
+def _split(labels: Ints, count: int, values: Floats, splits: int) -> None:
     """Cut each of `count` strata into `splits` equal parts along one summary. Ties go where their middle does."""
-    size = len(labels)
-    parents = labels[order]
-    within = np.argsort(parents, kind="stable")  # a radix sort while the labels have 16 bits
-    sizes = np.bincount(parents, minlength=count)
-    firsts = np.cumsum(sizes) - sizes
-    # The first place of each part: the smallest p with (2p + 1) splits >= 2 part size.
-    cuts = firsts[:, None] + (2 * np.arange(splits) * sizes[:, None] + splits - 1) // (2 * splits)
-    if not starts.all():
-        runs = run_starts(np.cumsum(starts, dtype=np.min_scalar_type(size))[within])
-        runs[firsts[sizes > 0]] = True
-        edges = np.append(np.flatnonzero(runs), size)
-        twice_middles = edges[:-1] + edges[1:]
-        needed = 2 * firsts[:, None] * splits + 2 * np.arange(splits) * sizes[:, None]
-        cuts = edges[np.searchsorted(twice_middles * splits, needed)]
-    parts = np.diff(cuts.ravel(), append=size)
-    labels[order[within]] = np.repeat(np.arange(count * splits, dtype=labels.dtype), parts)
+    keys, place = _sort_keys(labels, count, values)
+    ranked = np.sort(keys)
+    floors = np.arange(count + 1, dtype=np.uint64)[:, None] << np.uint64(place)
+    bounds = ranked.searchsorted(floors)
+    # A draw at place p is in a part, or past it, if (2p + 1) splits reaches this.
+    needed = 2 * bounds[:-1] * splits + 2 * np.arange(splits) * np.diff(bounds, axis=0)
+    first = ranked[np.minimum((needed + splits - 1) // (2 * splits), len(keys) - 1)]
+    short = (ranked.searchsorted(first) + ranked.searchsorted(first, "right")) * splits < needed
+    thresholds = np.clip(first + short, floors[:-1], floors[1:]).ravel()
+    del ranked
+
+    def assign(part: slice) -> None:
+        labels[part] = thresholds.searchsorted(keys[part], "right") - 1
+
+    parallel.run([partial(assign, part) for part in chunks(len(keys))])
 
 
-def stratify(y: Floats, strata: float | None = None) -> Strata:
+def stratify(y: Floats) -> Strata:
     """About √N strata of equal size: sort by the first summary and cut, then within each part by the next."""
     size = y.shape[1]
-    ranked = parallel.run([partial(_ranked, values) for values in y], threads=size > CHUNK)
-    distinct = [int(np.count_nonzero(starts)) for _, starts in ranked]
-    splits = split_counts(distinct, math.sqrt(size) if strata is None else strata)
-    labels, count = np.zeros(size, np.min_scalar_type(2 * math.prod(splits) + 256)), 1
-    for values, cuts in zip(distinct, splits, strict=True):
-        order, starts = ranked.pop(0)
-        if cuts == values:
-            labels[order] = labels[order] * cuts + np.cumsum(starts, dtype=labels.dtype) - 1
+    levels = [_few_levels(values, math.isqrt(size) + 2) for values in y]
+    distinct = [size if found is None else len(found) for found in levels]
+    splits = split_counts(distinct, math.sqrt(size))
+    labels, count = np.zeros(size, np.int64), 1
+    for values, found, cuts in zip(y, levels, splits, strict=True):
+        if found is not None and cuts == len(found):
+            labels = labels * cuts + found.searchsorted(values)
         elif cuts > 1:
-            _split(labels, count, order, starts, cuts)
+            _split(labels, count, values, cuts)
         count *= cuts
-    dense = labels.astype(np.intp)
-    sizes = np.bincount(dense)
+    sizes = np.bincount(labels)
     if not sizes.all():
-        dense = (np.cumsum(sizes > 0) - 1)[dense]
+        labels = (np.cumsum(sizes > 0) - 1)[labels]
     unresolved = sum(cuts <= 2 and cuts < values for cuts, values in zip(splits, distinct, strict=True))
-    return Strata(dense, sizes[sizes > 0], unresolved)
+    return Strata(labels, sizes[sizes > 0], unresolved)
