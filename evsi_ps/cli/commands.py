@@ -1,12 +1,15 @@
 """The commands."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ..design import sampling_benefit
+from ..design.population import population_value
 from ..errors import InputError
 from ..measures import comparison, voi
+from ..measures.estimate import Estimate
 from ..problems.medical import example_frame
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
@@ -14,6 +17,7 @@ from ..version import __version__
 from .groups import with_groups
 from .output import Format, Output, progress_bar
 from .parsing import names, numbers, pairs
+from .research import Costs, Research, Stakes
 from .source import Source
 
 app = typer.Typer(
@@ -29,7 +33,6 @@ Wtp = Annotated[
 ]
 Method = Annotated[str, typer.Option(help="ps_auto, ps, ps_reg or gam.")]
 Formula = Annotated[str | None, typer.Option(help="With --method gam, the terms, such as 's(a) + te(b, c)'.")]
-Summaries = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Columns that hold a study's summaries.")]
 Parameters = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
 Groups = Annotated[
     list[str] | None, typer.Option(metavar="NAME=COLUMNS", help="A named group of parameters; repeatable.")
@@ -57,67 +60,104 @@ def _groups(group: list[str] | None) -> dict[str, list[str]]:
 
 @app.command()
 @with_groups
-def summary(source: Source, out: Output, wtp: Wtp = None) -> None:
+def summary(wtp: Wtp = None, *, out: Output, source: Source) -> None:
     """How the files were read, and each strategy's means, ICER and dominance."""
     psa, grid = source.load(), numbers(wtp, "wtp")
     table = psa.summary(None if grid is None else psa._one_wtp(grid))
     out.write(table, f"{psa._description()}\n\n{table_text(table, whole=True)}", psa._description())
 
 
+def _scaled(result: Estimate, people: dict[str, Any]) -> Estimate:
+    return population_value(result, **people) if people else result
+
+
+def _evsi(source: Source, research: Research, wtp: Wtp, method: str, gam_formula: str | None) -> Estimate:
+    options, grid = research.options(), numbers(wtp, "wtp")
+    with progress_bar("EVSI") as progress:
+        return voi.evsi(source.load(), wtp=grid, method=method, gam_formula=gam_formula, progress=progress, **options)
+
+
 @app.command()
 @with_groups
-def evpi(source: Source, out: Output, wtp: Wtp = None) -> None:
+def evpi(wtp: Wtp = None, *, stakes: Stakes, out: Output, source: Source) -> None:
     """The expected value of perfect information."""
-    out.show(voi.evpi(source.load(), wtp=numbers(wtp, "wtp")))
+    out.show(_scaled(voi.evpi(source.load(), wtp=numbers(wtp, "wtp")), stakes.options()))
 
 
 @app.command()
 @with_groups
 def evppi(
-    source: Source,
-    out: Output,
     wtp: Wtp = None,
     parameters: Parameters = None,
     group: Groups = None,
     method: Method = DEFAULT,
     gam_formula: Formula = None,
+    *,
+    stakes: Stakes,
+    out: Output,
+    source: Source,
 ) -> None:
-    """The expected value of partial perfect information: of groups, or of every parameter, ranked."""
+    """The value of perfect information on some parameters, or on each, ranked."""
     if parameters and group:
         raise InputError("Give either --parameters or --group; not both.")
-    psa, chosen = source.load(), _groups(group) or names(parameters)
+    people, chosen, grid = stakes.options(), _groups(group) or names(parameters), numbers(wtp, "wtp")
     with progress_bar("EVPPI") as progress:
-        result = voi.evppi(
-            psa, chosen, wtp=numbers(wtp, "wtp"), method=method, gam_formula=gam_formula, progress=progress
-        )
-    out.show(result)
+        result = voi.evppi(source.load(), chosen, wtp=grid, method=method, gam_formula=gam_formula, progress=progress)
+    out.show(_scaled(result, people))
 
 
 @app.command()
 @with_groups
 def evsi(
-    source: Source,
-    out: Output,
     wtp: Wtp = None,
-    summaries: Summaries = None,
+    *,
+    research: Research,
     method: Method = DEFAULT,
     gam_formula: Formula = None,
+    stakes: Stakes,
+    out: Output,
+    source: Source,
 ) -> None:
     """The expected value of sample information."""
-    out.show(
-        voi.evsi(
-            source.load(), summaries=names(summaries), wtp=numbers(wtp, "wtp"), method=method, gam_formula=gam_formula
-        )
-    )
+    people = stakes.options()
+    out.show(_scaled(_evsi(source, research, wtp, method, gam_formula), people))
+
+
+@app.command()
+@with_groups
+def enbs(
+    wtp: Wtp = None,
+    *,
+    research: Research,
+    stakes: Stakes,
+    costs_of_study: Costs,
+    participants: Annotated[int | None, typer.Option(help="With --summaries, the study's head count.")] = None,
+    tolerance: Annotated[float, typer.Option(help="The share of the best ENBS that counts as near-optimal.")] = 0.05,
+    method: Method = DEFAULT,
+    gam_formula: Formula = None,
+    out: Output,
+    source: Source,
+) -> None:
+    """Whether a study is worth its cost, and its best size."""
+    options = stakes.options(needed=True) | costs_of_study.options()
+    result = _evsi(source, research, wtp, method, gam_formula)
+    out.show(sampling_benefit.enbs(result, participants=participants, tolerance=tolerance, **options))
 
 
 @app.command()
 @with_groups
 def compare(
-    source: Source, out: Output, wtp: Wtp = None, parameters: Parameters = None, summaries: Summaries = None
+    wtp: Wtp = None,
+    parameters: Parameters = None,
+    *,
+    research: Research,
+    methods: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="By default, all that can run.")] = None,
+    out: Output,
+    source: Source,
 ) -> None:
-    """Every available method on the same draws: the EVPPI of --parameters, or an EVSI."""
-    out.show(comparison.compare(source.load(), names(parameters), summaries=names(summaries), wtp=numbers(wtp, "wtp")))
+    """Every method on the same draws, for an EVPPI or an EVSI."""
+    options: dict[str, Any] = research.options() | {"wtp": numbers(wtp, "wtp"), "methods": names(methods)}
+    out.show(comparison.compare(source.load(), names(parameters), **options))
 
 
 @app.command()

@@ -8,27 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..limits import MAX_WTP_VALUES
 from ..phrasing import argument, quoted
-
-
-def split(text: str, separator: str = ",") -> list[str]:
-    """The pieces between separators that are outside brackets and quotes."""
-    pieces, depth, quote = [""], 0, ""
-    for char in text:
-        if quote:
-            quote = "" if char == quote else quote
-        elif char in "\"'`" and (not pieces[-1].strip() or pieces[-1].rstrip()[-1] in "=([,"):
-            quote = char
-        elif char == separator and depth <= 0:
-            pieces.append("")
-            continue
-        else:
-            depth += (char in "([") - (char in ")]")
-        pieces[-1] += char
-    return [piece.strip() for piece in pieces if piece.strip()]
-
-
-def unquoted(text: str) -> str:
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'`" else text
+from ..studies.notation import split, unquoted
 
 
 def names(typed: Sequence[str] | None) -> list[str] | None:

@@ -118,6 +118,7 @@ class Search:
         self._found: list[Feature] = []
         self._index: list[Axis] = []
         self._refused: set[object] = set()
+        self._boldness = 1.0
 
     def _first_parents(self) -> list[Feature]:
         """Enough to reveal interactions that have no main effect: more kinds when there are fewer summaries."""
@@ -153,7 +154,7 @@ class Search:
 
     def _shortlist(self) -> Iterator[_Candidate]:
         for lines, level in zip(self._lines, (_LINE_LEVEL / 2, _LEVEL / 10), strict=False):
-            yield _Candidate(lines, level, lines)
+            yield _Candidate(lines, level * self._boldness, lines)
         axes, parents = self._axes + self._index, self._seeds + self._found[-_MOST_PARENTS:]
         evidence, freedom, places = self._screen(axes, parents)
         levels = np.empty_like(evidence)
@@ -163,6 +164,7 @@ class Search:
         levels[: len(self._axes), 0, 0] = _LINE_LEVEL / 2 / len(self._axes)
         if self.basis.blocks:  # nor does a spare bend in a line that is already there
             levels[: len(self._axes), 1, 0] = _LINE_LEVEL / 4 / len(self._axes)
+        levels *= self._boldness
         # Wilson and Hilferty's approximation to the critical value is close enough for a shortlist.
         spread = 2 / (9 * freedom.clip(1))
         margin = evidence - freedom * (1 - spread + np.sqrt(spread * (-2 * np.log(levels) - 3).clip(0))) ** 3
@@ -212,7 +214,11 @@ class Search:
             yield Axis(basis.combination(weights), self._strata, tolerance=_ROUNDING)
 
     def start_with_polynomial(self, degree: int) -> None:
-        """Enter a polynomial in the summaries untested, at the highest degree up to `degree` that is small."""
+        """Enter a polynomial in the summaries untested, at the highest degree up to `degree` that is small.
+
+        Other terms then need far stronger evidence.
+        """
+        self._boldness = 0.01
         width = len(self._summaries.values)
         while degree > 1 and math.comb(width + degree, degree) > _MOST_UNTESTED:
             degree -= 1

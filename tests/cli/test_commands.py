@@ -1,5 +1,9 @@
 import io
 import json
+import os
+import signal
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -69,3 +73,68 @@ def test_lists_as_typed():
     assert names(["a, Drug (x, y)", '"b, c",Crohn\'s,d']) == ["a", "Drug (x, y)", "b, c", "Crohn's", "d"]
     assert numbers(["0:0.3:0.1", "7,2e3"], "wtp") == [0, 0.1, 0.2, 0.3, 7, 2000]
     assert numbers(["100,200"], "n") == [100, 200]
+
+
+def test_enbs_of_competing_designs_equals_python(run, path, frame, tmp_path):
+    (tmp_path / "own.py").write_text("def simulate(theta, n, rng):\n    return rng.normal(theta['u'], 1 / n)\n")
+    designs = [
+        "--study",
+        "both=Binary(p, dropout=0.1) + normal-mean('u', sd=0.3)",
+        "--study",
+        f"own={tmp_path}/own.py:simulate",
+    ]
+    people = ["--population", 500, "--horizon", 8, "--delay", 1]
+    costs = ["--setup-cost", "1e4,3e4", "--cost-per-participant", "both=100", "--cost-per-participant", "own=5"]
+    _, out, _ = run(
+        "enbs", path, "--wtp", 20000, *designs, "--n", "50:150:50", "--rng", 3, *people, *costs, "--format", "json"
+    )
+    study = {
+        "both": ev.studies.Binary("p", dropout=0.1) + ev.studies.NormalMean("u", 0.3),
+        "own": lambda theta, n, rng: rng.normal(theta["u"], 1 / n),
+    }
+    result = ev.evsi(frame, study=study, n=[50, 100, 150], wtp=20_000, rng=3)
+    expected = ev.enbs(
+        result, population=500, horizon=8, delay=1, setup_cost=(1e4, 3e4), cost_per_participant={"both": 100, "own": 5}
+    )
+    pd.testing.assert_frame_equal(pd.DataFrame(json.loads(out)), expected.table, check_dtype=False)
+
+
+@pytest.mark.parametrize(
+    ("design", "message"),
+    [
+        ("Binery(p)", "Did you mean 'Binary'"),
+        ("Binary", "cannot be read"),
+        ("Binary(p, drop=1)", "It takes probability, dropout"),
+        ("Binary(p, dropout=lots)", "`dropout` must be a finite number"),
+        ("Binary(y)", "between 0 and 1"),
+    ],
+)
+def test_a_bad_design_is_named(run, path, design, message):
+    status, _, err = run("evsi", path, "--wtp", 1, "--n", 5, "--study", design)
+    assert status == 2
+    assert message in err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_a_long_run_shows_progress_and_stops_cleanly(path, tmp_path):
+    options = [
+        "--wtp",
+        "20000",
+        "--study",
+        "Survival(p, u, follow_up=1)",
+        "--n",
+        "1:2000:1",
+        "-o",
+        tmp_path / "out.csv",
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "evsi_ps", "evsi", path, *options],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert " of 2,001" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read() == "Stopped.\n"
+    assert process.returncode == 130
+    assert list(tmp_path.iterdir()) == [path]

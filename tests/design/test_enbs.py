@@ -30,7 +30,9 @@ def result(psa):
 def test_population_value_against_the_textbook_and_voi():
     people = {"population": 40_000, "horizon": 10, "discount": 0.06}
     assert ev.population_value(**people) == pytest.approx(312_067.69, abs=0.005)
-    assert ev.population_value(2, **people, discounting="continuous") == pytest.approx(80_000 * (1 - np.exp(-0.6)) / 0.06)
+    assert ev.population_value(2, **people, discounting="continuous") == pytest.approx(
+        80_000 * (1 - np.exp(-0.6)) / 0.06
+    )
     late = 0.7 * 40_000 * (0.5 / 1.06**2 + sum(1.06**-year for year in range(3, 10)))
     assert ev.population_value(**people, delay=2.5, uptake=0.7) == pytest.approx(late)
     assert ev.population_value(**people | {"discount": 0}, delay=4) == 240_000
@@ -79,7 +81,10 @@ def test_a_study_that_never_pays(result):
 
 
 def test_competing_designs_have_their_own_sizes_and_costs(psa):
-    designs = {"trial": ev.studies.TwoArmNormal(difference="gain", sd=5_000), "cohort": ev.studies.NormalMean("gain", 9_000)}
+    designs = {
+        "trial": ev.studies.TwoArmNormal(difference="gain", sd=5_000),
+        "cohort": ev.studies.NormalMean("gain", 9_000),
+    }
     result = ev.evsi(psa, study=designs, n={"trial": [100, 300], "cohort": [1_000]}, rng=1)
     found = ev.enbs(result, **PEOPLE, setup_cost=10, cost_per_participant={"trial": 400, "cohort": 20})
     assert list(found.table["cost"]) == [80_010, 240_010, 20_010]

@@ -13,7 +13,9 @@ DESIGNS = {"trial": TRIAL, "cohort": ev.studies.Binary("p_event") + ev.studies.N
 
 
 def run(**options):
-    return ev.evsi(ev.example(2_000), **{"study": DESIGNS, "n": [0, 30, 200], "wtp": [30_000, 75_000], "rng": 5} | options)
+    return ev.evsi(
+        ev.example(2_000), **{"study": DESIGNS, "n": [0, 30, 200], "wtp": [30_000, 75_000], "rng": 5} | options
+    )
 
 
 def test_the_recorded_seed_repeats_the_run():
@@ -42,7 +44,10 @@ def test_the_curve_over_n_is_smooth():
 
 
 def test_more_data_sets_lower_the_error_of_a_small_study():
-    assert run(study=TRIAL, n=10, wtp=75_000).table["se"][0] < 0.8 * run(study=TRIAL, n=10, wtp=75_000, repeats=1).table["se"][0]
+    assert (
+        run(study=TRIAL, n=10, wtp=75_000).table["se"][0]
+        < 0.8 * run(study=TRIAL, n=10, wtp=75_000, repeats=1).table["se"][0]
+    )
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, lambda count: ProcessPoolExecutor(count, get_context("spawn"))])
@@ -57,7 +62,13 @@ def test_a_dask_cluster_gives_exactly_the_serial_results():
     except ImportError:
         need(False, "Dask is not installed")
     study = DESIGNS | {"own": lambda theta, n, rng: rng.binomial(n, theta["p_side_effect_b"])}
-    options = {"n_workers": 2, "threads_per_worker": 1, "processes": True, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "processes": True,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         spread = run(study=study, executor=client.get_executor(pure=False))
         ranking = ev.evppi(ev.example(2_000), wtp=75_000, executor=client.get_executor())

@@ -40,7 +40,13 @@ def ratio_by_quadrature(treated, gain, n):
     """A two-arm binary trial on a grid of a Beta(6, 14) baseline and a log ratio N(-0.4, 0.3^2)."""
     base, log_ratio = stats.beta.ppf(GRID, 6, 14)[:, None], stats.norm.ppf(GRID, -0.4, 0.3)
     other, counts = treated(base, log_ratio), np.arange(n + 1)[:, None, None]
-    joint = np.einsum("ab,cbr,br->ac", stats.binom.pmf(counts[:, 0], n, base.T), stats.binom.pmf(counts, n, other), gain(base, other), optimize=True)
+    joint = np.einsum(
+        "ab,cbr,br->ac",
+        stats.binom.pmf(counts[:, 0], n, base.T),
+        stats.binom.pmf(counts, n, other),
+        gain(base, other),
+        optimize=True,
+    )
     return np.maximum(joint / 400**2, 0).sum() - max(joint.sum() / 400**2, 0)
 
 
@@ -70,18 +76,30 @@ def diagnostic_cohort(n):
     parts = []
     for cases, prevalence, mass in zip(range(n + 1), *beta_posterior(n, 3, 7), strict=True):
         (found, one), (cleared, other) = beta_posterior(cases, 8, 2), beta_posterior(n - cases, 9, 3)
-        parts.append([(found[:, None] + cleared + 0.5 * prevalence - 1.68).ravel(), mass * np.outer(one, other).ravel()])
+        parts.append(
+            [(found[:, None] + cleared + 0.5 * prevalence - 1.68).ravel(), mass * np.outer(one, other).ravel()]
+        )
     return value(*np.concatenate(parts, axis=1))
 
 
 def theta(size=DRAWS, seed=0):
     rng = np.random.default_rng(seed)
     columns = {"p": rng.beta(6, 14, size), "q": rng.beta(4, 16, size), "log_ratio": rng.normal(-0.4, 0.3, size)}
-    columns |= {"mu": rng.normal(0.2, 0.5, size), "nu": rng.normal(0, 0.4, size), "sd": rng.gamma(5, 1 / 5, size) ** -0.5}
-    columns |= {"rate": rng.gamma(4, 1 / 8, size), "rate2": rng.gamma(3, 1 / 7, size), "prevalence": rng.beta(3, 7, size)}
+    columns |= {
+        "mu": rng.normal(0.2, 0.5, size),
+        "nu": rng.normal(0, 0.4, size),
+        "sd": rng.gamma(5, 1 / 5, size) ** -0.5,
+    }
+    columns |= {
+        "rate": rng.gamma(4, 1 / 8, size),
+        "rate2": rng.gamma(3, 1 / 7, size),
+        "prevalence": rng.beta(3, 7, size),
+    }
     columns |= {"sens": rng.beta(8, 2, size), "spec": rng.beta(9, 3, size), "m": rng.normal(0.1, columns["sd"] / 2)}
     columns |= dict(zip("abc", rng.dirichlet([5, 3, 2], size).T, strict=True))
-    return pd.DataFrame(columns).assign(ratio=np.exp(columns["log_ratio"]), rate_ratio=columns["rate2"] / columns["rate"])
+    return pd.DataFrame(columns).assign(
+        ratio=np.exp(columns["log_ratio"]), rate_ratio=columns["rate2"] / columns["rate"]
+    )
 
 
 def psa_with(gain, size=DRAWS, seed=0):
@@ -95,7 +113,12 @@ def shifted(posterior, by):
 
 CASES = {
     "binary": (studies.Binary("p"), 25, lambda t: t.p - 0.28, lambda: shifted(beta_posterior(25, 6, 14), -0.28)),
-    "drop-out": (studies.Binary("p", dropout=0.6), 25, lambda t: t.p - 0.28, lambda: shifted(beta_posterior(10, 6, 14), -0.28)),
+    "drop-out": (
+        studies.Binary("p", dropout=0.6),
+        25,
+        lambda t: t.p - 0.28,
+        lambda: shifted(beta_posterior(10, 6, 14), -0.28),
+    ),
     "unequal arms": (
         studies.TwoArmBinary("p", "q", allocation=3),
         10,
@@ -112,7 +135,9 @@ CASES = {
         studies.TwoArmBinary("p", log_risk_ratio="log_ratio"),
         40,
         lambda t: t.p * (1 - t.ratio) - 0.09,
-        lambda: ratio_by_quadrature(lambda p, log: np.minimum(p * np.exp(log), 1), lambda p, other: p - other - 0.09, 40),
+        lambda: ratio_by_quadrature(
+            lambda p, log: np.minimum(p * np.exp(log), 1), lambda p, other: p - other - 0.09, 40
+        ),
     ),
     "known sd": (studies.NormalMean("mu", 2), 16, lambda t: t.mu, lambda: normal_value(0.2, 0.25 / 0.5**0.5)),
     "estimated sd": (studies.NormalMean("m", "sd"), 8, lambda t: t.m + t.sd**2 - 1.25, lambda: unknown_sd(8)),
@@ -128,17 +153,42 @@ CASES = {
         lambda t: t.mu - t.nu,
         lambda: normal_value(0.2, (0.25**2 / 0.5 + 0.16**2 / 0.41) ** 0.5),
     ),
-    "poisson": (studies.Poisson("rate", follow_up=2), 6, lambda t: t.rate - 0.55, lambda: shifted(gamma_posterior(12, 4, 8), -0.55)),
+    "poisson": (
+        studies.Poisson("rate", follow_up=2),
+        6,
+        lambda t: t.rate - 0.55,
+        lambda: shifted(gamma_posterior(12, 4, 8), -0.55),
+    ),
     "rate ratio": (
         studies.Poisson("rate", rate_ratio="rate_ratio"),
         12,
         lambda t: t.rate - t.rate2,
         lambda: difference(gamma_posterior(12, 4, 8), gamma_posterior(12, 3, 7)),
     ),
-    "survival": (studies.Survival("rate", follow_up=1.5), 10, lambda t: 0.55 - t.rate, lambda: survival_by_patient(10, 1.5)),
-    "little censoring": (studies.Survival("rate", follow_up=20), 3, lambda t: 0.55 - t.rate, lambda: survival_by_patient(3, 20)),
-    "multinomial": (studies.Multinomial("a", "b", "c"), 12, lambda t: t.c - 0.22, lambda: shifted(beta_posterior(12, 2, 8), -0.22)),
-    "with a remainder": (studies.Multinomial(["b", "c"]), 12, lambda t: t.a - 0.48, lambda: shifted(beta_posterior(12, 5, 5), -0.48)),
+    "survival": (
+        studies.Survival("rate", follow_up=1.5),
+        10,
+        lambda t: 0.55 - t.rate,
+        lambda: survival_by_patient(10, 1.5),
+    ),
+    "little censoring": (
+        studies.Survival("rate", follow_up=20),
+        3,
+        lambda t: 0.55 - t.rate,
+        lambda: survival_by_patient(3, 20),
+    ),
+    "multinomial": (
+        studies.Multinomial("a", "b", "c"),
+        12,
+        lambda t: t.c - 0.22,
+        lambda: shifted(beta_posterior(12, 2, 8), -0.22),
+    ),
+    "with a remainder": (
+        studies.Multinomial(["b", "c"]),
+        12,
+        lambda t: t.a - 0.48,
+        lambda: shifted(beta_posterior(12, 5, 5), -0.48),
+    ),
     "cohort": (
         studies.Diagnostic("sens", "spec", "prevalence"),
         20,
@@ -194,7 +244,11 @@ def test_evsi_rises_from_zero_to_the_evppi(name):
 def test_each_study_says_what_n_means():
     trial = studies.TwoArmBinary("p", "q", allocation=2, dropout=0.1)
     assert trial.description.endswith("on p, q; n controls and 2n treated, 3n participants, of whom 10% drop out")
-    assert [trial.participants(50), (trial + studies.Binary("p")).participants(50), studies.Binary("p").participants(50)] == [150, 150, 50]
+    assert [
+        trial.participants(50),
+        (trial + studies.Binary("p")).participants(50),
+        studies.Binary("p").participants(50),
+    ] == [150, 150, 50]
     data = trial(theta(20_000), 50, 0)
     assert data.mean().to_dict() == pytest.approx({"events_control": 45 * 0.3, "events_treated": 90 * 0.2}, rel=0.01)
 

@@ -13,7 +13,9 @@ def test_binomial_quantiles_against_scipy():
     p = np.where(RNG.random(len(U)) < 0.5, RNG.random(len(U)), 10 ** RNG.uniform(-6, 0, len(U)))
     p = np.where(RNG.random(len(U)) < 0.5, p, 1 - p)
     np.testing.assert_array_equal(binomial_quantile(U, n, p), stats.binom.ppf(U, n, p))
-    np.testing.assert_array_equal(binomial_quantile(U[:4], np.array([0, 5, 5, 0]), np.array([0.5, 0, 1, 1])), [0, 0, 5, 0])
+    np.testing.assert_array_equal(
+        binomial_quantile(U[:4], np.array([0, 5, 5, 0]), np.array([0.5, 0, 1, 1])), [0, 0, 5, 0]
+    )
 
 
 def test_poisson_quantiles_against_scipy():
