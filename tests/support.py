@@ -55,3 +55,24 @@ def snapshot(folder):
     for command in (["init", "-q"], ["add", "-A"], [*identity, "commit", "-qm", "Snapshot"]):
         subprocess.run(["git", *command], cwd=folder, check=True)
     return folder
+
+
+def crowded_psa():
+    """Thirteen strategies and seventy parameters, all with long names, some of them hostile."""
+    rng = np.random.default_rng(0)
+    theta = rng.beta(8, 8, (1_000, 70))
+    names = [f"probability_of_progression_from_moderate_to_severe_disease_in_subgroup_{k}" for k in range(70)]
+    names[:3] = [
+        r"$\frac{1}{$ and $x_$ <img src=x onerror=alert(1)>",
+        "_hidden </td></table><script>alert(2)</script>",
+        "WWWWW MMMMM 治療効果の確率" * 3,
+    ]
+    strategies = [
+        f"Screening every {k + 1} years from age 50 with colonoscopy and genetic counselling" for k in range(13)
+    ]
+    strategies[:2] = ["_No screening {{ 7*7 }} $1 or $2^$", "A&B <b>bold</b>"]
+    level = np.linspace(0, 1, 13)
+    effects = 10 + level + 2 * level * ((theta[:, :20] - 0.5) @ np.linspace(1, 0.3, 20))[:, None]
+    costs = 1e6 + 30_000 * level**2 + rng.normal(0, 500, (1_000, 13))
+    frame = pd.DataFrame(np.hstack([costs, effects, theta]), columns=[f"z{k}" for k in range(26)] + names)
+    return ev.PSA(frame, costs=range(13), effects=range(13, 26), strategies=strategies, currency="$")

@@ -83,9 +83,12 @@ class Estimate(Tabular):
     def _scope(self) -> str:
         return "per person" if self.people is None else f"for {self.people:,.0f} people"
 
+    @property
+    def _title(self) -> str:
+        return _TITLES.get(self.measure, f"{self.measure.upper()} {self._scope}")
+
     def _heading(self) -> str:
-        title = _TITLES.get(self.measure, f"{self.measure.upper()} {self._scope}")
-        parts = [f"{title}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
+        parts = [f"{self._title}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
         parts += [f"method {self.method}"] * bool(self.method) + [f"seed {self.seed}"] * (self.seed is not None)
         return ", ".join(parts) + ", with 95% intervals"
 

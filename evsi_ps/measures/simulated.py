@@ -38,13 +38,13 @@ def by_design(value: Any, names: Iterable[str], name: str) -> dict[str, Any]:
     return {str(design): item for design, item in value.items()}
 
 
-def _sizes(n: Any) -> list[int]:
+def checked_sizes(n: Any) -> list[int]:
     if n is None:
         raise InputError(f"Give the study's size, or several to compare, as in {option('n', [50, 100, 200])}.")
     return [checks.whole(size, "n") for size in checks.grid(n, "n", limits.MAX_SAMPLE_SIZES, limits.MAX_SAMPLE_SIZE)]
 
 
-def _inputs(psa: PSA, study: Study) -> dict[str, Floats]:
+def checked_inputs(psa: PSA, study: Study) -> dict[str, Floats]:
     theta = {} if study._built_in else {column.name: column.values for column in psa._parameters}
     theta |= {name: psa._inputs(name, "study")[0].values for name in study.parameters}
     if not theta:
@@ -82,13 +82,13 @@ def evsi_of_studies(
     )
     if not designs:
         raise InputError(f"{argument('study')} is empty. Name at least one design.")
-    sizes = {name: _sizes(item) for name, item in by_design(n, designs, "n").items()}
+    sizes = {name: checked_sizes(item) for name, item in by_design(n, designs, "n").items()}
     cells = [(name, size) for name in designs for size in sizes[name]]
     check_rows(len(cells), wtp)
     if repeats is None:
         repeats = max(1, min(_MOST_REPEATS, 2 * round(_DATA_SETS / len(psa) / 2))) if method.name == DEFAULT else 1
     repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(psa)))
-    inputs = {name: _inputs(psa, design) for name, design in designs.items()}
+    inputs = {name: checked_inputs(psa, design) for name, design in designs.items()}
     seed, decision = checks.seed(rng), Decision.of(psa, wtp)
 
     tasks = [

@@ -21,7 +21,7 @@ from ..results import Plottable, table_text
 from .assemble import assemble
 from .frontier import summary_table
 from .options import ColumnRef, Columns, Model, Options
-from .table import Column, Log, find, from_frame, matching
+from .table import Column, Log, SourceFile, find, from_frame, matching
 
 
 class PSA(Plottable):
@@ -128,6 +128,10 @@ class PSA(Plottable):
     def currency(self) -> str | None:
         """The currency given, or the sign found in the file."""
         return self._currency
+
+    @property
+    def _files(self) -> list[SourceFile]:
+        return list(dict.fromkeys(self._log.files))
 
     @property
     def _has_costs(self) -> bool:

@@ -29,6 +29,12 @@ def frontier(costs: Floats, effects: Floats) -> tuple[Floats, list[str]]:
     return ratios, status
 
 
+def chance_of_being_best(net_benefit: Floats) -> Floats:
+    """From (strategy, draw). Strategies that tie share the draw."""
+    best = net_benefit == net_benefit.max(axis=0)
+    return (best / best.sum(axis=0)).mean(axis=1)  # type: ignore[no-any-return]
+
+
 def summary_table(strategies: list[str], outcomes: Floats, wtp: float | None) -> pd.DataFrame:
     table = pd.DataFrame({"strategy": strategies})
     if len(outcomes) == 2:
@@ -37,7 +43,6 @@ def summary_table(strategies: list[str], outcomes: Floats, wtp: float | None) ->
         if wtp is None:
             return table
     net_benefit = outcomes[0] if wtp is None else wtp * outcomes[1] - outcomes[0]
-    best = net_benefit == net_benefit.max(axis=0)
     table["net_benefit"] = net_benefit.mean(axis=1)
-    table["probability_best"] = (best / best.sum(axis=0)).mean(axis=1)
+    table["probability_best"] = chance_of_being_best(net_benefit)
     return table

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -127,10 +129,30 @@ def take(columns: Sequence[Column], rows: Ints) -> list[Column]:
     ]
 
 
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    path: Path
+    stamp: tuple[int, int]  # its size and time of change when it was read
+
+    @classmethod
+    def of(cls, name: str, path: Path) -> SourceFile:
+        status = path.stat()
+        return cls(name, path.resolve(), (status.st_size, status.st_mtime_ns))
+
+    def checksum(self) -> str | None:
+        """SHA-256, unless the file is no longer the one that was read."""
+        if not self.path.is_file() or SourceFile.of(self.name, self.path) != self:
+            return None
+        with self.path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
 @dataclass
 class Log:
     """What was done to the input, for the user to check."""
 
+    files: list[SourceFile] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     left_out: list[tuple[Column, str]] = field(default_factory=list)
