@@ -8,6 +8,7 @@ demo: .venv/installed
 	mkdir -p build
 	$(BIN)/evsi-ps example -o build/example.csv
 	$(BIN)/evsi-ps evsi build/example.csv --summaries y1,y2,y3 --wtp 75000
+	$(BIN)/evsi-ps report build/example.csv vignettes/example.toml -o demo-report.html
 
 test: test-python
 

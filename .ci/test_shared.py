@@ -50,3 +50,8 @@ def test_a_member_is_worth_no_more_than_its_group_nor_a_group_than_everything(na
     value, se = groups["evppi"].to_numpy(), groups["se"].to_numpy()
     assert (value[:-1] <= value[1:] + 2 * np.hypot(se[:-1], se[1:])).all()
     assert (value <= ev.evpi(psa, wtp=wtp).value).all()
+
+
+def test_a_report_on_a_published_psa(tmp_path):
+    page = ev.report(EXPORTS / "published/sick_sicker.csv", tmp_path / "report.html", wtp=120_000)
+    assert "worth 4,663 per person" in page.read_text(encoding="utf-8")

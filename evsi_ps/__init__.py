@@ -11,6 +11,7 @@ from .measures.nested import nested_expectation
 from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
 from .psa.draws import PSA
+from .reporting.report import report
 from .version import __version__
 
 __all__ = [
@@ -30,5 +31,6 @@ __all__ = [
     "population_value",
     "read_psa",
     "read_psa_files",
+    "report",
     "studies",
 ]

@@ -133,12 +133,22 @@ def exact(value: float) -> str:
     return f"{value:,.12g}"
 
 
-def money(value: float, currency: str | None, digits: int = 3) -> str:
-    """An amount for a sentence: '£1,240', '-£3.5 million', '12.4 CHF'."""
+def chance(probability: float) -> str:
+    """A probability in whole per cent, without rounding a doubt away."""
+    if 0.99 < probability < 1 or 0 < probability < 0.01:
+        return "over 99%" if probability > 0.5 else "under 1%"
+    return f"{probability:.0%}"
+
+
+def money(value: float, currency: str | None, digits: int | None = 3) -> str:
+    """An amount for a sentence: '£1,240', '-£3.5 million', '12.4 CHF'. Without `digits` it is not rounded."""
     size, word = next(
         ((size, f" {word}") for size, word in ((1e9, "billion"), (1e6, "million")) if abs(value) >= size), (1, "")
     )
-    sign, text = "-" * bool(value < 0), number(abs(value) / size, digits) + word
+    sign, text = (
+        "-" * bool(value < 0),
+        (number(abs(value) / size, digits) if digits else exact(abs(value) / size)) + word,
+    )
     if not currency:
         return sign + text
     return f"{sign}{text} {currency}" if currency[-1].isalpha() else f"{sign}{currency}{text}"

@@ -1,5 +1,6 @@
 """The commands."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,14 +9,17 @@ import typer
 from ..design import sampling_benefit
 from ..design.population import population_value
 from ..errors import InputError
+from ..io.write import check_target
 from ..measures import comparison, voi
 from ..measures.estimate import Estimate
 from ..problems.medical import example_frame
+from ..reporting.report import report as write_report
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
 from ..version import __version__
+from .analysis import Analysis
 from .groups import with_groups
-from .output import Format, Output, progress_bar
+from .output import Format, Output, progress_bar, say
 from .parsing import names, numbers, pairs
 from .research import Costs, Research, Stakes
 from .source import Source
@@ -34,6 +38,7 @@ Wtp = Annotated[
 Method = Annotated[str, typer.Option(help="ps_auto, ps, ps_reg or gam.")]
 Formula = Annotated[str | None, typer.Option(help="With --method gam, the terms, such as 's(a) + te(b, c)'.")]
 Parameters = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
+Participants = Annotated[int | None, typer.Option(help="With --summaries, the study's head count.")]
 Groups = Annotated[
     list[str] | None, typer.Option(metavar="NAME=COLUMNS", help="A named group of parameters; repeatable.")
 ]
@@ -131,7 +136,7 @@ def enbs(
     research: Research,
     stakes: Stakes,
     costs_of_study: Costs,
-    participants: Annotated[int | None, typer.Option(help="With --summaries, the study's head count.")] = None,
+    participants: Participants = None,
     tolerance: Annotated[float, typer.Option(help="The share of the best ENBS that counts as near-optimal.")] = 0.05,
     method: Method = DEFAULT,
     gam_formula: Formula = None,
@@ -158,6 +163,45 @@ def compare(
     """Every method on the same draws, for an EVPPI or an EVSI."""
     options: dict[str, Any] = research.options() | {"wtp": numbers(wtp, "wtp"), "methods": names(methods)}
     out.show(comparison.compare(source.load(), names(parameters), **options))
+
+
+@app.command()
+@with_groups
+def report(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The page to write.")] = Path("report.html"),
+    config: Annotated[
+        Path | None, typer.Option(help="An analysis file (TOML). It may also be given as a FILE.")
+    ] = None,
+    wtp: Annotated[str | None, typer.Option(help="The willingness to pay.")] = None,
+    title: Annotated[str | None, typer.Option(help="The page's title.")] = None,
+    group: Groups = None,
+    method: Annotated[str | None, typer.Option(help="By default ps_auto.")] = None,
+    *,
+    research: Research,
+    stakes: Stakes,
+    costs_of_study: Costs,
+    participants: Participants = None,
+    source: Source,
+) -> None:
+    """Write a self-contained HTML report. Options override the analysis file."""
+    files = [path for path in source.files or () if path.suffix.lower() != ".toml"]
+    configs = [path for path in source.files or () if path not in files] + ([config] if config else [])
+    if len(configs) > 1:
+        raise InputError("Give one analysis file.")
+    check_target(output, tuple(configs))
+    analysis, source = Analysis.read(configs[0]) if configs else None, replace(source, files=files)
+    psa = analysis.load(source) if analysis else source.load()
+    typed: dict[str, Any] = {
+        "wtp": numbers([wtp] if wtp else None, "wtp"),
+        "title": title,
+        "groups": _groups(group) or None,
+    }
+    typed |= {"method": method, "participants": participants}
+    options = analysis.options(psa) if analysis else {}
+    options |= {name: value for name, value in typed.items() if value is not None}
+    options |= research.options() | stakes.options(known=options) | costs_of_study.options()
+    with progress_bar("Report") as progress:
+        say(f"Wrote {write_report(psa, output, progress=progress, **options)}")
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from collections.abc import Container
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -81,10 +82,10 @@ class Stakes:
         None
     )
 
-    def options(self, *, needed: bool = False) -> dict[str, Any]:
-        """The keywords of `population_value` that were given."""
+    def options(self, *, needed: bool = False, known: Container[str] = ()) -> dict[str, Any]:
+        """The keywords of `population_value` that were given. Some may be `known` already."""
         given = {name: value for name, value in asdict(self).items() if value is not None}
-        if (given or needed) and (self.population is None or self.horizon is None):
+        if (given or needed) and not all(name in given or name in known for name in ("population", "horizon")):
             raise InputError("Say whom the decision affects, as in --population 5000 --horizon 10.")
         return given
 

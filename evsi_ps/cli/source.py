@@ -1,13 +1,12 @@
 """The options that say which files to read, and how."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
-from ..io.options import ReadOptions
 from ..io.read import read_psa, read_psa_files
 from ..psa.draws import PSA
 from .parsing import names, numbers, pairs
@@ -50,37 +49,36 @@ class Source:
     decimal: Annotated[str | None, _option("The decimal mark.")] = None
     draw_lines: Annotated[str | None, _option("The lines that hold draws, from 1.", metavar="FIRST,LAST")] = None
 
-    def _role_files(self) -> list[Path]:
-        return [path for path in (self.costs_file, self.effects_file, self.net_benefit_file) if path]
-
     def paths(self) -> tuple[Path, ...]:
-        return (*(self.files or ()), *self._role_files(), *(self.parameters_file or ()))
+        by_role = filter(None, (self.costs_file, self.effects_file, self.net_benefit_file))
+        return (*(self.files or ()), *by_role, *(self.parameters_file or ()))
+
+    def keywords(self) -> dict[str, Any]:
+        """What was given, in the form that `load_psa` takes."""
+        given = {item.name: getattr(self, item.name) for item in fields(self)}
+        given |= {name: names(given[name]) for name in ("costs", "effects", "net_benefit", "ignore", "strategies")}
+        given |= {"parameters": names(given.pop("parameter_columns")), "select": pairs(self.select, "select") or None}
+        given["draw_lines"] = numbers(self.draw_lines.split(","), "draw_lines") if self.draw_lines else None
+        if self.sheet and all("=" in sheet for sheet in self.sheet):
+            given["sheet"] = {role.replace("-", "_"): sheet for role, sheet in pairs(self.sheet, "sheet").items()}
+        given |= {"files": self.files or None, "drop_incomplete": self.drop_incomplete or None}
+        return {name: value for name, value in given.items() if value is not None}
 
     def load(self) -> PSA:
-        if not self.paths():
-            raise InputError(
-                "Give at least one PSA file. To try the program, write one with: evsi-ps example -o psa.csv"
-            )
-        options: dict[str, Any] = {name: getattr(self, name) for name in ReadOptions.__annotations__}
-        options |= {"ignore": names(self.ignore), "strategies": names(self.strategies)}
-        options["select"] = pairs(self.select, "select") or None
-        options["draw_lines"] = numbers(self.draw_lines.split(","), "draw_lines") if self.draw_lines else None
-        costs, effects, net_benefit = names(self.costs), names(self.effects), names(self.net_benefit)
-        parameters = names(self.parameter_columns)
-        if not self._role_files():
-            return read_psa(
-                *self.paths(), costs=costs, effects=effects, net_benefit=net_benefit, parameters=parameters, **options
-            )
-        if self.sheet and all("=" in sheet for sheet in self.sheet):
-            options["sheet"] = {role.replace("-", "_"): sheet for role, sheet in pairs(self.sheet, "sheet").items()}
-        return read_psa_files(
-            costs=self.costs_file,
-            effects=self.effects_file,
-            net_benefit=self.net_benefit_file,
-            parameters=[*(self.parameters_file or ()), *(self.files or ())] or None,
-            cost_columns=costs,
-            effect_columns=effects,
-            net_benefit_columns=net_benefit,
-            parameter_columns=parameters,
-            **options,
-        )
+        return load_psa(self.keywords())
+
+
+ROLES = ("costs", "effects", "net_benefit", "parameters")
+
+
+def load_psa(keywords: dict[str, Any]) -> PSA:
+    """Call whichever reader suits. `keywords` has `files` or a `_file` for each role, and the readers' options."""
+    options = dict(keywords)
+    beside = [*options.pop("files", ()), *options.pop("parameters_file", ())]
+    by_role = {role: options.pop(f"{role}_file") for role in ROLES if f"{role}_file" in options}
+    if by_role:
+        columns = {f"{role.removesuffix('s')}_columns": options.pop(role, None) for role in ROLES}
+        return read_psa_files(**by_role, parameters=beside or None, **columns, **options)
+    if not beside:
+        raise InputError("Give at least one PSA file. To try the program, write one with: evsi-ps example -o psa.csv")
+    return read_psa(*beside, **options)

@@ -16,10 +16,10 @@ class Population:
 
     population: float
     horizon: float
-    discount: float
-    discounting: str
-    delay: float
-    uptake: float
+    discount: float = 0.035
+    discounting: str = "yearly"
+    delay: float = 0.0
+    uptake: float = 1.0
 
     def __post_init__(self) -> None:
         checks.real(self.population, "population", 0, 1e15, above=True)

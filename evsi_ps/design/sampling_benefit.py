@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..measures.diagnostics import Diagnostic, warn_of
 from ..measures.estimate import Estimate
 from ..measures.simulated import by_design
-from ..phrasing import argument, exact, money, quoted
+from ..phrasing import argument, chance, exact, money, quoted
 from ..results import Tabular
 from .population import Population, check_per_person
 
@@ -71,10 +71,11 @@ class ENBS(Tabular):
         """One row of `best` in words."""
         net = money(row["enbs"], self.evsi.currency)
         size = f"n = {exact(row['n'])} ({exact(row['participants'])} participants)" if "n" in row else "this size"
-        chance = f"the chance that it pays is {_chance(row['probability_pays'])}"
+        odds = f"the chance that it pays is {chance(row['probability_pays'])}"
         if row["enbs"] <= 0:
-            return f"The study does not pay at any size tried. At best, with {size}, its ENBS is {net}, and {chance}."
-        text = f"The study pays best at {size}: its ENBS is {net}, and {chance}."
+            best = f"At best, with {size}, its expected net benefit is {net}, and {odds}."
+            return f"The study does not pay{' at any size tried' * ('n' in row)}. {best}"
+        text = f"The study pays{' best' * ('n' in row)} at {size}: its expected net benefit is {net}, and {odds}."
         if "n" in row and row["n_low"] < row["n_high"]:
             sizes = f"{exact(row['n_low'])} to {exact(row['n_high'])}"
             text += f" Sizes from {sizes} are within {100 * self._tolerance:g}% of that."
@@ -87,10 +88,6 @@ class ENBS(Tabular):
             *(_label(row, self.best, ": ") + self._advice(row) for _, row in self.best.iterrows()),
             *self.diagnostics,
         ]
-
-
-def _chance(probability: float) -> str:
-    return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
 
 
 def _label(row: pd.Series[Any], best: pd.DataFrame, ending: str = "") -> str:
@@ -109,7 +106,7 @@ def mean_and_sd(cost: Cost, name: str) -> tuple[float, float]:
 
 
 def probability_pays(net: Floats, sd: Floats) -> Floats:
-    return np.where(sd > 0, ndtr(net / np.where(sd > 0, sd, 1)), net > 0)
+    return np.where(sd > 0, ndtr(net / np.where(sd > 0, sd, 1)).clip(1e-15, 1 - 1e-15), net > 0)
 
 
 def _best_rows(table: pd.DataFrame, tolerance: float) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from ..errors import InputError, MissingDependencyError
 from ..phrasing import argument, listing, nearest, quoted, renaming
 from ..psa.draws import PSA
 from ..psa.options import Columns, Model, Options
-from ..psa.table import Column, Log, Origin, Role, from_frame
+from ..psa.table import Column, Log, Origin, Role, SourceFile, from_frame
 from . import mcmc
 from .cells import Cells, check_size
 from .content import Content
@@ -92,6 +92,7 @@ class _Reader:
 
     def add(self, paths: Iterable[FilePath], role: Role | None, sheets: Sequence[Sheet | None]) -> None:
         contents = [Content.of(path) for path in paths]
+        self.log.files += [SourceFile.of(content.name, content.path) for content in contents]
         sampled = self._coda(contents)
         tables: list[list[Column]] = []
         books = [content for content in contents if content.kind == "workbook"]

@@ -1,0 +1,233 @@
+"""Findings as one HTML page that needs nothing else."""
+
+import base64
+import io
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from ..measures.estimate import Estimate
+from ..phrasing import chance, counted, exact, number, printable
+from ..results import Plottable
+from ..version import __version__
+from . import style
+from .findings import Findings
+
+_PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible
+_METHODS = {
+    "ps_auto": "adaptive post-stratification, which extends the method of Hironaka and Goda (arXiv:2111.12278)",
+    "ps": "post-stratification (Algorithm 1 of Hironaka and Goda, arXiv:2111.12278)",
+    "ps_reg": "post-stratification with regression (Algorithm 2 of Hironaka and Goda, arXiv:2111.12278)",
+    "gam": "generalised additive models, fitted with the R package mgcv",
+}
+
+
+@dataclass(frozen=True)
+class _Figure:
+    caption: str
+    wide: str
+    narrow: str
+
+
+@dataclass(frozen=True)
+class _Table:
+    caption: str
+    columns: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class _Section:
+    title: str
+    text: list[str]
+    items: list[_Figure | _Table] = field(default_factory=list)
+
+
+def _figure(caption: str, result: Plottable, kind: str, **options: Any) -> _Figure:
+    from matplotlib import rc_context, rcParamsDefault
+
+    def image(width: float) -> str:
+        figure: Any = result.plot(style.new_axes(width, on_screen=False), kind=kind, **options).figure
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="svg", dpi=170, metadata={"Date": None, "Creator": None})
+        return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+    # Text stays text, so the browser supplies any letters that Matplotlib's font lacks.
+    settings: Any = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
+    with rc_context(settings | {"svg.fonttype": "none", "svg.hashsalt": "evsi-ps"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        return _Figure(caption, image(style.WIDTH), image(_PHONE))
+
+
+def _column(values: Any, show: Callable[[Any], str] = number) -> list[str]:
+    return [show(value) for value in values]
+
+
+def _interval(table: pd.DataFrame) -> list[str]:
+    return [f"{number(low, 3)} to {number(high, 3)}" for low, high in zip(table["lower"], table["upper"], strict=True)]
+
+
+def _values(caption: str, first: str, result: Estimate, found: Findings) -> _Table:
+    table = result.table.sort_values("evppi", ascending=False, kind="stable")
+    columns = {
+        first: list(table["parameters"]),
+        "EVPPI": _column(table["evppi"], lambda x: number(x, 3)),
+        "95% interval": _interval(table),
+    }
+    if found.people:
+        columns["For everyone"] = _column(table["evppi"] * found.people.people, found.money)
+    return _Table(caption, columns)
+
+
+def _today(found: Findings, unit: str) -> _Section:
+    psa, table = found.psa, found.strategies
+    columns = {"Strategy": list(table["strategy"])}
+    if psa._has_costs:
+        ratios = [
+            number(icer) or status.replace("on the frontier", "least costly")
+            for icer, status in zip(table["icer"], table["status"], strict=True)
+        ]
+        columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
+    columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
+    section = _Section("Today's decision", [], [_Table(f"Means{unit}.", columns)])
+    if found.perfect_curve:
+        grid = found.perfect_curve.table["wtp"]
+        section.items.append(
+            _figure("The cost-effectiveness plane. Large marks are means.", psa, "plane", wtp=found.wtp)
+        )
+        section.items.append(_figure("Acceptability curves, with the frontier.", psa, "acceptability", wtp=grid))
+    else:
+        section.items.append(_figure("How often each strategy is best.", psa, "chances"))
+    return section
+
+
+def _information(found: Findings, unit: str) -> _Section:
+    text = (
+        "The expected value of perfect information (EVPI) is the average loss from deciding under today's uncertainty. "
+        "The partial value (EVPPI) is how much of that loss learning some parameters exactly would avoid. Partial "
+        "values need not add up to the whole."
+    )
+    section = _Section("The value of resolving uncertainty", [text])
+    if found.leading_curves:
+        section.items.append(_figure("The EVPI, and the EVPPI of the leading parameters.", found.leading_curves, "wtp"))
+    elif found.perfect_curve:
+        section.items.append(_figure("The EVPI at other thresholds.", found.perfect_curve, "wtp"))
+    for result, name in ((found.groups, "Group"), (found.ranking, "Parameter")):
+        if result:
+            section.items.append(_figure(f"The EVPPI of each {name.lower()}.", result, "ranking", top=15))
+            section.items.append(_values(f"The EVPPI of each {name.lower()}{unit}.", name, result, found))
+    return section
+
+
+def _study(found: Findings, study: Estimate) -> _Section:
+    text = [
+        "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
+    ]
+    text += [f"{line}." for line in study._context()]
+    section, table = _Section("The study", text), study.table
+    several = "n" in table and table["n"].nunique() > 1
+    section.items.append(
+        _figure("The EVSI, under the most that information could be worth.", study, "n" if several else "ranking")
+    )
+    columns = {"n": _column(table["n"], exact)} if "n" in table else {}
+    columns["EVSI per person"] = _column(table["evsi"], found.money)
+    if found.net:
+        net = found.net.table
+        text.append(
+            "The expected net benefit of sampling (ENBS) is that value for everyone affected, less the study's cost."
+        )
+        section.items.append(_figure("The ENBS. Above zero, the study pays.", found.net, "n"))
+        section.items.append(
+            _figure("The chance that the best study pays, under other assumptions.", found.net, "probability")
+        )
+        columns |= {"Participants": _column(net["participants"], exact), "Cost": _column(net["cost"], found.money)}
+        columns |= {
+            "ENBS": _column(net["enbs"], found.money),
+            "Chance it pays": _column(net["probability_pays"], chance),
+        }
+    else:
+        columns["95% interval"] = _interval(table)
+    if found.study_curves:
+        section.items.append(
+            _figure(
+                "The EVSI at other thresholds"
+                + (f", at the {'best' if found.net else 'largest'} size." if several else "."),
+                found.study_curves,
+                "wtp",
+            )
+        )
+    for design in study.studies or [""]:
+        rows = np.flatnonzero(table["study"] == design) if "study" in table else range(len(table))
+        own = {name: [cells[row] for row in rows] for name, cells in columns.items()}
+        section.items.append(_Table(f"{design or 'The study'}{', at each size tried' * ('n' in table)}.", own))
+    return section
+
+
+def _fits(found: Findings) -> Iterator[_Figure]:
+    result = found.study or found.ranking
+    if result and result._fit and result.table[result.measure].max() > 0:
+        for name in list(result._fit.summaries)[:4]:
+            yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
+
+
+def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple[str, str]]]:
+    fitted = found.study or found.ranking or found.groups
+    text = f"Computed with evsi-ps {__version__} from {len(found.psa):,} draws. "
+    if fitted:
+        how = _METHODS.get(str(fitted.method), f"the function {fitted.method}")
+        text += f"Expected net benefit given the new information was estimated by {how}. "
+    if found.study and found.study.seed is not None:
+        sets = counted(found.study.repeats or 1, "data set")
+        text += f"The study was simulated with {sets} for each draw and seed {found.study.seed}. "
+    else:
+        text += "No random numbers were used, so there is no seed. "
+    text += f"The population is {found.people}: {found.people.people:,.0f} people. " if found.people else ""
+    text += (
+        "Intervals reflect the limited number of draws and the fit. They do not cover errors in the economic model or "
+        "in its parameters' distributions."
+    )
+    facts = list(settings.items())
+    facts += [
+        (f"SHA-256 checksum of {os.path.basename(file.name)}", digest)
+        for file in found.psa._files
+        if (digest := file.checksum())
+    ]
+    facts.append(("SHA-256 checksum of the numbers analysed", found.psa._checksum()))
+    return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
+
+
+def render(found: Findings, title: str, settings: dict[str, str]) -> str:
+    from jinja2 import Environment, StrictUndefined
+
+    def without_folders(text: str) -> str:
+        """The page is for other people, who need not see where the files were kept."""
+        for file in found.psa._files:
+            text = text.replace(file.name, os.path.basename(file.name))
+        return text
+
+    unit = f" per person, in {found.psa.currency}" if found.psa.currency else " per person"
+    sections = [_today(found, unit), _information(found, unit)] + ([_study(found, found.study)] if found.study else [])
+    methods, facts = _methods(found, settings)
+    environment = Environment(
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
+    )
+    return environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8")).render(
+        title=title,
+        answers=list(found.answers()),
+        sections=[section for section in sections if section.items],
+        checks=[(label, without_folders(text), serious) for label, text, serious in found.checks()],
+        fits=list(_fits(found)),
+        account=[(label, without_folders(text)) for label, text in found.psa._account()],
+        methods=methods,
+        facts=facts,
+    )

@@ -1,0 +1,98 @@
+"""The report."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import checks, parallel
+from ..arrays import Seed
+from ..design.sampling_benefit import Cost
+from ..errors import InputError
+from ..io.read import FilePath, read_psa
+from ..io.write import check_target, write_whole
+from ..measures.simulated import Sizes, Studies
+from ..phrasing import argument, exact
+from ..psa.draws import PSA, as_psa
+from ..psa.options import Columns
+from ..smoothing.methods import DEFAULT, MethodLike
+from .findings import Findings
+from .page import render
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}: {_spelled(item)}" for name, item in value.items())
+    return ", ".join(item if isinstance(item, str) else exact(item) for item in checks.as_list(value))
+
+
+def _spelled_cost(cost: Any) -> str:
+    if isinstance(cost, Mapping):
+        return "; ".join(f"{name}: {_spelled_cost(item)}" for name, item in cost.items())
+    return " to ".join(map(exact, checks.as_list(cost)))
+
+
+def report(
+    psa: PSA | pd.DataFrame | FilePath,
+    output: FilePath,
+    *,
+    wtp: float | None = None,
+    title: str = "Value of information",
+    groups: Mapping[str, Columns] | None = None,
+    summaries: Columns | None = None,
+    study: Studies | None = None,
+    n: Sizes | None = None,
+    rng: Seed = None,
+    repeats: int | None = None,
+    population: float | None = None,
+    horizon: float | None = None,
+    discount: float = 0.035,
+    discounting: str = "yearly",
+    delay: float = 0.0,
+    uptake: float = 1.0,
+    setup_cost: Cost | Mapping[str, Cost] | None = None,
+    cost_per_participant: Cost | Mapping[str, Cost] | None = None,
+    participants: int | None = None,
+    method: MethodLike = DEFAULT,
+    executor: Executor | None = None,
+    progress: parallel.Progress | None = None,
+) -> Path:
+    """Write one self-contained HTML page to `output`, and return its path.
+
+    A PSA and its `wtp` give today's decision, the EVPI and the ranking of parameters. `groups` adds named groups of
+    parameters, a study adds its EVSI, and a population and costs add whether it pays. The options are those of `evsi`
+    and `enbs`. If anything fails, an existing file is left as it was.
+    """
+    psa = read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)
+    check_target(output, tuple(file.path for file in psa._files))
+    if (population is None) != (horizon is None):
+        raise InputError(f"Give both {argument('population')} and {argument('horizon')}, or neither.")
+    if groups is not None and not isinstance(groups, Mapping):
+        raise InputError(f"{argument('groups')} must give each group of parameters a name.")
+
+    def given(**options: Any) -> dict[str, Any]:
+        return {name: value for name, value in options.items() if value is not None}
+
+    research = given(summaries=summaries, study=study, n=n, repeats=repeats)
+    people = given(
+        population=population, horizon=horizon, discount=discount, discounting=discounting, delay=delay, uptake=uptake
+    )
+    costs = given(setup_cost=setup_cost, cost_per_participant=cost_per_participant)
+    found = Findings.of(
+        psa,
+        wtp,
+        groups,
+        research | given(rng=None if study is None else rng),
+        None if population is None else people,
+        costs | given(participants=participants) if costs else {},
+        {"method": method, "executor": executor, "progress": progress},
+    )
+    settings = {name: _spelled(value) for name, value in given(Groups=groups, Summaries=summaries).items()}
+    settings |= {
+        "Set-up cost" if name == "setup_cost" else "Cost per participant": _spelled_cost(cost)
+        for name, cost in costs.items()
+    }
+    return write_whole(output, render(found, str(title), settings).encode("utf-8", "replace"))
