@@ -2,7 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-python lint system clean
+# With this set, a test that lacks an optional dependency fails rather than skips.
+export EVSI_PS_REQUIRE_ALL := 1
+export RETICULATE_PYTHON := $(CURDIR)/$(BIN)/python
+
+.PHONY: demo test test-python test-r lint system clean
 
 demo: .venv/installed
 	mkdir -p build
@@ -10,10 +14,16 @@ demo: .venv/installed
 	$(BIN)/evsi-ps evsi build/example.csv --summaries y1,y2,y3 --wtp 75000
 	$(BIN)/evsi-ps report build/example.csv vignettes/example.toml -o demo-report.html
 
-test: test-python
+test: test-python test-r
 
 test-python: .venv/installed-for-tests
-	EVSI_PS_REQUIRE_ALL=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+test-r: .venv/installed-for-tests
+	Rscript -e 'found <- lintr::lint_dir(".", pattern = "[.]R(md)?$$", exclusions = list(".venv", "build", "R/inst")); print(found); quit(status = length(found) > 0)'
+	mkdir -p build && cd build && rm -rf evsips* && R CMD build ../R && R CMD check --no-manual evsips_*.tar.gz
+	! grep -E 'WARNING|ERROR' build/evsips.Rcheck/00check.log
+	grep FAIL build/evsips.Rcheck/tests/testthat.Rout
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

@@ -98,11 +98,11 @@ def _label(row: pd.Series[Any], best: pd.DataFrame, ending: str = "") -> str:
 
 def mean_and_sd(cost: Cost, name: str) -> tuple[float, float]:
     ends = [checks.real(end, name, 0) for end in checks.as_list(cost)]
-    if len(ends) not in (1, 2) or ends[0] > ends[-1]:
+    if len(ends) not in (1, 2, 3) or ends != sorted(ends):
         raise InputError(
             f"{argument(name)} must be one amount, or the low and high ends of a 95% range, but is {quoted(cost)}."
         )
-    return (ends[0] + ends[-1]) / 2, (ends[-1] - ends[0]) / (2 * Z)
+    return float(np.median(ends)), (ends[-1] - ends[0]) / (2 * Z)
 
 
 def probability_pays(net: Floats, sd: Floats) -> Floats:
@@ -162,7 +162,8 @@ def enbs(
     population, horizon, discount, discounting, delay, uptake
         As in `population_value`.
     setup_cost, cost_per_participant
-        An amount, or the ends of a 95% range, in the PSA's currency at today's value; or a dict of those by design.
+        In the PSA's currency, at today's value: an amount, a 95% range (low, high) or (low, mean, high), or a dict of
+        those by design.
     participants
         The head count, needed only if the EVSI came from `summaries`. A simulated study knows its own.
     tolerance

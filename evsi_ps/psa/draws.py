@@ -59,6 +59,7 @@ class PSA(Plottable):
     """
 
     _parameters: list[Column]
+    _earlier_account: list[tuple[str, str]] | None = None
 
     def __init__(
         self,
@@ -85,12 +86,12 @@ class PSA(Plottable):
         self._parameters = [replace(column, values=column.values.copy()) for column in self._parameters]
 
     @classmethod
-    def _from_tables(cls, tables: Sequence[list[Column]], options: Options, log: Log) -> Self:
+    def _from_tables(cls, tables: Sequence[list[Column]], options: Options, log: Log, *, quiet: bool = False) -> Self:
         psa = cls.__new__(cls)
-        psa._build(tables, options, log)
+        psa._build(tables, options, log, quiet)
         return psa
 
-    def _build(self, tables: Sequence[list[Column]], options: Options, log: Log) -> None:
+    def _build(self, tables: Sequence[list[Column]], options: Options, log: Log, quiet: bool = False) -> None:
         parts = assemble(tables, options, log)
         self._outcomes = parts.outcomes
         self._strategies = parts.strategies
@@ -98,7 +99,7 @@ class PSA(Plottable):
         self._parameters = parts.parameters
         self._log = parts.log
         self._currency = None if options.currency is None else str(options.currency)
-        for doubt in parts.log.doubts:
+        for doubt in () if quiet else parts.log.doubts:
             warn(doubt)
 
     def __len__(self) -> int:
@@ -207,6 +208,8 @@ class PSA(Plottable):
 
     def _account(self) -> list[tuple[str, str]]:
         """How the input was read, as labelled lines."""
+        if self._earlier_account:
+            return self._earlier_account
 
         def names(columns: Iterable[Column]) -> str:
             return ", ".join(

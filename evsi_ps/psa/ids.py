@@ -40,8 +40,10 @@ def _counts_rows(column: Column, named: bool) -> bool:
         return False
     distinct = np.unique(values)
     if len(distinct) == len(values):
-        consecutive = distinct[-1] - distinct[0] == len(values) - 1
-        return named or bool(consecutive and (distinct[0] in (0, 1) or (np.diff(values) == 1).all()))
+        span, steps = distinct[-1] - distinct[0] + 1, np.diff(values)
+        if named:  # whole-pound costs under a header such as V1 may all differ too, but they are far apart
+            return bool(span <= 3 * len(values) or (steps > 0).all())
+        return bool(span == len(values) and (distinct[0] in (0, 1) or (steps == 1).all()))
     steps = np.diff(values)
     return named and (bool(np.mean(steps > 0) > 0.9) or (len(distinct) >= 10 and bool((steps >= 0).all())))
 

@@ -171,6 +171,9 @@ class Search:
         margin[(freedom[:, :, 0] == 0)] = -np.inf
         seen: dict[tuple[int, int], int] = {}
         hopeful = margin > -3
+        # Capping favours shapes that are flat in the tails, so a line that comes close is heard first.
+        close = evidence[:, 0] > 0.7 * evidence.max(axis=1)
+        margin[:, 0] = np.where(close, margin.max(axis=1), margin[:, 0])
         for a, s, p in np.argwhere(hopeful)[np.argsort(-np.round(margin[hopeful], 6), kind="stable")[:200]].tolist():
             axis, parent = axes[a], parents[p - 1] if p else None
             key = axis, parent, s, int(places[a, p]) * (s == _STEP)

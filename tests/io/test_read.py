@@ -146,6 +146,15 @@ def test_a_file_for_each_role(write, frame, header, index):
     assert_same(ev.read_psa_files(**paths, parameters=write(lines(frame.iloc[:, :3]))), frame)
 
 
+def test_whole_costs_that_all_differ_are_not_ids(write, frame):
+    costs = (frame.filter(like="cost")[:20] * 1_000).round()
+    paths = {
+        "costs": write(lines(costs, header=["V1", "V2", "V3"]), "c"),
+        "effects": write(lines(frame.filter(like="qaly")[:20]), "e"),
+    }
+    np.testing.assert_array_equal(ev.read_psa_files(**paths).costs, costs)
+
+
 def test_role_files_pair_by_name_and_take_chosen_columns(write, frame):
     costs = write(lines(frame.filter(like="cost")), "c")
     effects = write(lines(frame[["qaly_C", "u", "qaly_A", "qaly_B"]]), "e")

@@ -1,0 +1,126 @@
+#' Value for everyone whom the decision affects
+#'
+#' @param x A result of [evpi()], [evppi()] or [evsi()], or numbers per person.
+#' @param population,horizon People who face the decision each year, and the years for which it stays relevant.
+#' @param discount The yearly discount rate, as a fraction.
+#' @param discounting `"yearly"` leaves the first year undiscounted; `"continuous"` is as in voi.
+#' @param delay Years until the results arrive. They come out of the horizon.
+#' @param uptake The share of people whose treatment follows the results.
+#' @param voi,pop,time,dis voi's names for the same, with continuous discounting.
+#' @return `x`, multiplied by the discounted number of people.
+#' @examplesIf evsips_status()$ready
+#' population_value(evpi(example_psa(1000)), population = 500, horizon = 10)
+#' pop_voi(c(10, 20), pop = 500, time = 10)
+#' @export
+population_value <- function(x = 1, population, horizon, discount = 0.035, discounting = "yearly", delay = 0,
+                             uptake = 1) {
+  people <- given()[-1]
+  if (is.numeric(x)) x * call_core("people", people) else new_result(
+    call_core("population_value", c(describe_result(x, "x"), people))
+  )
+}
+
+#' @rdname population_value
+#' @export
+pop_voi <- function(voi, pop, time, dis = 0.035) {
+  if (!is.numeric(voi)) {
+    return(population_value(voi, pop, time, dis, "continuous"))
+  }
+  voi * mapply(population_value, 1, pop, time, dis, "continuous")
+}
+
+#' Expected net benefit of sampling
+#'
+#' The population EVSI less the study's cost, at each size, and the best size. There are two sets of arguments. Those of
+#' voi mean what they mean there: `costs_pp` is for each unit of `n`, so for a pair of participants in a two-arm trial,
+#' and discounting is continuous. With the others, every participant is counted and discounting is yearly.
+#'
+#' @param evsi A result of [evsi()].
+#' @param costs_setup,costs_pp,pop,time,dis,pcut voi's arguments, each with one value.
+#' @param setup_cost,cost_per_participant An amount, a 95% range `c(low, high)` or `c(low, mean, high)`, or a named
+#'   list of those by design.
+#' @param participants The head count, needed only if the EVSI came from `summaries`.
+#' @param tolerance Sizes whose ENBS is within this share of the best count as near-optimal.
+#' @inheritParams population_value
+#' @inheritParams evpi
+#' @return A data frame of class `evsips_result` with `participants`, `evsi`, `population_evsi`, `cost`, `enbs`, `se`,
+#'   `lower`, `upper` and `probability_pays`. The last four allow for uncertain costs and the EVSI's own error.
+#'   `summary()` gives the best size. With voi's arguments it also has voi's columns, `sd`, `pce`, `enbsmax`, `nmax`,
+#'   `nlower` and `nupper`, and its attribute `"enbsmax"`.
+#' @examplesIf evsips_status()$ready
+#' result <- evsi(example_psa(1000), study = study_binary("p_side_effect_b"), n = c(50, 200, 800), seed = 1)
+#' net <- enbs(result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000)
+#' summary(net)
+#' @export
+enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = NULL, dis = NULL, ..., pcut = NULL,
+                 population = NULL, horizon = NULL, setup_cost = NULL, cost_per_participant = NULL, discount = NULL,
+                 discounting = NULL, delay = NULL, uptake = NULL, participants = NULL, tolerance = NULL) {
+  refuse_dots("enbs", ...)
+  as_voi <- without_nulls(list(
+    setup_cost = costs_setup, cost_per_participant = costs_pp, population = pop, horizon = time, discount = dis,
+    tolerance = pcut
+  ))
+  voi_names <- list(
+    setup_cost = "costs_setup", cost_per_participant = "costs_pp", population = "pop", horizon = "time",
+    discount = "dis", tolerance = "pcut"
+  )
+  own <- without_nulls(mget(names(voi_names)))
+  in_voi_terms <- length(as_voi) > 0
+  if (in_voi_terms && length(own)) {
+    abort(
+      "`", voi_names[[names(as_voi)[1]]], "` is one of voi's arguments and `", names(own)[1], "` is not. Use one set."
+    )
+  }
+  options <- c(as_voi, own, mget(c("delay", "uptake", "participants")))
+  if (is.null(options$population) || is.null(options$horizon)) {
+    abort("Say whom the decision affects, with `population` and `horizon` (or voi's `pop` and `time`).")
+  }
+  options$discounting <- discounting %||% if (in_voi_terms) "continuous"
+  arguments <- c(describe_result(evsi, "evsi"), list(per_n = in_voi_terms), options)
+  result <- new_result(call_core("enbs", arguments, c(list(result = "evsi"), if (in_voi_terms) voi_names)))
+  if (in_voi_terms) with_voi_columns(result) else result
+}
+
+with_voi_columns <- function(result) {
+  best <- attr(result, "about")$best
+  keys <- intersect(c("study", "k"), names(best))
+  key <- function(table) do.call(paste, c(list(character(nrow(table))), table[keys]))
+  optimum <- data.frame(
+    best[keys], enbsmax = best$enbs, nmax = best$n %||% NA, nlower = best$n_low %||% NA, nupper = best$n_high %||% NA
+  )
+  result[c("sd", "pce")] <- list(result$se, result$probability_pays)
+  result[setdiff(names(optimum), keys)] <- optimum[match(key(result), key(best)), setdiff(names(optimum), keys)]
+  structure(result, enbsmax = optimum)
+}
+
+#' A report that can go to a funder
+#'
+#' Writes one self-contained HTML page: the answer in plain words, then figures, tables, diagnostics and methods. A PSA
+#' and one `k` give everything but the study.
+#'
+#' @param file The page to write. If anything fails, an existing file is left as it was.
+#' @param k,wtp The one willingness to pay at which the decision is made, under either name.
+#' @param groups A named list of groups of parameters to value.
+#' @param pars The parameters that the study's data depend on.
+#' @param ... `title`, and the arguments of [enbs()] that are not voi's: `population`, `horizon`, `setup_cost` and so
+#'   on.
+#' @inheritParams evsi
+#' @return The page's path, invisibly.
+#' @examplesIf evsips_status()$ready
+#' report(example_psa(300), file = tempfile(fileext = ".html"))
+#' @export
+report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, groups = NULL, study = NULL,
+                   datagen_fn = NULL, pars = NULL, n = NULL, aux_pars = NULL, summaries = NULL, method = NULL,
+                   seed = NULL, repeats = NULL) {
+  if (missing(file)) {
+    if (!is.character(inputs)) abort("Name the page to write, as in file = \"report.html\".")
+    file <- inputs
+    inputs <- NULL
+  }
+  known <- c(names(formals(population_value))[-1], "title", "setup_cost", "cost_per_participant", "participants")
+  psa <- describe_psa(outputs, inputs)
+  own <- list(output = path.expand(file), groups = input_groups(groups, psa, "groups"), method = as_method(method))
+  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats)
+  options <- checked_options("report", list(...), known)
+  invisible(call_core("report", c(psa_arguments(psa, either(k, wtp)), own, research, options)))
+}

@@ -1,0 +1,41 @@
+#' evsips: value of information by adaptive post-stratification
+#'
+#' Start with [evsi()], [evppi()] and [enbs()], or `vignette("bcea", "evsips")`. [evsips_status()] checks the set-up.
+#'
+#' @section Conditions:
+#' Bad input signals an error of class `evsips_input_error`, a fault in the set-up one of class `evsips_setup_error`,
+#' and both are of class `evsips_error`. A doubtful result signals a warning of class `evsips_warning`.
+#'
+#' @keywords internal
+"_PACKAGE"
+
+state <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
+  if (can_require()) getExportedValue("reticulate", "py_require")(requirements, python_version = ">=3.11")
+}
+
+abort <- function(..., class = "evsips_input_error") {
+  stop(errorCondition(paste0(...), class = c(class, "evsips_error"), call = NULL))
+}
+
+`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
+
+without_nulls <- function(values) values[!vapply(values, is.null, TRUE)]
+
+# Arguments that reached `...` are ones that this package does not have.
+refuse_dots <- function(fun, ...) {
+  if (...length()) {
+    names <- ...names() %||% ""
+    what <- toString(ifelse(is.na(names) | !nzchar(names), "an extra unnamed argument", paste0("`", names, "`")))
+    abort("evsips::", fun, "() does not support ", what, ". See ?evsips::", fun, " for its arguments.")
+  }
+}
+
+# The one of two names for an argument that was used.
+either <- function(first, second) {
+  if (!is.null(first) && !is.null(second)) {
+    abort("Give `", deparse(substitute(first)), "` or `", deparse(substitute(second)), "`; not both.")
+  }
+  first %||% second
+}

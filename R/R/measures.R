@@ -1,0 +1,155 @@
+# A method as the core takes it. BCEA writes "GAM".
+as_method <- function(method) {
+  of_voi <- c("gp", "inla", "earth", "bart", "so", "sal", "sad", "is", "mm")
+  if (is.character(method) && length(method) == 1 && tolower(method) %in% of_voi) {
+    abort(
+      "evsips does not support `method` = \"", method, "\". Leave it out, or use \"gam\" for voi's regression method."
+    )
+  }
+  if (is.character(method)) tolower(method) else method
+}
+
+#' Expected value of perfect information
+#'
+#' @param outputs The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
+#'   `list(e, c, k)`, a `bcea` object, a dampack `psa`, a hesim `ce`, or what [read_psa()] returns. A data frame whose
+#'   headers name costs and effects is read as [as_psa()] reads it.
+#' @param nsim Use only the first `nsim` draws.
+#' @param k,wtp Willingness-to-pay values, under either name. By default those in `outputs`.
+#' @param ... Not used. An argument that is not supported is an error.
+#' @return A data frame of class `evsips_result`: see [results].
+#' @examplesIf evsips_status()$ready
+#' evpi(example_psa(1000), k = c(30000, 75000))
+#' @export
+evpi <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL) {
+  refuse_dots("evpi", ...)
+  new_result(call_core("evpi", psa_arguments(prepare_psa(outputs, NULL, nsim), either(k, wtp))))
+}
+
+#' Expected value of partial perfect information
+#'
+#' Takes voi's call, `evppi(outputs, inputs, pars)`, or BCEA's, `evppi(he, param_idx, input)`.
+#'
+#' @inheritParams evpi
+#' @param inputs The parameters' draws: a data frame or matrix, or what `BCEA::createInputs()` returns. By default those
+#'   in `outputs`.
+#' @param pars Names or positions of parameters to value together, or a list of such groups. By default every parameter
+#'   alone, ranked.
+#' @param method `"ps_auto"` (the default), `"ps"`, `"ps_reg"`, `"gam"` (mgcv, in this R process), or a function
+#'   `smoother(x, y)` of two matrices that returns the conditional mean of `x` given `y`.
+#' @param gam_formula With `"gam"`, the terms to fit, such as `"s(a) + te(b, c)"`.
+#' @param se,B,verbose,residuals Accepted from voi and BCEA scripts, and of no effect: there is always a standard error.
+#' @param he,param_idx,input BCEA's names for `outputs`, `pars` and `inputs`.
+#' @param N As in BCEA, use a random sample of `N` draws.
+#' @param plot,check Only `FALSE` is supported. Call `plot()` on the result, whose diagnostics are always kept.
+#' @inherit evpi return
+#' @examplesIf evsips_status()$ready
+#' psa <- example_psa(1000)
+#' evppi(psa, pars = list(efficacy = c("odds_ratio_a", "odds_ratio_b"), "p_event"))
+#' plot(evppi(psa))
+#' @export
+evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ..., k = NULL, wtp = NULL, nsim = NULL,
+                  gam_formula = NULL, se = TRUE, B = NULL, verbose = FALSE, check = FALSE, # nolint: object_name_linter.
+                  he = NULL, param_idx = NULL, input = NULL, N = NULL, plot = FALSE, residuals = TRUE) { # nolint
+  do.call(refuse_dots, c(list("evppi", ...), list(check = check, plot = plot)[c(!isFALSE(check), !isFALSE(plot))]))
+  # In BCEA's order the parameters come before the inputs, and R fills the unnamed arguments from the left.
+  unnamed <- without_nulls(list(outputs = outputs, inputs = inputs, pars = pars))
+  if (is.null(he)) {
+    he <- outputs
+    unnamed$outputs <- NULL
+  }
+  for (slot in names(unnamed)) {
+    value <- unnamed[[slot]]
+    table <- !is.null(dim(value)) || (is.list(value) && "mat" %in% names(value)) || (is.double(value) && any(
+      value %% 1 != 0, na.rm = TRUE
+    ))
+    if (table) input <- either(input, value) else param_idx <- either(param_idx, value)
+  }
+  psa <- prepare_psa(he, input, nsim)
+  if (!is.null(N) && N < draws_of(psa)) {
+    check_count(N, "N", draws_of(psa))
+    psa <- keep_draws(psa, sample.int(draws_of(psa), N))
+  }
+  own <- list(parameters = input_groups(param_idx, psa, "pars"), method = as_method(method), gam_formula = gam_formula)
+  new_result(call_core("evppi", c(psa_arguments(psa, either(k, wtp)), own)))
+}
+
+#' Expected value of sample information
+#'
+#' Say what the study would observe in one of four ways: a design from [studies]; one of voi's study names with `pars`;
+#' a `datagen_fn`; or `summaries` that are already in the inputs. `set.seed()` makes a run repeatable.
+#'
+#' @inheritParams evppi
+#' @param study A design, a named list of competing designs, or `"binary"`, `"trial_binary"` or `"normal_known"`.
+#' @param datagen_fn A function of the inputs and `n` that returns the study's summaries, one row for each draw.
+#' @param pars,pars_datagen The parameters that the study's data depend on. As in voi, the second overrides the first.
+#' @param n Sample sizes, by default 100; with two arms, for each arm. For competing designs it may be a named list.
+#' @param aux_pars A list of further arguments for `datagen_fn`, or `list(sd = )` for `"normal_known"`.
+#' @param summaries Names or positions of inputs that hold a study's summaries.
+#' @param seed A seed, instead of one drawn from R's generator. `attr(result, "about")$seed` repeats a run.
+#' @param repeats Data sets to simulate for each draw. By default, with `"ps_auto"`, enough for about 20,000 in all.
+#' @param se,B,verbose Accepted from voi scripts, and of no effect: there is always a standard error.
+#' @param check Only `FALSE` is supported. The result's diagnostics are always kept.
+#' @inherit evpi return
+#' @examplesIf evsips_status()$ready
+#' psa <- example_psa(1000)
+#' evsi(psa, summaries = c("y1", "y2", "y3"))
+#' set.seed(1)
+#' evsi(psa, study = "trial_binary", pars = c("p_side_effect_a", "p_side_effect_b"), n = c(50, 200))
+#' @export
+evsi <- function(outputs, inputs = NULL, study = NULL, datagen_fn = NULL, pars = NULL, pars_datagen = NULL, n = NULL,
+                 aux_pars = NULL, method = NULL, ..., summaries = NULL, k = NULL, wtp = NULL, nsim = NULL, seed = NULL,
+                 repeats = NULL, gam_formula = NULL,
+                 se = TRUE, B = NULL, verbose = FALSE, check = FALSE) { # nolint: object_name_linter.
+  method <- as_method(method)
+  do.call(refuse_dots, c(list("evsi", ...), list(check = check)[!isFALSE(check)]))
+  psa <- prepare_psa(outputs, inputs, nsim)
+  research <- study_arguments(psa, study, datagen_fn, pars_datagen %||% pars, aux_pars, summaries, n, seed, repeats)
+  arguments <- c(psa_arguments(psa, either(k, wtp)), research, list(method = method, gam_formula = gam_formula))
+  new_result(call_core("evsi", arguments, if (!is.null(datagen_fn)) list(study = "datagen_fn") else list()))
+}
+
+#' Every method on the same draws
+#'
+#' With a study or `summaries` it compares estimates of the EVSI, and otherwise of the EVPPI of `pars`.
+#'
+#' @inheritParams evsi
+#' @param pars The parameters whose EVPPI to compare, or those of a study as in [evsi()].
+#' @param methods The methods to run. By default all four.
+#' @inherit evpi return
+#' @examplesIf evsips_status()$ready
+#' compare(example_psa(1000), summaries = c("y1", "y3"))
+#' @export
+compare <- function(outputs, inputs = NULL, pars = NULL, ..., study = NULL, datagen_fn = NULL, n = NULL,
+                    aux_pars = NULL, summaries = NULL, methods = NULL, k = NULL, wtp = NULL, nsim = NULL, seed = NULL) {
+  refuse_dots("compare", ...)
+  psa <- prepare_psa(outputs, inputs, nsim)
+  subject <- if (is.null(study %||% datagen_fn %||% summaries)) {
+    list(parameters = input_groups(pars, psa, "pars"))
+  } else {
+    study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, NULL)
+  }
+  methods <- if (!is.null(methods)) lapply(unname(c(methods)), as_method)
+  new_result(call_core("compare", c(psa_arguments(psa, either(k, wtp)), subject, list(methods = methods))))
+}
+
+as_draws <- function(x, name) if (is.null(dim(x))) cbind(x) else factors_as_numbers(as_table(x, name))
+
+#' A nested expectation
+#'
+#' Estimates \eqn{E f(E[X | Y])} from joint draws of \eqn{X} and \eqn{Y}.
+#'
+#' @param x,y Vectors, matrices or data frames with one row for each draw.
+#' @param f A continuous function that maps a matrix with the columns of `x` to one value for each row.
+#' @inheritParams evppi
+#' @inherit evpi return
+#' @examplesIf evsips_status()$ready
+#' x <- rnorm(2000)
+#' nested_expectation(x, x + rnorm(2000), function(mean) mean^2) # exactly 0.5
+#' @export
+nested_expectation <- function(x, y, f, method = NULL, gam_formula = NULL) {
+  arguments <- list(
+    x = as_draws(x, "x"), y = as_draws(y, "y"), f = f, method = as_method(method), gam_formula = gam_formula
+  )
+  new_result(call_core("nested_expectation", arguments))
+}

@@ -1,0 +1,113 @@
+new_psa <- function(psa, k = NULL) {
+  psa$strategies <- as.character(psa$strategies)
+  for (name in intersect(c("c", "e", "nb"), names(psa))) colnames(psa[[name]]) <- psa$strategies
+  psa$k <- k
+  structure(psa, class = "evsips_psa")
+}
+
+layout_options <- c(
+  "costs", "effects", "net_benefit", "parameters", "strategies", "ignore", "strategy_column", "draw_column", "select",
+  "incremental", "higher_is_better", "drop_incomplete", "currency"
+)
+format_options <- c("sheet", "encoding", "separator", "decimal", "draw_lines")
+
+checked_options <- function(fun, options, known) {
+  do.call(refuse_dots, c(list(fun), options[!(names(options) %||% character(length(options))) %in% known]))
+  if (!is.null(options$select)) options$select <- as.list(options$select)
+  options
+}
+
+load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list(parameters = "parameters")), k)
+
+#' Load a PSA
+#'
+#' `read_psa()` loads an export as it was saved by TreeAge, Excel, SAVI, BCEAweb, heemod, hesim, dampack, Amua, Stan,
+#' BUGS or R: one file, or several side by side. `read_psa_files()` takes a file for each role. `as_psa()` does the
+#' same for a data frame, or for any object that [evpi()] takes. Print the result to see how it was read.
+#'
+#' @param ... For `read_psa()`, first the files. Then options, needed only when the headers do not say enough or an
+#'   error asks for them. Columns are given by name, or by position from 1.
+#'   * `costs`, `effects`, `net_benefit`: one column for each strategy. In `read_psa_files()` these are `cost_columns`,
+#'     `effect_columns` and `net_benefit_columns`. `net_benefit` may be a function of the parameters.
+#'   * `parameters` (`parameter_columns`), `ignore`: the columns to keep as inputs, or to leave out.
+#'   * `strategies`: other names for the strategies.
+#'   * `strategy_column`, `draw_column`: the keys of a long table.
+#'   * `select`: one of several stacked analyses, as in `list(dr = 0.03)`. For hesim, `costs.dr` and `effects.dr`
+#'     choose each rate separately.
+#'   * `incremental`: whether the outcomes are increments over a comparator.
+#'   * `higher_is_better`: `FALSE` if effects are harms, such as DALYs.
+#'   * `drop_incomplete`: leave out, and count, draws with a missing value.
+#'   * `currency`: a symbol or code for plots and reports.
+#'   * For files: `sheet`, `encoding`, `separator`, `decimal`, and `draw_lines` (the first and last line of draws).
+#' @param costs,effects,net_benefit,parameters The file for each role.
+#' @param x A data frame of draws, or any `outputs` of [evpi()].
+#' @param inputs The parameters' draws, if `x` lacks them.
+#' @param k Willingness-to-pay values to keep with the PSA.
+#' @param draws,seed The size of the example, and its seed.
+#' @return A list of class `evsips_psa`, with matrices `c` and `e` (or `nb`), the data frame `parameters`, and
+#'   `strategies`. `example_psa()` is the medical problem of Hironaka and Goda (arXiv:2111.12278), at `k` = 75,000.
+#' @examplesIf evsips_status()$ready
+#' psa <- example_psa(500)
+#' draws <- data.frame(psa$parameters[1:3], cost = psa$c, qalys = psa$e)
+#' as_psa(draws)
+#'
+#' file <- tempfile(fileext = ".csv")
+#' write.csv2(draws, file)
+#' summary(read_psa(file), k = 75000)
+#'
+#' files <- replicate(2, tempfile(fileext = ".csv"))
+#' write.csv(psa$c, files[1])
+#' write.csv(psa$e, files[2])
+#' plot(read_psa_files(costs = files[1], effects = files[2]))
+#' @export
+read_psa <- function(..., k = NULL) {
+  given <- list(...)
+  is_path <- !nzchar(names(given) %||% character(length(given)))
+  options <- checked_options("read_psa", given[!is_path], c(layout_options, format_options))
+  paths <- lapply(unlist(given[is_path]), function(path) if (is.character(path)) path.expand(path) else path)
+  load_psa("read_psa", c(list(paths = unname(paths)), options), k)
+}
+
+#' @rdname read_psa
+#' @export
+read_psa_files <- function(costs = NULL, effects = NULL, net_benefit = NULL, parameters = NULL, ..., k = NULL) {
+  columns <- c("cost_columns", "effect_columns", "net_benefit_columns", "parameter_columns")
+  files <- list(costs = costs, effects = effects, net_benefit = net_benefit, parameters = parameters)
+  options <- checked_options("read_psa_files", list(...), c(layout_options, format_options, columns))
+  load_psa("read_psa_files", c(lapply(without_nulls(files), path.expand), options), k)
+}
+
+#' @rdname read_psa
+#' @export
+as_psa <- function(x, inputs = NULL, ..., k = NULL) {
+  options <- checked_options("as_psa", list(...), layout_options)
+  frames <- if (is.data.frame(x) || is.matrix(x)) {
+    list(table = as_table(x, "x"))
+  } else if (is.list(x) && all(c("costs", "qalys") %in% names(x))) {
+    list(costs = as_table(x$costs, "x$costs"), effects = as_table(x$qalys, "x$qalys"))
+  }
+  if (is.null(frames)) {
+    refuse_dots("as_psa", ...)
+    arguments <- psa_arguments(describe_psa(x, inputs), k)
+    return(load_psa("validate", arguments["psa"], arguments$wtp))
+  }
+  if (!is.null(inputs)) frames$parameters <- factors_as_numbers(as_inputs(inputs))
+  load_psa("recognise", c(list(frames = frames), options), k)
+}
+
+#' @rdname read_psa
+#' @export
+example_psa <- function(draws = 10000, seed = 1) load_psa("example", list(draws = draws, rng = seed), 75000)
+
+#' @export
+print.evsips_psa <- function(x, ...) {
+  counts <- commas(c(draws_of(x), length(x$strategies), ncol(x$parameters)))
+  cat("PSA with", counts[1], "draws,", counts[2], "strategies and", counts[3], "parameters\n")
+  writeLines(formatDL(paste0("  ", x$account$label, ":"), x$account$text, indent = 18))
+  invisible(x)
+}
+
+#' @export
+summary.evsips_psa <- function(object, k = if (length(object[["k"]]) == 1) object[["k"]], ...) {
+  call_core("summary", list(psa = psa_arguments(describe_psa(object), NULL)$psa, wtp = k))
+}

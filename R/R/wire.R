@@ -1,0 +1,85 @@
+# Values crossing between R and Python. The other side, and the reasons, are in the core's bridge/wire.py.
+
+as_utf8 <- function(text) {
+  unmarked <- Encoding(text) == "unknown" & validUTF8(text) & !isTRUE(l10n_info()[["Latin-1"]])
+  if (any(unmarked)) Encoding(text)[unmarked] <- "UTF-8"
+  enc2utf8(text)
+}
+
+wire_vector <- function(x) {
+  bytes <- function(numbers) writeBin(as.double(numbers), raw(), endian = "little")
+  if (is.numeric(x) || is.logical(x)) {
+    return(list(kind = "vector", data = bytes(x)))
+  }
+  x <- as.character(x)
+  levels <- unique(x[!is.na(x)])
+  list(kind = "vector", data = bytes(match(x, levels)), levels = lapply(as_utf8(levels), charToRaw))
+}
+
+wire_frame <- function(x) {
+  if (any(vapply(x, function(column) NCOL(column) > 1 || is.list(column), TRUE))) {
+    abort("A data frame has a column that is itself a list or a matrix. Give each variable a column of its own.")
+  }
+  list(kind = "frame", names = wire_vector(names(x)), rows = nrow(x), values = lapply(unname(as.list(x)), wire_vector))
+}
+
+wire_function <- function(f) {
+  list(kind = "function", "function" = function(arguments) {
+    arguments <- lapply(arguments[-length(arguments)], from_wire)
+    tryCatch(list(value = to_wire(do.call(f, arguments))), error = function(condition) {
+      state$condition <- condition
+      NULL
+    })
+  })
+}
+
+to_wire <- function(x) {
+  if (is.null(x) || isTRUE(x) || isFALSE(x)) {
+    return(as.vector(x))
+  }
+  if (is.function(x)) {
+    return(wire_function(x))
+  }
+  if (is.data.frame(x)) {
+    return(wire_frame(x))
+  }
+  if (is.list(x)) {
+    names <- if (!is.null(names(x))) list(names = wire_vector(names(x)))
+    return(c(list(kind = "list", values = lapply(unname(unclass(x)), to_wire)), names))
+  }
+  if (is.matrix(x)) {
+    return(utils::modifyList(wire_vector(x), list(kind = "matrix", rows = nrow(x), columns = ncol(x))))
+  }
+  wire_vector(x)
+}
+
+from_wire <- function(x) {
+  if (!is.list(x)) {
+    return(x)
+  }
+  if (identical(x[["kind"]], "numbers")) {
+    numbers <- readBin(x$data, "double", length(x$data) / 8, endian = "little")
+    numbers[is.nan(numbers)] <- NA
+    return(if (is.null(x$rows)) numbers else matrix(numbers, x$rows))
+  }
+  if (identical(x[["kind"]], "frame")) {
+    columns <- lapply(
+      x$values[-length(x$values)], function(column) if (length(column)) from_wire(column) else character()
+    )
+    return(list2DF(stats::setNames(columns, as.character(x$names)), x$rows))
+  }
+  lapply(x, from_wire)
+}
+
+# Call the core. `renamed` gives this function's own names for Python's arguments, for use in messages.
+call_core <- function(name, arguments, renamed = list()) {
+  renamed <- utils::modifyList(list(wtp = "k", rng = "seed", parameters = "pars"), renamed)
+  reply <- core()$call(name, to_wire(without_nulls(arguments)), to_wire(renamed))
+  for (text in reply$warnings) warning(warningCondition(text, class = "evsips_warning"))
+  switch(reply$failed %||% "no",
+    no = from_wire(reply$value),
+    callback = stop(state$condition),
+    input = abort(reply$message),
+    abort("A fault in evsips itself, which is worth reporting: ", reply$message, class = "evsips_internal_error")
+  )
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(evsips)
+
+test_check("evsips")

@@ -1,0 +1,25 @@
+# Without Python the tests skip, except under `make test`, which has set it up.
+needs_python <- function() {
+  status <- evsips_status()
+  if (!status$ready && nzchar(Sys.getenv("EVSI_PS_REQUIRE_ALL"))) stop(status$problem)
+  testthat::skip_if_not(status$ready, status$problem)
+}
+
+quietly <- function(code) suppressWarnings(code, classes = "evsips_warning")
+
+# Three strategies whose effects depend on p and u; y is a count that informs p.
+toy <- function(draws = 600) {
+  set.seed(1)
+  inputs <- data.frame(p = stats::rbeta(draws, 8, 12), u = stats::rnorm(draws, 0.7, 0.05))
+  inputs$y <- stats::rbinom(draws, 40, inputs$p)
+  names <- list(NULL, c("Usual care", "Th\u00e9rapie \u6cbb", "C"))
+  effects <- matrix(
+    5 * inputs$u + outer(inputs$p * inputs$u, c(0, 1, 1.5)) + stats::rnorm(3 * draws, 0, 0.02), draws, dimnames = names
+  )
+  costs <- matrix(stats::rnorm(3 * draws, rep(c(0, 5600, 9000), each = draws), 500), draws, dimnames = names)
+  list(outputs = list(e = effects, c = costs, k = c(18000, 20000)), inputs = inputs, nb = 20000 * effects - costs)
+}
+
+gain <- function(nb) mean(apply(nb, 1, max)) - max(colMeans(nb))
+
+expect_input_error <- function(code, pattern) testthat::expect_error(code, pattern, class = "evsips_input_error")

@@ -1,0 +1,92 @@
+needs_python()
+data <- toy()
+outputs <- data$outputs
+expected <- gain(data$nb)
+
+test_that("every kind of outputs gives the EVPI of its definition", {
+  at_one_k <- utils::modifyList(outputs, list(k = 20000L))
+  dampack <- structure(
+    list(cost = as.data.frame(outputs$c), effectiveness = as.data.frame(outputs$e)[3:1]), class = c("psa", "sa")
+  )
+  long <- data.frame(dr = 0.03, sample = 1:600, strategy_id = rep(1:3, each = 600), grp_id = 1L)
+  hesim <- structure(class = "ce", list(
+    costs = rbind(
+      cbind(long, category = factor("Drug"), costs = 1), cbind(long, category = "total", costs = c(outputs$c))
+    ),
+    qalys = cbind(long, qalys = c(outputs$e))[1800:1, ]
+  ))
+  export <- data.frame(cost = outputs$c, qalys = outputs$e, data$inputs)
+  nb <- data$nb
+  for (x in list(nb, unname(nb), as.data.frame(nb), cbind(sim = 1:600, nb), at_one_k, as_psa(at_one_k))) {
+    expect_equal(evpi(x)$evpi, expected, tolerance = 1e-12)
+  }
+  for (x in list(dampack, hesim, export, as_psa(export))) expect_equal(
+    as.numeric(evpi(x, k = 20000)), expected, tolerance = 1e-12
+  )
+  expect_equal(evpi(data$nb, nsim = 100)$evpi, gain(data$nb[1:100, ]))
+  hesim$qalys <- rbind(hesim$qalys, transform(hesim$qalys, dr = 0, qalys = 2 * qalys))
+  expect_input_error(evpi(hesim, k = 1), "select = list\\(dr = ")
+  expect_equal(evpi(as_psa(hesim, select = c(effects.dr = 0.03)), wtp = 20000)$evpi, expected)
+})
+
+test_that("inputs may be a matrix, a tibble, a data.table or from createInputs, in voi's order or BCEA's", {
+  skip_if_not_installed("tibble")
+  skip_if_not_installed("data.table")
+  he <- structure(c(outputs, list(ref = 2, interventions = c("x", "y", "z"))), class = c("bcea", "list"))
+  reference <- evppi(outputs, data$inputs, c("p", "u"))
+  expect_named(reference, c("pars", "k", "evppi", "se", "lower", "upper"))
+  expect_equal(reference$pars, c("p,u", "p,u"))
+  created <- list(mat = data$inputs, parameters = names(data$inputs))
+  for (convert in list(as.matrix, tibble::as_tibble, data.table::as.data.table, function(x) created)) {
+    inputs <- convert(data$inputs)
+    expect_identical(evppi(outputs, inputs, pars = 1:2)$evppi, reference$evppi)
+    expect_identical(evppi(he, c("p", "u"), inputs)$evppi, reference$evppi)
+  }
+  expect_identical(evppi(he = he, param_idx = c(1, 2), input = created$mat, residuals = FALSE)$evppi, reference$evppi)
+  expect_identical(evppi(he, 1:2, input = created$mat)$evppi, reference$evppi)
+  expect_equal(evppi(data$nb, data$inputs, list("p", both = c("p", "u"), 3))$pars, c("p", "both", "y"))
+  expect_identical(as_psa(he)$strategies, c("x", "y", "z"))
+})
+
+test_that("whole numbers, factors, NA and non-ASCII names cross correctly", {
+  name <- "Gr\u00f6\u00dfe"
+  inputs <- stats::setNames(data$inputs, c(iconv(name, "UTF-8", "latin1"), "NA", "y"))
+  expect_identical(evppi(data$nb, inputs, list(name, "NA"))$pars, c(name, "NA"))
+  expect_identical(as_psa(outputs)$strategies, colnames(data$nb))
+  value <- function(y) evsi(data$nb, data.frame(y = y, note = "text"), summaries = "y")$evsi
+  expect_identical(value(factor(data$inputs$y, sample(0:40))), value(data$inputs$y))
+  expect_equal(value(factor(data$inputs$y > 16, labels = c("low", "high"))), value(data$inputs$y > 16))
+  expect_input_error(value(replace(data$inputs$y, 7, NA)), "row 7, column 'y'.*missing")
+  expect_input_error(evpi(outputs, k = NA), "`k` must be a finite number")
+  expect_input_error(evsi(data$nb, data$inputs, "binary", pars = "p", n = 2.5), "`n` must be a whole number")
+})
+
+test_that("files load with positions from 1, and keep their account for the report", {
+  file <- tempfile(fileext = ".csv")
+  utils::write.csv2(data.frame(data$inputs, a = data$nb[, 1], b = data$nb[, 2], c = data$nb[, 3]), file)
+  expect_input_error(read_psa(file), "net_benefit = c\\(")
+  psa <- read_psa(file, net_benefit = 5:7)
+  expect_equal(psa$parameters, data$inputs)
+  expect_equal(evpi(psa)$evpi, expected)
+  expect_output(print(psa), "position 1 \\(draw id\\)")
+  expect_input_error(read_psa(file, net_benefit = 0:1), "from 1 to 7")
+  page <- quietly(report(psa, tempfile(fileext = ".html")))
+  expect_match(paste(readLines(page, warn = FALSE), collapse = ""), paste("checksum of", basename(file)))
+  model <- as_psa(data$inputs, net_benefit = function(theta) cbind(theta$p, 0.4))
+  expect_equal(evpi(model)$evpi, gain(cbind(data$inputs$p, 0.4)))
+})
+
+test_that("errors are classed, in R's words, and name what is not supported", {
+  expect_input_error(evppi(outputs, data$inputs, "pp"), "^`pars`: there is no column 'pp'. Did you mean 'p'")
+  expect_input_error(evppi(outputs, data$inputs[-1, ], "p"), "`inputs` has 599 rows but `outputs` has 600")
+  expect_input_error(evpi(outputs[c("e", "c")]), "k = 20000")
+  expect_input_error(evpi("psa.csv"), "`outputs` must be")
+  expect_input_error(evsi(outputs, data$inputs, "binary", pars = "p", Q = 5), "does not support `Q`")
+  expect_input_error(
+    evsi(outputs, data$inputs, "binary", pars = "p", method = "mm", Q = 5), "does not support `method`"
+  )
+  expect_input_error(evppi(outputs, data$inputs, "p", check = TRUE), "does not support `check`")
+  expect_input_error(evsi(outputs, data$inputs, "trial_binary", pars = "p"), "needs 2")
+  expect_input_error(read_psa("x.csv", sep = ";"), "does not support `sep`")
+  expect_warning(evsi(data$nb, data.frame(y = rep(1:2, 300)), summaries = 1), "noise", class = "evsips_warning")
+})
