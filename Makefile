@@ -20,10 +20,10 @@ test-python: .venv/installed-for-tests
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-r: .venv/installed-for-tests
-	Rscript -e 'found <- lintr::lint_dir(".", pattern = "[.]R(md)?$$", exclusions = list(".venv", "build", "R/inst")); print(found); quit(status = length(found) > 0)'
 	mkdir -p build && cd build && rm -rf evsips* && R CMD build ../R && R CMD check --no-manual evsips_*.tar.gz
 	! grep -E 'WARNING|ERROR' build/evsips.Rcheck/00check.log
 	grep FAIL build/evsips.Rcheck/tests/testthat.Rout
+	Rscript .ci/lint.R
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

@@ -20,8 +20,9 @@ factors_as_numbers <- function(frame) {
   frame
 }
 
+# BCEA's createInputs returns a list that holds the table as `mat`.
 as_inputs <- function(inputs) {
-  if (is.list(inputs) && !is.data.frame(inputs) && !is.null(inputs[["mat"]])) inputs <- inputs[["mat"]] # createInputs()
+  if (is.list(inputs) && !is.data.frame(inputs) && !is.null(inputs[["mat"]])) inputs <- inputs[["mat"]]
   if (is.numeric(inputs) && is.null(dim(inputs))) inputs <- data.frame(input = inputs)
   if (!is.null(inputs)) as_table(inputs, "inputs")
 }

@@ -9,9 +9,9 @@ shortened <- function(text, most = 40) {
   make.unique(text, " #")
 }
 
-with_units <- function(label, ...) if (length(c(...))) paste0(
-  label, " (", paste(c(...), collapse = " "), ")"
-) else label
+with_units <- function(label, ...) {
+  if (length(c(...))) paste0(label, " (", paste(c(...), collapse = " "), ")") else label
+}
 
 plot_kind <- function(table, kind, k) {
   counts <- c(k = length(unique(table[["k"]])) * is.null(k), n = length(unique(table[["n"]])))

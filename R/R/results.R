@@ -26,13 +26,13 @@ NULL
 r_columns <- c(wtp = "k", parameters = "pars")
 
 rename_columns <- function(table, to) {
-  known <- names(table) %in% names(to)
-  names(table)[known] <- to[names(table)[known]]
+  known <- is.data.frame(table) & names(table) %in% names(to)
+  if (any(known)) names(table)[known] <- to[names(table)[known]]
   table
 }
 
 new_result <- function(reply) {
-  about <- lapply(reply$about, function(item) if (is.data.frame(item)) rename_columns(item, r_columns) else item)
+  about <- lapply(reply$about, rename_columns, r_columns)
   about$diagnostics$serious <- about$diagnostics$serious == 1
   about$rows <- nrow(reply$table)
   classes <- c(paste0("evsips_", about$measure), "evsips_result", "data.frame")
@@ -44,10 +44,8 @@ describe_result <- function(x, name) {
   if (!inherits(x, "evsips_result") || !all(c(about$measure, "se", "lower", "upper") %in% names(x)) || is.null(about)) {
     abort("`", name, "` must be a result from evsips, with all its columns.")
   }
-  python <- function(item) if (is.data.frame(item)) rename_columns(
-    item, stats::setNames(names(r_columns), r_columns)
-  ) else item
-  list(table = python(plain(x)), about = lapply(about, python))
+  python <- stats::setNames(names(r_columns), r_columns)
+  list(table = rename_columns(plain(x), python), about = lapply(about, rename_columns, python))
 }
 
 plain <- function(x) list2DF(as.list(x)[seq_along(x)])

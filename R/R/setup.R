@@ -11,16 +11,27 @@ own_python <- function() {
   if (reticulate::virtualenv_exists(environment_name)) reticulate::virtualenv_python(environment_name)
 }
 
+with_variable <- function(name, value, code) {
+  set <- function(to) if (is.na(to)) Sys.unsetenv(name) else do.call(Sys.setenv, stats::setNames(list(to), name))
+  before <- Sys.getenv(name, NA)
+  on.exit(set(before))
+  set(value)
+  code
+}
+
 # Reticulate takes its fallback only after every way in which a user can choose a Python.
 start_python <- function() {
-  if (!reticulate::py_available() && !is.null(own_python())) {
-    before <- Sys.getenv("RETICULATE_PYTHON_FALLBACK", NA)
-    Sys.setenv(RETICULATE_PYTHON_FALLBACK = own_python())
-    on.exit(if (is.na(before)) Sys.unsetenv("RETICULATE_PYTHON_FALLBACK") else Sys.setenv(
-      RETICULATE_PYTHON_FALLBACK = before
-    ))
+  if (reticulate::py_available() || is.null(own_python())) {
+    return(reticulate::py_config())
   }
-  reticulate::py_config()
+  with_variable("RETICULATE_PYTHON_FALLBACK", own_python(), reticulate::py_config())
+}
+
+# R puts the system's libraries first, so a Python from pyenv or conda would load the system's libpython and lose SSL.
+run_python <- function(python, arguments, ...) {
+  paths <- strsplit(Sys.getenv("LD_LIBRARY_PATH"), ":", fixed = TRUE)[[1]]
+  kept <- paste(paths[!startsWith(paths, "/usr/lib")], collapse = ":")
+  with_variable("LD_LIBRARY_PATH", kept, suppressWarnings(system2(python, shQuote(arguments), ...))) == 0
 }
 
 inspect_python <- function() {
@@ -99,9 +110,7 @@ evsips_status <- function() {
 
 #' @export
 print.evsips_status <- function(x, ...) {
-  cat("evsips ", format(utils::packageVersion("evsips")), ", reticulate ", format(
-    utils::packageVersion("reticulate")
-  ), "\n", sep = "")
+  cat("evsips ", getNamespaceVersion("evsips"), ", reticulate ", getNamespaceVersion("reticulate"), "\n", sep = "")
   if (!is.null(x$python)) {
     by <- if (!is.null(x$chosen_by) && !grepl("FALLBACK", x$chosen_by)) paste0(", chosen by ", x$chosen_by)
     cat("Python ", x$version, " at ", x$python, by, "\n", sep = "")
@@ -112,9 +121,9 @@ print.evsips_status <- function(x, ...) {
 }
 
 suitable_python <- function(candidates) {
-  check <- c("-c", shQuote("import sys; sys.exit(sys.version_info < (3, 11))"))
+  check <- c("-c", "import sys; sys.exit(sys.version_info < (3, 11))")
   for (python in candidates[nzchar(candidates)]) {
-    if (suppressWarnings(system2(python, check, stdout = FALSE, stderr = FALSE)) == 0) {
+    if (run_python(python, check, stdout = FALSE, stderr = FALSE)) {
       return(python)
     }
   }
@@ -145,7 +154,7 @@ install_evsips <- function(python = NULL, extra_packages = NULL, dry_run = FALSE
     return(invisible(own_python()))
   }
   run <- function(program, ...) {
-    if (system2(program, shQuote(c(...))) != 0) {
+    if (!run_python(program, c(...))) {
       abort("This command failed, for the reason above: ", paste(
         c(program, ...), collapse = " "
       ), class = "evsips_setup_error")

@@ -155,10 +155,24 @@ with_seed <- function(seed, code) {
   code
 }
 
-# A design as the core takes it, with any R function bound to the inputs.
+# The user's function, bound to the inputs, as a function of a size and a seed.
+simulator <- function(own, psa) {
+  takes <- sub("...", "n", names(formals(own$datagen_fn)), fixed = TRUE)
+  if (!"n" %in% takes && length(psa$sizes) > 1) {
+    abort("`datagen_fn` has no argument `n`, so it cannot give several sizes.")
+  }
+  function(n, seed) {
+    offered <- without_nulls(list(n = n, pars = own$pars))
+    arguments <- c(list(psa$parameters %||% psa$table), offered[names(offered) %in% takes], own$aux_pars)
+    data <- with_seed(seed, do.call(own$datagen_fn, arguments))
+    if (is.data.frame(data)) factors_as_numbers(as.data.frame(data)) else data
+  }
+}
+
+# A design, or a list of competing ones, as the core takes it.
 describe_study <- function(study, psa) {
   if (is.list(study) && !inherits(study, "evsips_study")) {
-    if (is.null(names(study)) || !all(nzchar(names(study))) || anyDuplicated(names(study))) {
+    if (length(setdiff(names(study), "")) < length(study)) {
       abort("A list of designs in `study` needs a distinct name for each.")
     }
     return(list(designs = lapply(study, describe_study, psa)))
@@ -167,19 +181,7 @@ describe_study <- function(study, psa) {
   own <- study$options
   if (study$design == "Combined") study$values <- lapply(study$values, describe_study, psa)
   if (study$design == "Custom") {
-    takes <- sub("...", "n", names(formals(own$datagen_fn)), fixed = TRUE)
-    simulate <- function(n, seed) {
-      offered <- list(n = n, pars = own$pars)
-      arguments <- c(
-        list(psa$parameters %||% psa$table), without_nulls(offered[names(offered) %in% takes]), own$aux_pars
-      )
-      data <- with_seed(seed, do.call(own$datagen_fn, arguments))
-      if (is.data.frame(data)) factors_as_numbers(as.data.frame(data)) else data
-    }
-    if (!"n" %in% takes && length(psa$sizes) > 1) abort(
-      "`datagen_fn` has no argument `n`, so it cannot give several sizes."
-    )
-    study$options <- list(simulate = simulate, parameters = as.list(own$pars), arms = own$arms)
+    study$options <- list(simulate = simulator(own, psa), parameters = as.list(own$pars), arms = own$arms)
   }
   study
 }

@@ -33,24 +33,25 @@ wire_function <- function(f) {
   })
 }
 
+wire_list <- function(x) {
+  names <- if (!is.null(names(x))) list(names = wire_vector(names(x)))
+  c(list(kind = "list", values = lapply(unname(unclass(x)), to_wire)), names)
+}
+
 to_wire <- function(x) {
-  if (is.null(x) || isTRUE(x) || isFALSE(x)) {
-    return(as.vector(x))
+  if (any(is.null(x), isTRUE(x), isFALSE(x))) {
+    as.vector(x)
+  } else if (is.function(x)) {
+    wire_function(x)
+  } else if (is.data.frame(x)) {
+    wire_frame(x)
+  } else if (is.list(x)) {
+    wire_list(x)
+  } else if (is.matrix(x)) {
+    utils::modifyList(wire_vector(x), list(kind = "matrix", rows = nrow(x), columns = ncol(x)))
+  } else {
+    wire_vector(x)
   }
-  if (is.function(x)) {
-    return(wire_function(x))
-  }
-  if (is.data.frame(x)) {
-    return(wire_frame(x))
-  }
-  if (is.list(x)) {
-    names <- if (!is.null(names(x))) list(names = wire_vector(names(x)))
-    return(c(list(kind = "list", values = lapply(unname(unclass(x)), to_wire)), names))
-  }
-  if (is.matrix(x)) {
-    return(utils::modifyList(wire_vector(x), list(kind = "matrix", rows = nrow(x), columns = ncol(x))))
-  }
-  wire_vector(x)
 }
 
 from_wire <- function(x) {

@@ -56,7 +56,7 @@ test_that("whole numbers, factors, NA and non-ASCII names cross correctly", {
   value <- function(y) evsi(data$nb, data.frame(y = y, note = "text"), summaries = "y")$evsi
   expect_identical(value(factor(data$inputs$y, sample(0:40))), value(data$inputs$y))
   expect_equal(value(factor(data$inputs$y > 16, labels = c("low", "high"))), value(data$inputs$y > 16))
-  expect_input_error(value(replace(data$inputs$y, 7, NA)), "row 7, column 'y'.*missing")
+  expect_input_error(quietly(value(replace(data$inputs$y, 7, NA))), "row 7, column 'y'.*missing")
   expect_input_error(evpi(outputs, k = NA), "`k` must be a finite number")
   expect_input_error(evsi(data$nb, data$inputs, "binary", pars = "p", n = 2.5), "`n` must be a whole number")
 })

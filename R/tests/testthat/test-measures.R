@@ -3,9 +3,8 @@ data <- toy()
 
 test_that("gam is mgcv, in this process", {
   skip_if_not_installed("mgcv")
-  fitted <- apply(data$nb[, -1] - data$nb[, 1], 2, function(z) fitted(
-    mgcv::gam(z ~ te(p, u, bs = "cr"), data = cbind(z, data$inputs))
-  ))
+  fit <- function(z) fitted(mgcv::gam(z ~ te(p, u, bs = "cr"), data = cbind(z, data$inputs)))
+  fitted <- apply(data$nb[, -1] - data$nb[, 1], 2, fit)
   expect_equal(evppi(data$nb, data$inputs, c("p", "u"), method = "GAM")$evppi, gain(cbind(0, fitted)), tolerance = 1e-8)
   expect_false(reticulate::py_eval("'rpy2' in __import__('sys').modules"))
   expect_input_error(

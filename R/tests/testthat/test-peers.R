@@ -5,9 +5,9 @@ test_that("BCEA's objects give BCEA's numbers, whichever strategy is the referen
   smoking <- new.env()
   utils::data("Smoking", package = "BCEA", envir = smoking)
   inputs <- data.frame(a = smoking$eff[, 2], b = smoking$cost[, 4])
-  with_reference <- function(ref) BCEA::bcea(
-    smoking$eff, smoking$cost, ref = ref, interventions = smoking$treats, Kmax = 500
-  )
+  with_reference <- function(ref) {
+    BCEA::bcea(smoking$eff, smoking$cost, ref = ref, interventions = smoking$treats, Kmax = 500)
+  }
   he <- with_reference(4)
   expect_equal(evpi(he)$evpi, he$evi, tolerance = 1e-10)
   expect_equal(evpi(he)$k, he$k)
