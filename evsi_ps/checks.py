@@ -99,3 +99,20 @@ def seed(rng: Seed) -> int:
         raise InputError(
             f"{argument('rng')} must be a non-negative whole number or a NumPy Generator, but is {quoted(rng)}."
         ) from None
+
+
+def logarithms(value: Any, name: str, rows: int) -> Floats:
+    """What the function in the argument `name` returned: a log density for each row, which may be minus infinity."""
+    array = np.asarray(value, dtype=float)
+    if array.shape not in ((rows,), (rows, 1)):
+        raise InputError(
+            f"{argument(name)} must return one value for each of the {rows:,} rows that it is given, but returned "
+            "shape "
+            f"{array.shape}. Add up the terms across each row."
+        )
+    if not (array < np.inf).all():
+        row = int(np.argmin(array.ravel() < np.inf))
+        raise InputError(
+            f"{argument(name)} returns {array.flat[row]} for row {row + first_position()}. Only -inf is allowed."
+        )
+    return array.reshape(rows)

@@ -1,0 +1,1 @@
+"""Nested and multilevel Monte Carlo: the methods that need a model, not a table."""
