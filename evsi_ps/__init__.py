@@ -1,17 +1,23 @@
 """Value of information from a probabilistic sensitivity analysis, by post-stratification."""
 
-from . import studies
+from . import problems, studies
 from .design.population import population_value
 from .design.sampling_benefit import ENBS, enbs
 from .errors import EvsiWarning, InputError
 from .io.read import read_psa, read_psa_files
 from .measures.comparison import compare
 from .measures.estimate import Estimate
+from .measures.information import eig
 from .measures.nested import nested_expectation
 from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
 from .psa.draws import PSA
 from .reporting.report import report
+from .sampling.model import Model
+from .sampling.multilevel import multilevel_monte_carlo
+from .sampling.nested import nested_monte_carlo
+from .sampling.result import MonteCarlo
+from .smoothing.bound import mse_bound
 from .version import __version__
 
 __all__ = [
@@ -20,15 +26,22 @@ __all__ = [
     "Estimate",
     "EvsiWarning",
     "InputError",
+    "Model",
+    "MonteCarlo",
     "__version__",
     "compare",
+    "eig",
     "enbs",
     "evpi",
     "evppi",
     "evsi",
     "example",
+    "mse_bound",
+    "multilevel_monte_carlo",
     "nested_expectation",
+    "nested_monte_carlo",
     "population_value",
+    "problems",
     "read_psa",
     "read_psa_files",
     "report",

@@ -2,10 +2,12 @@
 
 import contextvars
 import os
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from multiprocessing import get_context
 from typing import Any, TypeAlias, TypeVar
 
 from .errors import InputError
@@ -104,3 +106,13 @@ def run(
                 future.cancel()
             raise
     return results
+
+
+@contextmanager
+def process_pool(workers: int) -> Iterator[Executor | None]:
+    """Processes that leave Ctrl-C to their parent, or for one worker none."""
+    if workers == 1:
+        yield None
+        return
+    with ProcessPoolExecutor(workers, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        yield pool

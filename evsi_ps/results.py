@@ -14,7 +14,7 @@ from .phrasing import exact, number, printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GIVEN = frozenset({"wtp", "n", "participants", "best_n", "n_low", "n_high", "draws", "samples"})
+_GIVEN = frozenset({"wtp", "n", "participants", "best_n", "n_low", "n_high", "draws", "samples", "problem", "runs"})
 _MOST_ROWS = 120
 
 

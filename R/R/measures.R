@@ -153,3 +153,42 @@ nested_expectation <- function(x, y, f, method = NULL, gam_formula = NULL) {
   )
   new_result(call_core("nested_expectation", arguments))
 }
+
+#' Expected information gain
+#'
+#' The gain about `theta` from observing `y`, in nats, from joint draws. Each `y` is paired with other draws of `theta`,
+#' and their likelihoods are averaged within strata of `y`, on the log scale.
+#'
+#' @param theta,y Vectors, matrices or data frames with one row for each draw.
+#' @param log_likelihood A function of `theta` and `y`, shaped as given, that returns the log-likelihood of each row.
+#' @param pairings How many other draws of `theta` each `y` meets.
+#' @param seed A seed, instead of one drawn from R's generator.
+#' @inherit evpi return
+#' @examplesIf evsips_status()$ready
+#' theta <- rnorm(2000)
+#' eig(theta, rnorm(2000, theta), function(theta, y) dnorm(y, theta, log = TRUE)) # exactly log(2) / 2
+#' @export
+eig <- function(theta, y, log_likelihood, pairings = 64, seed = NULL) {
+  if (!is.function(log_likelihood)) abort("`log_likelihood` must be a function of `theta` and `y`.")
+  # The core pairs row numbers, so that the function gets the draws just as they were given.
+  of_rows <- function(rows, data) {
+    log_likelihood(if (is.null(dim(theta))) theta[c(rows)] else theta[c(rows), , drop = FALSE], y)
+  }
+  arguments <- list(theta = cbind(seq_len(NROW(theta))), y = as_draws(y, "y"), log_likelihood = of_rows)
+  new_result(call_core("eig", c(arguments, list(pairings = pairings, rng = as_seed(seed)))))
+}
+
+#' The error bound of Hironaka and Goda's Theorem 1
+#'
+#' An upper bound on the mean squared error of `method = "ps"`. It assumes independent draws whose number is a whole
+#' number to the power `2 * summaries`, and summaries that are continuous and independent of each other.
+#'
+#' @param draws,summaries The numbers of draws and of summaries.
+#' @param alpha A Lipschitz constant of \eqn{f}.
+#' @param beta A Lipschitz constant of \eqn{E[X | Y]} as a function of the summaries' joint distribution function.
+#' @param variance The mean over \eqn{Y} of the trace of the covariance of \eqn{X} given \eqn{Y}.
+#' @return A number.
+#' @examplesIf evsips_status()$ready
+#' mse_bound(10000, 2, alpha = 1, beta = 1, variance = 0.25)
+#' @export
+mse_bound <- function(draws, summaries, alpha, beta, variance) call_core("mse_bound", given())

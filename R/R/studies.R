@@ -146,6 +146,8 @@ voi_study <- function(study, pars, aux_pars) {
   )
 }
 
+as_seed <- function(seed) seed %||% sample.int(.Machine$integer.max, 1)
+
 # Run `code` from a seed, and leave the user's random numbers where they were.
 with_seed <- function(seed, code) {
   if (!exists(".Random.seed", globalenv())) stats::runif(1)
@@ -199,7 +201,7 @@ study_arguments <- function(psa, study, datagen_fn, pars, aux_pars, summaries, n
     }
     n <- n %||% 100
     study <- describe_study(study, c(psa, list(sizes = unlist(n))))
-    seed <- seed %||% sample.int(.Machine$integer.max, 1)
+    seed <- as_seed(seed)
   }
   list(study = study, summaries = input_names(summaries, psa, "summaries"), n = n, rng = seed, repeats = repeats)
 }

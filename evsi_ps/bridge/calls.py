@@ -12,10 +12,12 @@ from ..design.population import population_value
 from ..design.sampling_benefit import enbs
 from ..io.read import read_psa, read_psa_files
 from ..measures.comparison import compare
+from ..measures.information import eig
 from ..measures.nested import nested_expectation
 from ..measures.voi import evpi, evppi, evsi
 from ..problems.medical import example
 from ..reporting.report import report
+from ..smoothing.bound import mse_bound
 from .objects import Spec, estimate_of, psa_of, psa_spec, recognised_psa, result_spec, study_of
 
 
@@ -51,6 +53,8 @@ CALLS: dict[str, Callable[..., Any]] = {
     "population_value": _population_value,
     "people": population_value,
     "nested_expectation": lambda **options: result_spec(nested_expectation(**options)),
+    "eig": lambda **options: result_spec(eig(**options)),
+    "mse_bound": mse_bound,
     "read_psa": lambda paths, **options: psa_spec(read_psa(*as_list(paths), **options)),
     "read_psa_files": lambda **options: psa_spec(read_psa_files(**options)),
     "recognise": lambda frames, **options: psa_spec(recognised_psa(frames, options)),

@@ -9,10 +9,13 @@ import typer
 from ..design import sampling_benefit
 from ..design.population import population_value
 from ..errors import InputError
-from ..io.write import check_target
+from ..io.write import check_target, csv_text, write_whole
 from ..measures import comparison, voi
 from ..measures.estimate import Estimate
+from ..parallel import process_pool
+from ..problems import convergence
 from ..problems.medical import example_frame
+from ..reporting import style
 from ..reporting.report import report as write_report
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
@@ -202,6 +205,26 @@ def report(
     options |= research.options() | stakes.options(known=options) | costs_of_study.options()
     with progress_bar("Report") as progress:
         say(f"Wrote {write_report(psa, output, progress=progress, **options)}")
+
+
+@app.command()
+def reproduce(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder for runs, tables and figures.")] = Path(
+        "reproduction"
+    ),
+    quick: Annotated[bool, typer.Option("--quick", help="5 runs up to 1,000 draws, not 100 up to a million.")] = False,
+    runs: Annotated[int | None, typer.Option(min=1, help="Another number of runs.")] = None,
+    workers: Annotated[int, typer.Option(min=1, help="Processes to run at once.")] = 1,
+    rng: Annotated[int, typer.Option(help="The seed.")] = 1,
+) -> None:
+    """Rerun the paper's experiments. After an interruption, run it again to carry on."""
+    with process_pool(workers) as executor, progress_bar("Runs") as progress:
+        result = convergence.reproduce(output, quick=quick, runs=runs, rng=rng, executor=executor, progress=progress)
+    for name, table in (("errors", result.table), ("slopes", result.slopes)):
+        write_whole(output / f"{name}.csv", csv_text(table).encode())
+    for problem in convergence.PROBLEMS:
+        write_whole(output / f"problem-{problem}.png", style.image(result, "png", problem=problem))
+    Output().show(result)
 
 
 @app.command()

@@ -1,7 +1,7 @@
 """Nested expectations of any function."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,10 @@ from .. import checks, parallel
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..limits import MAX_SUMMARIES, MIN_DRAWS
-from ..phrasing import argument, first_position
+from ..phrasing import argument, counted, first_position
 from ..smoothing.fit import Fit
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
+from ..smoothing.paper import stratum_means
 from . import diagnostics
 from .dependence import autocorrelation_time, repeated_draws
 from .estimate import Estimate, tidy
@@ -47,18 +48,11 @@ def _apply(f: Callable[[Floats], ArrayLike], points: Floats) -> Floats:
     return values.reshape(-1)
 
 
-def estimate_of_mean(
-    measure: str,
-    method: str,
-    values: Floats,
-    influence: Floats,
-    noise: float,
-    fit: Fit,
-    clusters: Ints | None,
-    **more: Any,
+def _estimate_of_mean(
+    method: str, values: Floats, influence: Floats, noise: float, fit: Fit, clusters: Ints | None
 ) -> Estimate:
     """The mean of `values`, where each draw's residual moves that mean by `influence`."""
-    size = len(values)
+    size, measure = len(values), "nested_expectation"
 
     def powers(of: Floats, highest: int) -> Floats:
         totals = of if clusters is None else np.bincount(clusters, of)
@@ -84,9 +78,7 @@ def estimate_of_mean(
         list(diagnostics.of_draws(size, clusters, autocorrelation_time((values + influence)[None]))),
     )
     diagnostics.warn_of(notes)
-    return Estimate(
-        table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes, **more
-    )
+    return Estimate(table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes)
 
 
 def nested_expectation(
@@ -112,15 +104,21 @@ def nested_expectation(
         fit = chosen.smoother(names)(inner, outer, clusters)
     fitted = fit.fitted
     low, high = inner.min(axis=1, keepdims=True), inner.max(axis=1, keepdims=True)
-    if fit.corrected:
-        fitted = np.clip(fitted, low, high)  # a conditional mean cannot leave the range of x, where f is defined
     values = _apply(f, fitted)
+    # A regression can leave the range of x, and with it the domain of f. A stratum's mean cannot.
+    undefined = ~np.isfinite(values)
+    strayed = undefined | ((fitted < low) | (fitted > high)).any(axis=0) if fit.corrected else undefined
+    if strayed.any():
+        fitted = np.where(strayed, stratum_means(inner, outer, None).fitted, fitted)
+        values = _apply(f, fitted)
+    if undefined.any():
+        places = counted(int(undefined.sum()), "fitted value")
+        fit = replace(fit, caveat=f"f is undefined at {places}, where a stratum's mean stands in")
     if not np.isfinite(values).all():
         row = int(np.argmin(np.isfinite(values)))
         raise InputError(
             f"{argument('f')} is {values[row]} at the fitted mean {fitted[:, row].tolist()} of row "
-            f"{row + first_position()}. A regression can leave the domain of f; the method 'ps' only averages, so it "
-            "cannot."
+            f"{row + first_position()}. That is an average of x, so the domain of f must hold it."
         )
 
     def change(step: Floats) -> Floats:
@@ -133,4 +131,4 @@ def nested_expectation(
         room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
         error = np.clip(fit.error, -0.9 * room, 0.9 * room)
         noise = float(np.mean(change(error) + change(-error))) / 2
-    return estimate_of_mean("nested_expectation", chosen.name, values, influence, noise, fit, clusters)
+    return _estimate_of_mean(chosen.name, values, influence, noise, fit, clusters)

@@ -1,9 +1,7 @@
 """Findings as one HTML page that needs nothing else."""
 
 import base64
-import io
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from importlib.resources import files
@@ -50,19 +48,8 @@ class _Section:
 
 
 def _figure(caption: str, result: Plottable, kind: str, **options: Any) -> _Figure:
-    from matplotlib import rc_context, rcParamsDefault
-
-    def image(width: float) -> str:
-        figure: Any = result.plot(style.new_axes(width, on_screen=False), kind=kind, **options).figure
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format="svg", dpi=170, metadata={"Date": None, "Creator": None})
-        return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
-
-    # Text stays text, so the browser supplies any letters that Matplotlib's font lacks.
-    settings: Any = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
-    with rc_context(settings | {"svg.fonttype": "none", "svg.hashsalt": "evsi-ps"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        return _Figure(caption, image(style.WIDTH), image(_PHONE))
+    images = (style.image(result, "svg", width, kind=kind, **options) for width in (style.WIDTH, _PHONE))
+    return _Figure(caption, *("data:image/svg+xml;base64," + base64.b64encode(image).decode() for image in images))
 
 
 def _column(values: Any, show: Callable[[Any], str] = number) -> list[str]:

@@ -13,9 +13,11 @@ from ..design.sampling_benefit import ENBS
 from ..errors import InputError
 from ..measures.estimate import Estimate
 from ..phrasing import argument, nearest
+from ..problems.convergence import Reproduction
 from ..psa.draws import PSA
 from ..results import draw
-from . import decision_plots, design_plots, style, value_plots
+from ..sampling.result import MonteCarlo
+from . import decision_plots, design_plots, sampling_plots, style, value_plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,3 +66,13 @@ def _enbs(result: ENBS, ax: Axes | None, kind: str | None, **options: Any) -> Ax
     kinds: dict[str, Callable[..., Axes]] = {"n": design_plots.against_n, "probability": design_plots.probability}
     kinds |= {"wtp": design_plots.against_wtp} if _count(result.table, "wtp") > 1 else {}
     return _draw(kinds, result, ax, kind, options)
+
+
+@draw.register(MonteCarlo)
+def _monte_carlo(result: MonteCarlo, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
+    return _draw({"interval": sampling_plots.interval}, result, ax, kind, options)
+
+
+@draw.register(Reproduction)
+def _reproduction(result: Reproduction, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
+    return _draw({"convergence": sampling_plots.convergence}, result, ax, kind, options)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import io
 import re
 import textwrap
+import warnings
 import weakref
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..phrasing import printable
+from ..results import Plottable
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -51,6 +54,20 @@ def new_axes(width: float = WIDTH, *, on_screen: bool = True) -> Axes:
         figure = Figure(**options)
     _resizable.add(figure)
     return figure.add_subplot()
+
+
+def image(result: Plottable, format: str, width: float = WIDTH, **options: Any) -> bytes:
+    """A result's plot as a file's bytes, whatever the user's own Matplotlib settings."""
+    from matplotlib import rc_context, rcParamsDefault
+
+    # In SVG text stays text, so the browser supplies any letters that Matplotlib's font lacks.
+    settings: Any = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
+    with rc_context(settings | {"svg.fonttype": "none", "svg.hashsalt": "evsi-ps"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure: Any = result.plot(new_axes(width, on_screen=False), **options).figure
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=format, dpi=150, metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()
 
 
 def _inches(ax: Axes) -> float:
@@ -111,7 +128,7 @@ def _tick(value: float, _: object = None) -> str:
 
 def finish(ax: Axes, x: str, y: str, entries: Sequence[tuple[Artist, str]] = (), *, rows: bool = False) -> Axes:
     """Label the axes and add a key under them. With `rows`, the vertical axis holds names."""
-    from matplotlib.ticker import FuncFormatter, MaxNLocator
+    from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
     ax.set_xlabel(fitted(ax, x, 0.5 if rows else 0.8, 5), parse_math=False, fontsize=_FONT, color=INK)
     ax.set_ylabel(
@@ -125,7 +142,9 @@ def finish(ax: Axes, x: str, y: str, entries: Sequence[tuple[Artist, str]] = (),
         room = _inches(ax) * (0.45 if rows else 0.72) / (_CHARACTER * longest)
         ax.xaxis.set_major_locator(MaxNLocator(int(min(max(room, 2), 7)), steps=[1, 2, 2.5, 5, 10]))
     for axis in [ax.xaxis] if rows else [ax.xaxis, ax.yaxis]:
-        axis.set_major_formatter(FuncFormatter(_tick))
+        if axis is ax.xaxis or ax.get_yscale() == "linear":
+            axis.set_major_formatter(FuncFormatter(_tick))
+            axis.set_minor_formatter(NullFormatter())
     ax.tick_params(labelsize=_FONT - 0.5, color=GREY, labelcolor=INK)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)

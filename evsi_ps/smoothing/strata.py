@@ -26,7 +26,8 @@ class Strata:
 
 def split_counts(distinct: Sequence[int], strata: float) -> list[int]:
     """Splits for each summary, as even as their numbers of values allow, whose product is nearest to `strata`."""
-    splits = [1] * len(distinct)
+    even = max(1, int(strata ** (1 / max(len(distinct), 1))) - 1)
+    splits = [min(even, most) for most in distinct]
     while room := [k for k, most in enumerate(distinct) if splits[k] < most]:
         k = min(room, key=splits.__getitem__)
         product = math.prod(splits)
@@ -48,7 +49,7 @@ def _sort_keys(labels: Ints, count: int, values: Floats) -> tuple[NDArray[np.uin
     """Integers that sort by stratum and then by value, and the place of the stratum's bits.
 
     Sorting these, rather than finding the order of the draws, avoids jumping about in memory. The stratum may displace
-    the last few bits of a value, which only makes ties of values that agree to eleven digits.
+    the last few bits of a value, which only makes ties of values that agree to ten digits or so.
     """
 
     def ordered(floats: Floats) -> NDArray[np.uint64]:
@@ -83,12 +84,13 @@ def _split(labels: Ints, count: int, values: Floats, splits: int) -> None:
     parallel.run([partial(assign, part) for part in chunks(len(keys))])
 
 
-def stratify(y: Floats) -> Strata:
-    """About √N strata of equal size: sort by the first summary and cut, then within each part by the next."""
+def stratify(y: Floats, strata: float | None = None) -> Strata:
+    """Strata of equal size, by default about √N: cut along the first summary, then each part along the next."""
     size = y.shape[1]
-    levels = [_few_levels(values, math.isqrt(size) + 2) for values in y]
+    strata = strata or math.sqrt(size)
+    levels = [_few_levels(values, int(strata) + 2) for values in y]
     distinct = [size if found is None else len(found) for found in levels]
-    splits = split_counts(distinct, math.sqrt(size))
+    splits = split_counts(distinct, strata)
     labels, count = np.zeros(size, np.int64), 1
     for values, found, cuts in zip(y, levels, splits, strict=True):
         if found is not None and cuts == len(found):

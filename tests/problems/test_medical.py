@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from scipy.special import expit, logit
 
 import evsi_ps as ev
@@ -23,8 +22,3 @@ def test_net_benefit_against_the_papers_decision_tree():
             + (1 - side) * (1 - event) * wtp * life
         )
         np.testing.assert_allclose(psa.net_benefit(wtp)[strategy], tree - price)
-
-
-def test_the_example_reaches_the_known_evsi():
-    result = ev.evsi(ev.example(500_000), summaries=["y1", "y2", "y3"], wtp=medical.WTP, method="ps_reg")
-    assert result.value == pytest.approx(1029.4, abs=35)

@@ -82,3 +82,11 @@ test_that("ENBS counts participants, or with voi's arguments n", {
   expect_equal(population_value(population = 40000, horizon = 10, discount = 0.06), 312067.69, tolerance = 1e-8)
   expect_equal(population_value(result, 3, 1)$upper, 3 * result$upper)
 })
+
+test_that("information gain and the error bound match their closed forms", {
+  set.seed(1)
+  theta <- data.frame(mean = rnorm(5000))
+  result <- eig(theta, rnorm(5000, theta$mean), function(theta, y) dnorm(y, theta$mean, log = TRUE))
+  expect_lt(abs(result$eig - log(2) / 2), 3 * result$se)
+  expect_equal(mse_bound(100, 1, alpha = 1, beta = 3, variance = 2), 2 * 9 / 100 + 2 * (3 + 2) / 10)
+})
