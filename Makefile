@@ -6,7 +6,7 @@ BIN := .venv/bin
 export EVSI_PS_REQUIRE_ALL := 1
 export RETICULATE_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test test-python test-r lint system clean
+.PHONY: demo test test-python test-r lint figure system clean
 
 demo: .venv/installed
 	mkdir -p build
@@ -29,6 +29,9 @@ lint: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+figure: .venv/installed
+	$(BIN)/python docs/figure.py
 
 system:
 	@sh .ci/system-packages
