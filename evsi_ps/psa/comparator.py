@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..phrasing import listing, option, quoted
+from .choice import Choice, alike, families
 from .headers import Reading, split_versus, strategy_key
-from .outcomes import Choice, alike, families
 from .table import Log
 
 

@@ -38,14 +38,16 @@ def _counts_rows(column: Column, named: bool) -> bool:
     values = column.values
     if len(values) < 3 or column.is_text or not holds_labels(column) or column.bad.any():
         return False
-    distinct = np.unique(values)
+    distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) == len(values):
         span, steps = distinct[-1] - distinct[0] + 1, np.diff(values)
         if named:  # whole-pound costs under a header such as V1 may all differ too, but they are far apart
             return bool(span <= 3 * len(values) or (steps > 0).all())
         return bool(span == len(values) and (distinct[0] in (0, 1) or (steps == 1).all()))
     steps = np.diff(values)
-    return named and (bool(np.mean(steps > 0) > 0.9) or (len(distinct) >= 10 and bool((steps >= 0).all())))
+    # An outer loop repeats each id equally often. A count by which the file was sorted does not.
+    outer_loop = len(distinct) >= 10 and (steps >= 0).all() and np.ptp(counts[:-1]) == 0
+    return named and bool(np.mean(steps > 0) > 0.9 or outer_loop)
 
 
 def is_id(column: Column) -> bool:

@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..phrasing import argument, first_position, option
+from .choice import Choice, families
 from .headers import WEAK_WORDS, Reading, names_output, split_versus, strategy_key, words
-from .outcomes import Choice, families
 from .table import Column, Log
 
 _SAMPLE = 100  # rows enough to recognise an exact relation

@@ -76,6 +76,8 @@ def adaptive(x: Floats, y: Floats, clusters: Ints | None, /, *, degree: int = 0)
     # About the fall in squared error that a term needs in order to enter.
     undetected = 5 * inflation * (1 + math.log(len(kept)))
     caveat = "there are too few draws for so many strategies" if len(forward) > size / 10 else ""
+    if search.crowded and len(kept) > 1:
+        caveat = "there are too few draws for so many summaries"
     if not basis.blocks:
         return Fit(flat, undetected=undetected, corrected=True, caveat=caveat)
 

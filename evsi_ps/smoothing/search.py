@@ -105,7 +105,9 @@ class Search:
         summaries = _standardised(source)
         width, size = summaries.values.shape
         independent = size if clusters is None else int(clusters.max()) + 1
-        self.basis = Basis(responses, clusters, max(2, min(_MOST_COLUMNS, independent // 5)), _FLOOR)
+        room = max(2, min(max(_MOST_COLUMNS, width + _MOST_COLUMNS // 2), independent // 5))
+        self.crowded = width >= room  # a line in every summary would not fit
+        self.basis = Basis(responses, clusters, room, _FLOOR)
         self._strata = int(np.clip(size // 4, 4, 256 if size < 50_000 else 512))
         self._axes = [Axis(_row(summaries, k), self._strata, by=_row(source, k)) for k in range(width)]
         scores = [axis.lookup(axis.shapes[SCORES.start]) for axis in self._axes]

@@ -187,3 +187,9 @@ def test_a_bad_parameter_in_a_long_table_is_named_not_dropped():
     table.loc[45, "p"] = np.nan
     with pytest.raises(ev.InputError, match="row 45, column 'p'"):
         ev.evppi(table, wtp=1)
+
+
+def test_a_sorted_count_is_a_parameter_but_an_outer_loop_is_an_id():
+    counts = np.sort(np.random.default_rng(1).poisson(20, 40))
+    table = wide("Cost {}", "QALY {}", "AB", trial=counts, iteration=np.repeat(range(1, 21), 2))
+    assert_read(ev.PSA(table), 2, ["p", "trial"])

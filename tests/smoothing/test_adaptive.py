@@ -77,3 +77,12 @@ def test_hardly_any_draws_give_a_wide_interval(size, width, count):
     rng = np.random.default_rng(0)
     row = evsi_of(rng.normal(size=(size, count)), rng.normal(size=(size, width))).table.iloc[0]
     assert row["lower"] == 0 < row["upper"]
+
+
+def test_a_signal_spread_over_very_many_summaries_is_found_or_flagged():
+    rng = np.random.default_rng(0)
+    y = rng.normal(size=(3_000, 170))
+    x = np.column_stack([np.zeros(3_000), y.sum(axis=1) / np.sqrt(170) + rng.normal(size=3_000)])
+    row = evsi_of(x, y).table.iloc[0]
+    assert row["lower"] < 1 / np.sqrt(2 * np.pi) < row["upper"] < 0.5
+    assert "too few draws for so many summaries" in repr(evsi_of(x[:300], y[:300]))
