@@ -8,8 +8,9 @@ import numpy as np
 from ..arrays import Bools
 from ..psa.headers import names_id
 from ..psa.table import Log
-from .body import Body, spans
+from .body import Body
 from .cells import Cells
+from .census import spans
 
 
 @dataclass(frozen=True)

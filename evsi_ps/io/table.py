@@ -8,8 +8,9 @@ from ..arrays import Bools, Ints
 from ..errors import InputError
 from ..phrasing import option
 from ..psa.table import Column, Log, Origin
-from .body import Body, find_body, spans
+from .body import Body, find_body
 from .cells import Cells
+from .census import spans
 from .naming import Name, name_columns
 
 
