@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from multiprocessing import get_context
 from typing import Any, TypeAlias, TypeVar
 
@@ -20,36 +21,60 @@ _MOST_THREADS = 4  # Tasks hold the interpreter lock for part of their time, so 
 _inside = threading.local()
 
 
+@cache
+def _blas_libraries() -> list[Any]:
+    from threadpoolctl import ThreadpoolController
+
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+def _threaded_blas() -> dict[Any, int]:
+    return {library: count for library in _blas_libraries() if (count := library.get_num_threads() or 1) > 1}
+
+
+def _set_threads(counts: dict[Any, int]) -> None:
+    for library, count in counts.items():
+        library.set_num_threads(count)
+
+
+def _set_process_threads(counts: dict[Any, int]) -> None:
+    """threadpoolctl obeys only the first thread to set a process-wide limit, for as long as that thread lives."""
+    if counts:
+        setter = threading.Thread(target=_set_threads, args=(counts,))
+        setter.start()
+        setter.join()
+
+
 class _BlasLimit:
     """Holds BLAS at one thread while any task runs.
 
     That avoids oversubscription, and makes sums add up in the same order in every process, so that results on a
-    cluster equal serial ones exactly. The setting belongs to the process, hence the count of users.
+    cluster equal serial ones exactly. In OpenBLAS the setting belongs to the process, hence the count of users. In MKL
+    it belongs to the thread.
     """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
-        self._controller: Any = None
-        self._limit: Any = None
+        self._original: dict[Any, int] = {}
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
         with self._lock:
-            if self._controller is None:
-                from threadpoolctl import ThreadpoolController
-
-                self._controller = ThreadpoolController()
             if not self._users:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
+                self._original = _threaded_blas()
+                _set_process_threads(dict.fromkeys(self._original, 1))
             self._users += 1
+            own = _threaded_blas()
         try:
+            _set_threads(dict.fromkeys(own, 1))
             yield
         finally:
+            _set_threads(own)
             with self._lock:
                 self._users -= 1
                 if not self._users:
-                    self._limit.restore_original_limits()
+                    _set_process_threads(self._original)
 
 
 one_blas_thread = _BlasLimit()
