@@ -14,11 +14,13 @@ demo: .venv/installed
 	$(BIN)/evsi-ps evsi build/example.csv --summaries y1,y2,y3 --wtp 75000
 	$(BIN)/evsi-ps report build/example.csv vignettes/example.toml -o demo-report.html
 
-test: test-python test-r
+test: .venv/installed-for-tests
+	$(MAKE) -j2 test-python test-r
 
 test-python: .venv/installed-for-tests
-	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
+test-r: export OPENBLAS_NUM_THREADS := 1
 test-r: .venv/installed-for-tests
 	mkdir -p build && cd build && rm -rf evsips* && R CMD build ../R && R CMD check --no-manual evsips_*.tar.gz
 	! grep -E 'WARNING|ERROR' build/evsips.Rcheck/00check.log
@@ -38,12 +40,12 @@ system:
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
 # rpy2 3.6 calls functions that R has only from 4.5.
 .venv/installed-for-tests: .venv/installed | system
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]" \
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test,lint]" \
 		"$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
 	touch $@
 

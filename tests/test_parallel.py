@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -30,4 +31,5 @@ with ThreadPoolExecutor(2) as pool:
 
 
 def test_blas_has_one_thread_until_the_last_task_ends_and_then_as_many_as_before():
-    subprocess.run([sys.executable, "-c", SCRIPT], check=True, timeout=60)
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", SCRIPT], env=env, check=True, timeout=60)

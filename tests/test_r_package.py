@@ -84,7 +84,7 @@ def test_from_a_tarball_with_an_environment_of_its_own(tmp_path):
     printed = call(tmp_path, "Rscript", "-e", check, RETICULATE_PYTHON=str(tmp_path / "bare/bin/python"))
     assert re.search(r"Not ready.*lacks numpy.*install_evsips.*pip install.*evsips_setup_error", printed, re.DOTALL)
 
-    call(tmp_path, "Rscript", "-e", f"evsips::install_evsips(python = {sys.executable!r})")
+    call(tmp_path, "Rscript", "-e", f"evsips::install_evsips(python = {sys.executable!r})", PIP_COMPILE="no")
     assert "r-evsips" in assert_agrees_with_python(
         call(tmp_path, "Rscript", "-e", EVSI.replace("\n", ";")[1:]), tmp_path
     )

@@ -1,8 +1,10 @@
 """Reaching mgcv: through rpy2, or through the R process that is already running us."""
 
+import os
 import shutil
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from typing import Any, TypeAlias
@@ -33,6 +35,19 @@ def _missing(problem: str) -> MissingDependencyError:
     )
 
 
+@contextmanager
+def _keeping_library_path() -> Iterator[None]:
+    """R's start-up puts its own libraries first, where a later worker process may pick up another Python's."""
+    name = "LD_LIBRARY_PATH"
+    before = os.environ.get(name)
+    try:
+        yield
+    finally:
+        os.environ.pop(name, None)
+        if before is not None:
+            os.environ[name] = before
+
+
 @cache
 def _through_rpy2() -> Fitter:
     versions = 'pip install rpy2 (with R older than 4.5: pip install "rpy2==3.5.17")'
@@ -42,9 +57,10 @@ def _through_rpy2() -> Fitter:
         first = "" if shutil.which("R") else "install R from https://www.r-project.org, then "
         raise _missing(f"rpy2 is not installed: {first}run {versions}.") from None
     try:
-        from rpy2 import rinterface
+        with _keeping_library_path():
+            from rpy2 import rinterface
 
-        rinterface.initr_simple()
+            rinterface.initr_simple()
     except Exception as error:  # rpy2 raises many kinds when R is absent or of another version
         reason = str(error).strip().splitlines()[-1:] or [type(error).__name__]
         cure = f"It must match your R: run {versions}" if shutil.which("R") else "Install R, and put it on the PATH"

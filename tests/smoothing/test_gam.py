@@ -86,3 +86,12 @@ except ev.InputError as error: print(error)"""
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert printed.startswith("evsi\n")
     assert "pip install" in printed or "Install R" in printed
+
+
+def test_starting_r_leaves_the_library_path_of_later_processes_alone(mgcv):
+    script = """
+import os, evsi_ps as ev
+before = os.environ.get("LD_LIBRARY_PATH")
+ev.evsi(ev.example(200), summaries="y3", wtp=75e3, method="gam")
+assert os.environ.get("LD_LIBRARY_PATH") == before"""
+    subprocess.run([sys.executable, "-c", script], check=True)
