@@ -5,6 +5,9 @@ BIN := .venv/bin
 # With this set, a test that lacks an optional dependency fails rather than skips.
 export EVSI_PS_REQUIRE_ALL := 1
 export RETICULATE_PYTHON := $(CURDIR)/$(BIN)/python
+# Compile only what is imported, once, and keep it out of the sources that R packs.
+export PYTHONPYCACHEPREFIX := $(CURDIR)/.venv/pycache
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-python test-r lint figure system clean
 

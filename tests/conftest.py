@@ -13,6 +13,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow installs go first, so that no worker is left to finish them alone."""
+    items.sort(key=lambda item: item.path.name != "test_r_package.py")
+
+
 @pytest.fixture
 def frame():
     """Three strategies whose costs and effects depend on `p` and `u`; `y` is a count that informs `p`."""

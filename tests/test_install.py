@@ -17,11 +17,22 @@ def test_an_installed_copy_runs(tmp_path, route):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True, **options).stdout
 
     if route == "wheel":
-        call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+        call(sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", ROOT)
         source = next((tmp_path / "dist").glob("*.whl"))
     else:
         source = f"git+{snapshot(tmp_path / 'clone').as_uri()}"
-    call(sys.executable, "-m", "pip", "install", "--no-deps", "--target", "site", source)
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+        "--target",
+        "site",
+        source,
+    )
     env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     assert call(sys.executable, "-c", "import evsi_ps; print(evsi_ps.__file__)", env=env).startswith(str(tmp_path))
     assert (tmp_path / "site/evsi_ps/smoothing/gam.R").exists()
