@@ -5,7 +5,8 @@ requirements <- c(
 )
 environment_name <- "r-evsips"
 
-can_require <- function() "py_require" %in% getNamespaceExports("reticulate")
+# By version, since loading an old reticulate to ask it takes seconds.
+can_require <- function() utils::packageVersion("reticulate") >= "1.41"
 
 own_python <- function() {
   if (reticulate::virtualenv_exists(environment_name)) reticulate::virtualenv_python(environment_name)
