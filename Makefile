@@ -47,10 +47,11 @@ system:
 	touch $@
 
 # rpy2 3.6 calls functions that R has only from 4.5.
-.venv/installed-for-tests: .venv/installed | system
+.venv/installed-for-tests: pyproject.toml | system
+	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test,lint]" \
 		"$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
-	touch $@
+	touch $@ .venv/installed
 
 clean:
 	rm -rf .venv build

@@ -13,13 +13,14 @@ from evsi_ps.smoothing.gam import translate
 def direct_fit(tmp_path, responses, y, terms):
     """Fitted increments over the first column, from an R process of their own."""
     data = pd.DataFrame(y, columns=list("abcdef")[: y.shape[1]])
-    fitted = [np.zeros(len(y))]
-    for response in (responses[:, 1:] - responses[:, :1]).T:
-        data.assign(z=response).to_csv(tmp_path / "data.csv", index=False)
-        script = f"cat(sprintf('%.17g', fitted(mgcv::gam(z ~ {terms}, data = read.csv('data.csv')))))"
-        printed = subprocess.run(["Rscript", "-e", script], cwd=tmp_path, capture_output=True, text=True, check=True)
-        fitted.append(np.array(printed.stdout.split(), float))
-    return np.column_stack(fitted)
+    increments = pd.DataFrame(responses[:, 1:] - responses[:, :1]).add_prefix("z")
+    data.join(increments).to_csv(tmp_path / "data.csv", index=False)
+    script = "; ".join(
+        f"writeLines(sprintf('%.17g', fitted(mgcv::gam({name} ~ {terms}, data = read.csv('data.csv')))))"
+        for name in increments
+    )
+    printed = subprocess.run(["Rscript", "-e", script], cwd=tmp_path, capture_output=True, text=True, check=True)
+    return np.column_stack([np.zeros(len(y)), *np.array(printed.stdout.split(), float).reshape(-1, len(y))])
 
 
 @pytest.mark.parametrize(
