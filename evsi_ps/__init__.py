@@ -4,7 +4,7 @@ from . import problems, studies
 from .design.population import population_value
 from .design.sampling_benefit import ENBS, enbs
 from .errors import EvsiWarning, InputError
-from .io.read import read_psa, read_psa_files
+from .loading.files import read_psa, read_psa_files
 from .measures.comparison import compare
 from .measures.estimate import Estimate
 from .measures.information import eig

@@ -15,6 +15,10 @@ class MissingDependencyError(InputError, ImportError):
     """An optional dependency is needed. The message says what to install."""
 
 
+class UnknownOptionError(InputError, TypeError):
+    """A keyword that the function does not take."""
+
+
 class EvsiWarning(UserWarning):
     """A result was computed, but there is a reason to doubt it."""
 

@@ -1,21 +1,21 @@
 """Pieces of messages, spelled for whoever is calling: Python, the command line, a TOML file or R."""
 
 import difflib
-import json
 import math
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Literal
 
-Language = Literal["python", "shell", "toml", "r"]
-
+from .quoting import Language, list_item, r_literal, shell_word, toml_literal
 
 # A command has one flat set of options, so it needs longer names than a function does.
 _OUTSIDE_THE_SHELL = {"parameter_columns": "parameters"} | {
     f"{role}_file": role for role in ("costs", "effects", "net_benefit")
 }
+# Flags whose value is never split at commas, so that a list repeats the flag.
+_TAKEN_WHOLE = ("--sheet", "--object", "--costs-file", "--effects-file", "--net-benefit-file", "--parameters-file")
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,10 @@ def speaking(language: Language, renamed: Mapping[str, str] | None = None) -> It
 
 
 def renaming(**renamed: str) -> AbstractContextManager[None]:
-    """Within one function, call some arguments by other names."""
+    """Within one function, call some arguments by other names. An analysis file has keys, and keeps their names."""
     caller = _caller.get() or _Caller()
+    if caller.language == "toml":
+        return nullcontext()
     return speaking(caller.language, {**caller.renamed, **renamed})
 
 
@@ -57,7 +59,8 @@ def argument(name: str) -> str:
     caller = _caller.get() or _Caller()
     if caller.language == "shell":
         return "--" + name.replace("_", "-")
-    return f"`{caller.renamed.get(name, _OUTSIDE_THE_SHELL.get(name, name))}`"
+    is_a_key = caller.language == "toml" and name.endswith("_file")
+    return f"`{caller.renamed.get(name, name if is_a_key else _OUTSIDE_THE_SHELL.get(name, name))}`"
 
 
 def option(name: str, value: object) -> str:
@@ -65,26 +68,29 @@ def option(name: str, value: object) -> str:
     spelled = argument(name).strip("`")
     if language() == "python":
         return f"{spelled}={value!r}"
-    if language() != "shell":
-        return f"{spelled} = {_literal(value)}"
+    if language() == "shell":
+        return _flags(spelled, value)
+    return f"{spelled} = {r_literal(value) if language() == 'r' else toml_literal(value)}"
+
+
+def options(**values: object) -> str:
+    """Several arguments that go together, ready to paste."""
+    between = {"python": ", ", "r": ", ", "shell": " ", "toml": " and "}[language()]
+    return between.join(option(name, value) for name, value in values.items())
+
+
+def _flags(flag: str, value: object) -> str:
     if isinstance(value, bool):
-        return spelled if value else "--no-" + spelled[2:]
+        return flag if value else "--no-" + flag[2:]
     if isinstance(value, Mapping):
-        value = [f"{key}={item}" for key, item in value.items()]
-    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
-    return f'{spelled} "{text}"' if set(text) & set(" ()<>;|&$\t") else f"{spelled} {text}"
-
-
-def _literal(value: object) -> str:
-    in_r = language() == "r"
-    if isinstance(value, Mapping):
-        items = ", ".join(f"{key} = {_literal(item)}" for key, item in value.items())
-        return f"list({items})" if in_r else f"{{ {items} }}"
-    if isinstance(value, list) and in_r:
-        return f"c({', '.join(map(_literal, value))})"
-    if isinstance(value, bool) and in_r:
-        return str(value).upper()
-    return json.dumps(value, ensure_ascii=False)
+        typed = [f"{list_item(str(key), '=')}={item}" for key, item in value.items()]
+    elif isinstance(value, list) and flag in _TAKEN_WHOLE:
+        typed = [str(item) for item in value]
+    elif isinstance(value, list):
+        typed = [",".join(list_item(" ".join(str(item).split())) for item in value)]
+    else:
+        typed = [str(value)]
+    return " ".join(f"{flag} {shell_word(text)}" for text in typed)
 
 
 def quoted(text: object, longest: int = 80) -> str:
@@ -96,6 +102,11 @@ def quoted(text: object, longest: int = 80) -> str:
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor."""
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def folded(name: str) -> str:
+    """Equal for names that differ only in case, spacing, or how an accent is encoded."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

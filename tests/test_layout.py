@@ -14,8 +14,10 @@ LAYERS = [
     "sampling",
     "studies",
     "smoothing",
-    "io",
+    "loading",
     "psa",
+    "layout",
+    "io",
 ]
 
 
@@ -46,4 +48,4 @@ def test_imports_point_down():
 def test_heavy_libraries_wait_for_first_use():
     script = "import sys, evsi_ps; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"matplotlib", "rpy2", "typer", "jinja2", "python_calamine", "scipy.stats"} & set(loaded)
+    assert not {"matplotlib", "rpy2", "typer", "jinja2", "python_calamine", "rdata", "scipy.stats"} & set(loaded)

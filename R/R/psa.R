@@ -5,15 +5,11 @@ new_psa <- function(psa, k = NULL) {
   structure(psa, class = "evsips_psa")
 }
 
-layout_options <- c(
-  "costs", "effects", "net_benefit", "parameters", "strategies", "ignore", "strategy_column", "draw_column", "select",
-  "incremental", "higher_is_better", "drop_incomplete", "currency"
-)
-format_options <- c("sheet", "encoding", "separator", "decimal", "draw_lines")
-
-checked_options <- function(fun, options, known) {
-  do.call(refuse_dots, c(list(fun), options[!(names(options) %||% character(length(options))) %in% known]))
-  if (!is.null(options$select)) options$select <- as.list(options$select)
+# The core declares the options, and refuses any other name. A named vector crosses as a list, to keep its names.
+named_options <- function(fun, options) {
+  do.call(refuse_dots, c(list(fun), options[!nzchar(names(options) %||% character(length(options)))]))
+  by_name <- names(options) %in% c("select", "sheet", "object")
+  options[by_name] <- lapply(options[by_name], function(value) if (is.null(names(value))) value else as.list(value))
   options
 }
 
@@ -22,23 +18,28 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 #' Load a PSA
 #'
 #' `read_psa()` loads an export as it was saved by TreeAge, Excel, SAVI, BCEAweb, heemod, hesim, dampack, Amua, Stan,
-#' BUGS or R: one file, or several side by side. `read_psa_files()` takes a file for each role. `as_psa()` does the
-#' same for a data frame, or for any object that [evpi()] takes. Print the result to see how it was read.
+#' BUGS, Stata or R (as text, `.rds`, `.rda` or `.RData`): one file, or several side by side. `read_psa_files()` takes
+#' a file for each role. `as_psa()` does the same for a data frame, or for any object that [evpi()] takes. Print the
+#' result to see how it was read. A doubt about the reading is a warning here, and a diagnostic of every result.
 #'
 #' @param ... For `read_psa()`, first the files. Then options, needed only when the headers do not say enough or an
 #'   error asks for them. Columns are given by name, or by position from 1.
 #'   * `costs`, `effects`, `net_benefit`: one column for each strategy. In `read_psa_files()` these are `cost_columns`,
 #'     `effect_columns` and `net_benefit_columns`. `net_benefit` may be a function of the parameters.
 #'   * `parameters` (`parameter_columns`), `ignore`: the columns to keep as inputs, or to leave out.
+#'   * `keep`: columns that you have checked. They raise no doubt, and are parameters unless they are outcomes.
 #'   * `strategies`: other names for the strategies.
 #'   * `strategy_column`, `draw_column`: the keys of a long table.
 #'   * `select`: one of several stacked analyses, as in `list(dr = 0.03)`. For hesim, `costs.dr` and `effects.dr`
 #'     choose each rate separately.
 #'   * `incremental`: whether the outcomes are increments over a comparator.
 #'   * `higher_is_better`: `FALSE` if effects are harms, such as DALYs.
+#'   * `cohort_size`: the number of people for whom the outcomes are totals.
+#'   * `transposed`: whether each draw is a column rather than a row.
 #'   * `drop_incomplete`: leave out, and count, draws with a missing value.
 #'   * `currency`: a symbol or code for plots and reports.
-#'   * For files: `sheet`, `encoding`, `separator`, `decimal`, and `draw_lines` (the first and last line of draws).
+#'   * For files: `sheet`, `object` (in R data), `encoding`, `separator`, `decimal`, and `draw_lines` (the first and
+#'     last line of draws).
 #' @param costs,effects,net_benefit,parameters The file for each role.
 #' @param x A data frame of draws, or any `outputs` of [evpi()].
 #' @param inputs The parameters' draws, if `x` lacks them.
@@ -63,7 +64,7 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 read_psa <- function(..., k = NULL) {
   given <- list(...)
   is_path <- !nzchar(names(given) %||% character(length(given)))
-  options <- checked_options("read_psa", given[!is_path], c(layout_options, format_options))
+  options <- named_options("read_psa", given[!is_path])
   paths <- lapply(unlist(given[is_path]), function(path) if (is.character(path)) path.expand(path) else path)
   load_psa("read_psa", c(list(paths = unname(paths)), options), k)
 }
@@ -71,25 +72,24 @@ read_psa <- function(..., k = NULL) {
 #' @rdname read_psa
 #' @export
 read_psa_files <- function(costs = NULL, effects = NULL, net_benefit = NULL, parameters = NULL, ..., k = NULL) {
-  columns <- c("cost_columns", "effect_columns", "net_benefit_columns", "parameter_columns")
   files <- list(costs = costs, effects = effects, net_benefit = net_benefit, parameters = parameters)
-  options <- checked_options("read_psa_files", list(...), c(layout_options, format_options, columns))
+  options <- named_options("read_psa_files", list(...))
   load_psa("read_psa_files", c(lapply(without_nulls(files), path.expand), options), k)
 }
 
 #' @rdname read_psa
 #' @export
 as_psa <- function(x, inputs = NULL, ..., k = NULL) {
-  options <- checked_options("as_psa", list(...), layout_options)
+  options <- named_options("as_psa", list(...))
   frames <- if (is.data.frame(x) || is.matrix(x)) {
     list(table = as_table(x, "x"))
   } else if (is.list(x) && all(c("costs", "qalys") %in% names(x))) {
     list(costs = as_table(x$costs, "x$costs"), effects = as_table(x$qalys, "x$qalys"))
   }
   if (is.null(frames)) {
-    refuse_dots("as_psa", ...)
+    do.call(refuse_dots, c(list("as_psa"), options[names(options) != "keep"]))
     arguments <- psa_arguments(describe_psa(x, inputs), k)
-    return(load_psa("validate", arguments["psa"], arguments$wtp))
+    return(load_psa("validate", c(arguments["psa"], options), arguments$wtp))
   }
   if (!is.null(inputs)) frames$parameters <- factors_as_numbers(as_inputs(inputs))
   load_psa("recognise", c(list(frames = frames), options), k)

@@ -10,7 +10,7 @@ import pandas as pd
 from ..checks import as_list
 from ..design.population import population_value
 from ..design.sampling_benefit import enbs
-from ..io.read import read_psa, read_psa_files
+from ..loading.files import read_psa, read_psa_files
 from ..measures.comparison import compare
 from ..measures.information import eig
 from ..measures.nested import nested_expectation
@@ -58,7 +58,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     "read_psa": lambda paths, **options: psa_spec(read_psa(*as_list(paths), **options)),
     "read_psa_files": lambda **options: psa_spec(read_psa_files(**options)),
     "recognise": lambda frames, **options: psa_spec(recognised_psa(frames, options)),
-    "validate": lambda psa: psa_spec(psa_of(psa)),
+    "validate": lambda psa, keep=None: psa_spec(psa_of(psa, keep=keep)),
     "summary": lambda psa, wtp=None: psa_of(psa).summary(wtp),
     "example": lambda **options: psa_spec(example(**options)),
 }

@@ -3,21 +3,27 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..checks import as_list
 from ..errors import InputError
+from ..io.provenance import SourceFile
+from ..io.table import Table
+from ..layout.columns import from_frame
+from ..layout.find import find_layout, unaudited_layout
+from ..layout.headers import read_headers
+from ..layout.roles.categories import as_categorical
+from ..layout.rows.tables import Input
+from ..layout.shape.ids import is_id
+from ..layout.words import WEAK_WORDS, names_id
 from ..measures.diagnostics import Diagnostic
 from ..measures.estimate import Estimate
+from ..options import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..psa.draws import PSA
-from ..psa.headers import WEAK_WORDS, names_id, read_headers
-from ..psa.ids import is_id
-from ..psa.options import Options
-from ..psa.table import Column, Log, Role, SourceFile, from_frame
 from ..results import Tabular
 from ..studies.base import Combined, Custom, Study
 from ..studies.notation import make
@@ -25,18 +31,12 @@ from ..studies.notation import make
 Spec = dict[str, Any]
 
 
-def _tables(frames: Mapping[str, pd.DataFrame | None]) -> list[list[Column]]:
-    """Side by side, with each frame's positions after those of the one before. A frame's key may name its role."""
-    tables: list[list[Column]] = []
-    for key, frame in frames.items():
-        start, role = sum(map(len, tables)), next((role for role in get_args(Role) if role == key), None)
-        if frame is not None and frame.shape[1]:
-            tables.append([replace(c, position=start + c.position, file_role=role) for c in from_frame(frame)])
-    return tables
-
-
 def recognised_psa(frames: Mapping[str, pd.DataFrame], options: Spec) -> PSA:
-    return PSA._from_tables(_tables(frames), Options(**options), Log())
+    """A frame's key may name its role."""
+    roles: dict[str, Role] = {role: role for role in ROLES}
+    inputs = [Input(Table(frame), roles.get(key)) for key, frame in frames.items() if frame.shape[1]]
+    chosen = Options.given_to("evsips::as_psa", options, files=False)
+    return PSA._of(find_layout(inputs, chosen), chosen)
 
 
 def _net_benefit_or_export(frame: pd.DataFrame) -> Spec:
@@ -52,48 +52,68 @@ def _net_benefit_or_export(frame: pd.DataFrame) -> Spec:
     return {"nb": np.column_stack([column.numbers() for column in kept]), "strategies": [c.name for c in kept]}
 
 
-def psa_of(spec: Spec) -> PSA:
+def _tables(spec: Spec) -> dict[Role, pd.DataFrame]:
+    """R's matrices and inputs by role, checked to have the same draws."""
+    keys: dict[Role, str] = {"net_benefit": "nb"} if "nb" in spec else {"costs": "c", "effects": "e"}
+    tables = {}
+    for role, key in keys.items():
+        frame = pd.DataFrame(spec[key])
+        tables[role] = frame.set_axis([f"{key}[, {at + 1}]" for at in range(frame.shape[1])], axis=1)
+    if spec.get("parameters") is not None and spec["parameters"].shape[1]:
+        tables["parameters"] = spec["parameters"]
+    draws = len(next(iter(tables.values())))
+    for role, frame in tables.items():
+        if len(frame) != draws:
+            name = "inputs" if role == "parameters" else "outputs$e"
+            raise InputError(
+                f"{argument(name)} has {len(frame):,} rows but {argument('outputs')} has {draws:,}. Each needs one row "
+                "for every draw."
+            )
+    return tables
+
+
+def _as_given(tables: Mapping[Role, pd.DataFrame], spec: Spec) -> Spec:
+    """The options that say that every column has its table's role, so that nothing is guessed."""
+    options: Spec = {"strategies": spec.get("strategies"), "currency": spec.get("currency"), "incremental": False}
+    start = 1  # R counts from 1
+    for role, frame in tables.items():
+        usable = [c for c in from_frame(frame) if not c.is_text or as_categorical(c, spec.get("strategies") or ())]
+        options[role] = [start + column.position for column in usable]
+        start += frame.shape[1]
+    return options
+
+
+def _read_before(inputs: list[Input], options: Options, spec: Spec) -> PSA:
+    """It keeps the account of that reading, with its doubts, and is not judged again."""
+    files = [
+        SourceFile(name, Path(path), (int(size), int(time)))
+        for name, path, size, time in spec["files"].itertuples(index=False)
+    ]
+    psa = PSA._of(replace(unaudited_layout(inputs, options), doubts=()), options, files)
+    psa._account = replace(psa._account, lines=list(spec["account"].itertuples(index=False, name=None)))
+    return psa
+
+
+def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:
     if "table" in spec:
         found = _net_benefit_or_export(spec["table"])
         spec = found | ({} if spec.get("parameters") is None else {"parameters": spec["parameters"]})
-    roles = {"net_benefit": "nb"} if "nb" in spec else {"costs": "c", "effects": "e"}
-    parts = [pd.DataFrame(spec[key]).rename(columns=lambda at, key=key: f"{key}[, {at + 1}]") for key in roles.values()]  # type: ignore[misc]
-    inputs = spec.get("parameters")
-    for part, name in ((parts[-1], "outputs$e"), (inputs, "inputs")):
-        if part is not None and part.shape[1] and len(part) != len(parts[0]):
-            raise InputError(
-                f"{argument(name)} has {len(part):,} rows but {argument('outputs')} has {len(parts[0]):,}. Each needs "
-                "one "
-                "row for every draw."
-            )
-    tables = _tables(dict(zip(roles, parts, strict=True)) | {"parameters": inputs})
-    options: Spec = {
-        role: [column.position + 1 for column in table] for role, table in zip(roles, tables, strict=False)
-    }
-    log = Log()
-    if len(tables) > len(parts):
-        options["parameters"] = [column.position + 1 for column in tables[-1] if not column.is_text]
-        log.leave_out([column for column in tables[-1] if column.is_text], "text")
-    options |= {"strategies": spec.get("strategies"), "currency": spec.get("currency"), "incremental": False}
-    psa = PSA._from_tables(tables, Options(**options), log, quiet="account" in spec)
-    if "account" in spec:  # it was read before, and keeps the story of that reading
-        psa._earlier_account = list(spec["account"].itertuples(index=False, name=None))
-        log.doubts[:] = [text for label, text in psa._earlier_account if label == "Warning"]
-        log.files += [
-            SourceFile(name, Path(path), (int(size), int(time)))
-            for name, path, size, time in spec["files"].itertuples(index=False)
-        ]
-    return psa
+    tables = _tables(spec)
+    inputs = [Input(Table(frame), role, all_draws=True) for role, frame in tables.items()]
+    options = Options(**_as_given(tables, spec), keep=keep)
+    if "account" in spec:
+        return _read_before(inputs, options, spec)
+    return PSA._of(find_layout(inputs, options), options)
 
 
 def psa_spec(psa: PSA) -> Spec:
     outcomes = dict(zip(("c", "e") if psa._has_costs else ("nb",), (part.T for part in psa._outcomes), strict=True))
-    files = [(file.name, str(file.path), *map(str, file.stamp)) for file in psa._files]
+    files = [(file.name, str(file.path), *map(str, file.stamp)) for file in psa._account.files]
     return outcomes | {
         "strategies": psa.strategies,
         "parameters": psa.parameters,
         "currency": psa.currency,
-        "account": pd.DataFrame(psa._account(), columns=["label", "text"]),
+        "account": pd.DataFrame(psa._account.lines, columns=["label", "text"]),
         "files": pd.DataFrame(files, columns=["name", "path", "size", "time"]),
     }
 

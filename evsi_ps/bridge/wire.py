@@ -60,7 +60,9 @@ def encode(value: Any) -> Any:
     """The keys of a dict must be ASCII, so users' names travel only as values."""
     if isinstance(value, pd.DataFrame):
         columns = [
-            cells.to_numpy(float) if cells.dtype.kind in "biuf" else [str(cell) for cell in cells]
+            cells.to_numpy(float)
+            if cells.dtype.kind in "biuf"
+            else ["" if pd.isna(cell) else str(cell) for cell in cells]
             for _, cells in value.items()
         ]
         return {

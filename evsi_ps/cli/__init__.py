@@ -20,12 +20,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("default", EvsiWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
         try:
-            app(args=arguments, prog_name="evsi-ps")
+            # On Windows, Click would expand ~, $name, %name% and wildcards in every argument, formulas included.
+            app(args=arguments, prog_name="evsi-ps", windows_expand_args=False)
         except InputError as error:
             say(f"Error: {error}")
             return 2
         except MemoryError:
             say("Error: this needs more memory than is free. Use fewer draws, sizes or thresholds.")
+            return 2
+        except OSError as error:
+            say(f"Error: {error.filename or 'a file'} could not be used: {error.strerror or error}.")
             return 2
         except SystemExit as stop:
             if stop.code == 130:

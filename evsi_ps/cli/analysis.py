@@ -1,5 +1,7 @@
 """An analysis written as a TOML file. docs/reports.md lists its keys."""
 
+import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,16 +12,17 @@ from typing import Any
 from ..checks import as_list
 from ..design.population import Population
 from ..design.sampling_benefit import mean_and_sd
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..io.content import Content
-from ..io.options import ReadOptions
+from ..io.provenance import SourceFile
 from ..measures.simulated import checked_inputs, checked_sizes
+from ..options import ROLES, Kind, declared
 from ..phrasing import nearest, quoted, speaking
 from ..psa.draws import PSA
 from ..smoothing.methods import resolve
 from ..studies.notation import parse_study
 from .parsing import numbers
-from .source import ROLES, Source, load_psa
+from .source import Source, load_psa, with_coda_partners
 
 _NUMBER, _COLUMNS = (int, float), (str, int, list)
 _KINDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false", list: "a list", dict: "a table"}
@@ -33,12 +36,16 @@ _TOP: _Schema = {
     "summaries": _COLUMNS,
 }
 _TOP |= {"psa": (dict,), "groups": (dict,), "population": (dict,), "studies": (list,)}
-_PSA: _Schema = dict.fromkeys([*ReadOptions.__annotations__, *ROLES], _COLUMNS) | {
-    "select": (dict,),
-    "sheet": (*_COLUMNS, dict),
+_TYPES: dict[Kind, tuple[type, ...]] = {
+    Kind.PAIRS: (dict,),
+    Kind.YES_OR_NO: (bool,),
+    Kind.SWITCH: (bool,),
+    Kind.NUMBER: _NUMBER,
+    Kind.PARTS: (*_COLUMNS, dict),
 }
-_PSA |= dict.fromkeys(["incremental", "higher_is_better", "drop_incomplete"], (bool,))
-_PSA |= dict.fromkeys(["files", "parameters_file"], (str, list)) | {f"{role}_file": (str,) for role in ROLES[:3]}
+_FILE_KEYS = ("files", *(f"{role}_file" for role in ROLES))
+_PSA: _Schema = {option.name: _TYPES.get(option.kind, _COLUMNS) for option in declared(files=True)}
+_PSA |= dict.fromkeys(_FILE_KEYS, (str, list))
 _POPULATION: _Schema = dict.fromkeys((item.name for item in fields(Population)), _NUMBER) | {"discounting": (str,)}
 _COSTS = ("setup_cost", "cost_per_participant")
 _STUDY: _Schema = {"name": (str,), "design": (str,), "n": (int, str, list)} | dict.fromkeys(_COSTS, (*_NUMBER, list))
@@ -48,18 +55,24 @@ _STUDY: _Schema = {"name": (str,), "design": (str,), "n": (int, str, list)} | di
 class Analysis:
     path: Path
     keys: dict[str, Any]
+    record: SourceFile
 
     @classmethod
     def read(cls, path: Path) -> "Analysis":
+        def as_number(text: str) -> float:
+            if re.fullmatch(r"[1-9]\d{0,2}\.000", text):
+                warn(f"{path}: {text} was read as {text[:-4]}. For thousands, write {text.replace('.', '_')}.")
+            return float(text)
+
         content = Content.of(path)
         try:
-            keys = tomllib.loads(content.read().decode(content.marked_encoding() or "utf-8"))
+            keys = tomllib.loads(content.read().decode(content.marked_encoding() or "utf-8"), parse_float=as_number)
         except UnicodeError:
             raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
         except tomllib.TOMLDecodeError as error:
             hint = " Write a Windows path in single quotes." if "'\\'" in str(error) or "hex" in str(error) else ""
             raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
-        analysis = cls(path, keys)
+        analysis = cls(path, keys, content.record)
         analysis._check(keys, _TOP, "")
         analysis._check(keys.get("psa", {}), _PSA, "psa.")
         analysis._check(keys.get("groups", {}), dict.fromkeys(keys.get("groups", ()), _COLUMNS), "groups.")
@@ -87,7 +100,8 @@ class Analysis:
     @contextmanager
     def _at(self, key: str, section: str = "") -> Iterator[None]:
         """Say under which key an error arose."""
-        names = {name: f"{section}.{name}" for name in (*_PSA, *_POPULATION)} if section else {"study": "design"}
+        # An option of the PSA keeps its bare name, so that advice can be pasted under [psa].
+        names = {name: f"{section}.{name}" for name in _POPULATION} if section else {"study": "design"}
         try:
             with speaking("toml", names):
                 yield
@@ -96,15 +110,26 @@ class Analysis:
 
     def load(self, source: Source) -> PSA:
         """The PSA. Paths in the file start from its own folder, and give way to any on the command line."""
-        if "psa" not in self.keys:
-            return source.load()
-        options = dict(self.keys["psa"])
-        for key in [key for key in options if key.endswith(("files", "_file"))]:
-            paths = [self.path.parent / str(name) for name in as_list(options.pop(key))]
-            if not source.paths():
-                options[key] = paths if list in _PSA[key] else paths[0]
+        psa = self._load_with_keys(source) if "psa" in self.keys else source.load()
+        psa._account = psa._account.with_files([self.record])
+        return psa
+
+    def _files(self) -> dict[str, list[Path]]:
+        given = self.keys.get("psa", {})
+        return {
+            key: [self.path.parent / os.path.expanduser(str(name)) for name in as_list(given[key])]
+            for key in _FILE_KEYS
+            if key in given
+        }
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [self.path, *with_coda_partners([path for paths in self._files().values() for path in paths])]
+
+    def _load_with_keys(self, source: Source) -> PSA:
+        options = {key: value for key, value in self.keys["psa"].items() if key not in _FILE_KEYS}
         with self._at("psa", "psa"):
-            return load_psa(options | source.keywords())
+            return load_psa(options | ({} if source.inputs else self._files()) | source.keywords())
 
     def options(self, psa: PSA) -> dict[str, Any]:
         """The keywords of `report`, each checked against the PSA where the file gives it."""

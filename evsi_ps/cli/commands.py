@@ -9,6 +9,7 @@ import typer
 from ..design import sampling_benefit
 from ..design.population import population_value
 from ..errors import InputError
+from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
 from ..measures import comparison, voi
 from ..measures.estimate import Estimate
@@ -191,9 +192,10 @@ def report(
     configs = [path for path in source.files or () if path not in files] + ([config] if config else [])
     if len(configs) > 1:
         raise InputError("Give one analysis file.")
-    check_target(output, tuple(configs))
     analysis, source = Analysis.read(configs[0]) if configs else None, replace(source, files=files)
+    check_target(output, analysis.inputs if analysis else ())
     psa = analysis.load(source) if analysis else source.load()
+    psa._account = psa._account.with_files(Content.of(path).record for path in research.inputs)
     typed: dict[str, Any] = {
         "wtp": numbers([wtp] if wtp else None, "wtp"),
         "title": title,
@@ -218,12 +220,17 @@ def reproduce(
     rng: Annotated[int, typer.Option(help="The seed.")] = 1,
 ) -> None:
     """Rerun the paper's experiments. After an interruption, run it again to carry on."""
+    output = output.expanduser()
+    figures = {problem: output / f"problem-{problem}.png" for problem in convergence.PROBLEMS}
+    if output.is_dir():
+        for path in (output / "errors.csv", output / "slopes.csv", *figures.values()):
+            check_target(path)
     with process_pool(workers) as executor, progress_bar("Runs") as progress:
         result = convergence.reproduce(output, quick=quick, runs=runs, rng=rng, executor=executor, progress=progress)
     for name, table in (("errors", result.table), ("slopes", result.slopes)):
         write_whole(output / f"{name}.csv", csv_text(table).encode())
-    for problem in convergence.PROBLEMS:
-        write_whole(output / f"problem-{problem}.png", style.image(result, "png", problem=problem))
+    for problem, path in figures.items():
+        write_whole(path, style.image(result, "png", problem=problem))
     Output().show(result)
 
 

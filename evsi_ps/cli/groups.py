@@ -10,7 +10,10 @@ from ..io.write import check_target
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass argument as options, and hand the command the dataclass."""
+    """Show Typer the fields of each dataclass argument as options, and hand the command the dataclass.
+
+    A group that reads files lists them as its `inputs`, and the command's `output` may be none of those.
+    """
     parameters: list[inspect.Parameter] = []
     groups: dict[str, Any] = {}
     for name, parameter in inspect.signature(command).parameters.items():
@@ -28,7 +31,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
             for name, group in groups.items()
         }
         if target is not None:
-            check_target(target, built["source"].paths() if "source" in built else ())
+            check_target(target, [path for group in built.values() for path in getattr(group, "inputs", ())])
         command(**given, **built)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]

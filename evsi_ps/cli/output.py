@@ -1,9 +1,10 @@
 """Results to standard output or a file; progress and warnings to standard error."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -15,6 +16,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from .. import parallel
+from ..errors import InputError
 from ..io.write import csv_text, json_text, write_whole
 from ..phrasing import printable
 from ..results import Tabular
@@ -30,6 +32,23 @@ class Format(StrEnum):
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
+
+
+def _print(content: str, *, is_data: bool) -> None:
+    """Data is UTF-8 wherever it goes, since a program will read it. A table is in the terminal's own encoding."""
+    try:
+        if is_data and hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+        sys.stdout.write(content)
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try the same write again on leaving, and print a second complaint.
+        with suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # the reader has all that it wants, as with `head`
+            raise InputError(
+                f"Cannot write the result: {error.strerror}. Free some space, or send it elsewhere."
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -53,7 +72,7 @@ class Output:
                 self.output, content.encode("utf-8-sig" if kind == "csv" and not content.isascii() else "utf-8")
             )
         else:
-            sys.stdout.write(content)
+            _print(content, is_data=kind != "table")
         if kind != "table":
             for line in aside.splitlines():
                 say(line)

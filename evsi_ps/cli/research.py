@@ -1,5 +1,6 @@
 """The options that describe a study, the people it would help, and its cost."""
 
+import os
 import re
 import runpy
 from collections.abc import Container
@@ -13,16 +14,22 @@ from ..errors import InputError
 from ..phrasing import argument, quoted
 from ..studies.base import Custom, Study
 from ..studies.notation import parse_study
-from .parsing import names, numbers
+from .parsing import amount, names, numbers
+
+
+def _script(text: str) -> Path | None:
+    """The file in FILE.py:FUNCTION."""
+    path = text.rpartition(":")[0]
+    return Path(os.path.expanduser(path)) if path.endswith(".py") else None
 
 
 def _design(text: str) -> Study:
-    path, _, function = text.rpartition(":")
-    if not path.endswith(".py"):
+    path, function = _script(text), text.rpartition(":")[2]
+    if path is None:
         return parse_study(text)
-    if not Path(path).is_file():
+    if not path.is_file():
         raise InputError(f"--study: there is no file {quoted(path)}.")
-    simulate = runpy.run_path(path).get(function)
+    simulate = runpy.run_path(str(path)).get(function)
     if not callable(simulate):
         raise InputError(f"--study: {path} defines no function {quoted(function)}.")
     return Custom(simulate)
@@ -64,6 +71,10 @@ class Research:
     rng: Annotated[int | None, typer.Option("--rng", "--seed", help="The seed.")] = None
     repeats: Annotated[int | None, typer.Option(help="Data sets to simulate for each draw.")] = None
 
+    @property
+    def inputs(self) -> list[Path]:
+        return [path for text in _named(self.study or [], "study").values() if (path := _script(text))]
+
     def options(self) -> dict[str, Any]:
         """The keywords of `evsi` that were given."""
         designs = {label: _design(text) for label, text in _named(self.study or [], "study").items()}
@@ -73,7 +84,9 @@ class Research:
 
 @dataclass(frozen=True)
 class Stakes:
-    population: Annotated[float | None, typer.Option(help="People who face the decision each year.")] = None
+    population: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="People who face the decision each year.")
+    ] = None
     horizon: Annotated[float | None, typer.Option(help="Years for which the decision stays relevant.")] = None
     discount: Annotated[float | None, typer.Option(help="The yearly discount rate; by default 0.035.")] = None
     discounting: Annotated[str | None, typer.Option(help="yearly (the default) or continuous.")] = None
@@ -84,7 +97,8 @@ class Stakes:
 
     def options(self, *, needed: bool = False, known: Container[str] = ()) -> dict[str, Any]:
         """The keywords of `population_value` that were given. Some may be `known` already."""
-        given = {name: value for name, value in asdict(self).items() if value is not None}
+        typed = asdict(self) | {"population": amount(self.population, "population")}
+        given = {name: value for name, value in typed.items() if value is not None}
         if (given or needed) and not all(name in given or name in known for name in ("population", "horizon")):
             raise InputError("Say whom the decision affects, as in --population 5000 --horizon 10.")
         return given

@@ -1,1 +1,1 @@
-"""Bytes to cells, cells to a table, a table to a PSA."""
+"""A file to tables of cells, and results to files. This layer knows formats, not health economics."""

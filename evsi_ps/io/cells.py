@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,10 +12,15 @@ import numpy as np
 from .. import limits
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from ..psa.table import check_width
 from .numerals import Numerals
 
 HEAD_ROWS = 100  # rows also kept as written, since a header that looks like a number is still a name
+
+# What spreadsheets, R and people write where a number is missing.
+MISSING = re.compile(
+    r"(?i)#(div/0!|n/a|value!|ref!|num!|name\?|null!|spill!|calc!|nv|wert!|zahl!|bezug!|valeur!|#+)|err:\d+"
+    r"|n/?a|n\.a\.|-?nan|null|<na>|missing|[-.?–—]"
+)
 
 Record = tuple[int, Sequence[object]]  # a line's number, and its cells
 
@@ -50,6 +56,14 @@ class Block:
         return np.nan if value is None else value
 
 
+def check_width(width: int, source: str) -> None:
+    if width > limits.MAX_COLUMNS:
+        raise InputError(
+            f"{source} has {width:,} columns; the limit is {limits.MAX_COLUMNS:,}. Remove columns, or if they are the "
+            "draws, save it with the draws in rows."
+        )
+
+
 def check_size(width: int, height: int, source: str) -> None:
     check_width(width, source)
     if width * height > limits.MAX_CELLS:
@@ -72,9 +86,8 @@ class Cells:
     head: list[list[str]]
     currencies: set[str]
     comments: dict[int, str] = field(default_factory=dict)  # by line
-    label_ends: dict[tuple[int, int], int] = field(
-        default_factory=dict
-    )  # a merged cell's last column, by line and first
+    # A merged cell's last column, by its line and first column.
+    label_ends: dict[tuple[int, int], int] = field(default_factory=dict)
     separator: str = ""
 
     @classmethod

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import os
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO, Any, Literal
 
 from .. import limits
 from ..errors import InputError
-from ..phrasing import nearest, option, quoted
+from ..phrasing import argument, nearest, option, quoted
+from .provenance import SourceFile
 
 _BLOCK = 1 << 20
 _MARKS = (  # UTF-32 first, since its little-endian mark starts with UTF-16's
@@ -26,8 +29,19 @@ _MARKS = (  # UTF-32 first, since its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+Kind = Literal["workbook", "parquet", "r", "stata", "text"]
+Unpacker = Callable[[IO[bytes]], Any]
+
+_UNPACKERS: dict[bytes, Unpacker] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_SIGNATURES: dict[Kind, bytes] = {
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "parquet": rb"PAR1",
+    # save() and saveRDS(): binary, or as text with the version of the format and two of R.
+    "r": rb"RD[XAB][23]\r?\n|X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|A\r?\n[23]\r?\n(\d{6}\r?\n){2}",
+    # Stata 13 and later; or an earlier release's number, byte order and file type.
+    "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0",
+}
 _OTHER_FORMATS = {
-    (b"RDX", b"RDA", b"X\n\0\0", b"\xfd7zXZ", b"BZh9"): "R data or an archive. Load it in R, or save the table as CSV",
     (b"%PDF",): "a PDF document. Export the table as CSV",
     (
         b"<?xml",
@@ -45,28 +59,31 @@ def too_large(name: str, what: str, limit: int) -> InputError:
     )
 
 
+def _check_exists(path: Path, name: str) -> None:
+    if not path.exists():
+        siblings = sorted(entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else []
+        hint = nearest(path.name, siblings[:2000]).split("The choices")[0]
+        raise InputError(f"There is no file {quoted(name, 300)}. {hint}Check the name and the folder.")
+    if path.is_dir():
+        raise InputError(f"{name} is a folder. Name the files in it.")
+
+
 @dataclass(frozen=True)
 class Content:
     path: Path
     name: str
     held: bytes | None  # what was read from a pipe, which cannot be read twice
-    zipped: bool = False
+    size: int  # unpacked
+    unpack: Unpacker | None = None
     start: bytes = b""
-    size: int = 0  # unpacked
 
     @classmethod
     def of(cls, given: object) -> Content:
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"Expected a file's path, but got a {type(given).__name__}. For a data frame, use PSA.")
-        path = Path(os.path.expanduser(given))
-        name = os.fspath(given)
+        path, name = Path(os.path.expanduser(given)), os.fspath(given)
         with _explained(name):
-            if not path.exists():
-                siblings = sorted(entry.name for entry in path.parent.iterdir()) if path.parent.is_dir() else []
-                hint = nearest(path.name, siblings[:2000]).split("The choices")[0]
-                raise InputError(f"There is no file {quoted(name, 300)}. {hint}Check the name and the folder.")
-            if path.is_dir():
-                raise InputError(f"{name} is a folder. Name the files in it.")
+            _check_exists(path, name)
             held = None
             if not path.is_file():
                 with path.open("rb") as stream:
@@ -74,35 +91,49 @@ class Content:
             size = path.stat().st_size if held is None else len(held)
         if size > limits.MAX_FILE_BYTES:
             raise too_large(name, "a file", limits.MAX_FILE_BYTES)
-        with cls(path, name, held).open() as stream:
-            zipped = stream.read(2) == b"\x1f\x8b"
-        with cls(path, name, held, zipped).open() as stream:
-            start = stream.read(4096)
-            if zipped:  # measured by unpacking, since the size that a gzip file declares cannot be trusted
-                size = len(start)
-                while size <= limits.MAX_UNPACKED_BYTES and (block := stream.read(_BLOCK)):
-                    size += len(block)
-        if zipped and size > limits.MAX_UNPACKED_BYTES:
-            raise too_large(name, "its unpacked size", limits.MAX_UNPACKED_BYTES)
+        content = cls(path, name, held, size)._unpacked()
         for signatures, what in _OTHER_FORMATS.items():
-            if start.removeprefix(codecs.BOM_UTF8).startswith(signatures):
+            if content.start.removeprefix(codecs.BOM_UTF8).startswith(signatures):
                 raise InputError(f"{name} is not a table that can be read here: it is {what}.")
-        return cls(path, name, held, zipped, start, size)
+        return content
+
+    def _unpacked(self) -> Content:
+        """With its first bytes. A packed file is measured by unpacking it, since a declared size may be false."""
+        with self.open() as stream:
+            start = stream.read(4096)
+        unpack = next((unpack for mark, unpack in _UNPACKERS.items() if re.match(mark, start)), None)
+        if unpack is None:
+            return replace(self, start=start)
+        with replace(self, unpack=unpack).open() as stream:
+            start = stream.read(4096)
+            size = len(start)
+            while size <= limits.MAX_UNPACKED_BYTES and (block := stream.read(_BLOCK)):
+                size += len(block)
+        if size > limits.MAX_UNPACKED_BYTES:
+            raise too_large(self.name, "its unpacked size", limits.MAX_UNPACKED_BYTES)
+        return replace(self, unpack=unpack, start=start, size=size)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         with _explained(self.name), self.path.open("rb") if self.held is None else io.BytesIO(self.held) as raw:
-            yield gzip.GzipFile(fileobj=raw) if self.zipped else raw  # type: ignore[misc]
+            yield self.unpack(raw) if self.unpack else raw
 
     def read(self) -> bytes:
         with self.open() as stream:
             return stream.read()
 
     @property
-    def kind(self) -> Literal["workbook", "parquet", "text"]:
-        if self.start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return "workbook"
-        return "parquet" if self.start.startswith(b"PAR1") else "text"
+    def kind(self) -> Kind:
+        return next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, self.start)), "text")
+
+    @property
+    def label(self) -> str:
+        """The file's name without its folder or ending."""
+        return Path(re.sub(r"\.(gz|bz2|xz)$", "", self.path.name)).stem
+
+    @property
+    def record(self) -> SourceFile:
+        return SourceFile.of(self.name, self.path, self.held)
 
     def marked_encoding(self) -> str | None:
         """The encoding that a byte-order mark, or the zero bytes of unmarked UTF-16, give away."""
@@ -132,17 +163,18 @@ class Content:
             yield io.TextIOWrapper(stream, encoding)
 
     def undecodable(self, encoding: str) -> InputError:
-        return InputError(
-            f"{self.name} is not text in the encoding {encoding}. Save it as 'CSV UTF-8', or name its encoding, as in "
-            f"{option('encoding', 'cp1250')}."
-        )
+        likely = self.marked_encoding() or self.code_page()
+        untried = codecs.lookup(likely).name != codecs.lookup(encoding).name
+        cure = f"try {option('encoding', likely)}" if untried else f"name its encoding with {argument('encoding')}"
+        return InputError(f"{self.name} is not text in the encoding {encoding}. Save it as 'CSV UTF-8', or {cure}.")
 
 
 @contextmanager
 def _explained(name: str) -> Iterator[None]:
     try:
         yield
-    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-        raise InputError(f"{name} is a damaged gzip file ({error}). Copy or export it again.") from None
-    except OSError as error:
-        raise InputError(f"Cannot read {name}: {error.strerror}. Close it if it is open in another program.") from None
+    except (OSError, zlib.error, lzma.LZMAError, EOFError) as error:
+        reason = getattr(error, "strerror", None)  # the system gives one; an unpacker does not
+        if reason:
+            raise InputError(f"Cannot read {name}: {reason}. Close it if it is open in another program.") from None
+        raise InputError(f"{name} is a damaged compressed file ({error}). Copy or export it again.") from None

@@ -4,8 +4,7 @@ import csv
 import io
 import re
 import warnings
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -16,12 +15,12 @@ import pandas as pd
 
 from .. import parallel
 from ..errors import InputError
-from ..phrasing import option, quoted
-from ..psa.table import MISSING, Log, check_width
-from .cells import HEAD_ROWS, Block, Cells, Record, check_size
+from .cells import HEAD_ROWS, MISSING, Block, Cells, Record, check_size, check_width
 from .content import Content
+from .dialect import COMMENT, find_separator
+from .format import Format
 from .numerals import Numerals, possible_points
-from .options import Format
+from .table import Table
 
 _BLOCK = 1 << 21
 _SAMPLE_CELLS = 5_000
@@ -29,7 +28,6 @@ _SAMPLE_CELLS = 5_000
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if np.lib.NumpyVersion(pd.__version__) < "3.1.0" else {}
 _EXACT_BYTES = 32 << 20
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
-_COMMENT = re.compile(r"#+(\s+[^\s,;]|[^\W\d]|[-=*]{2}|\s*$)")
 
 
 def _blocks(stream: IO[str], source: str) -> Iterator[str]:
@@ -55,7 +53,7 @@ def _records(text: str, first: int, separator: str, comments: dict[int, str], so
         nonlocal inside
         for number, line in enumerate(io.StringIO(text), first):
             starts, inside = not inside, True
-            if starts and _COMMENT.match(line) and not MISSING.match(re.split(r"[,;\s|]", line)[0]):
+            if starts and COMMENT.match(line) and not MISSING.match(re.split(r"[,;\s|]", line)[0]):
                 comments[number] = line.rstrip("\n")
                 yield "\n"
             else:
@@ -71,36 +69,6 @@ def _records(text: str, first: int, separator: str, comments: dict[int, str], so
         raise InputError(
             f"{source}, line {line}: a cell is far too long. Look for a quotation mark that is never closed."
         ) from None
-
-
-def _separator(text: str, decimal: str | None, source: str) -> str:
-    """The separator that leaves the most numbers, judged on the last lines of the sample, well past any title."""
-    lines = [line for line in text.split("\n", 400)[:400] if line.strip() and not _COMMENT.match(line)]
-    body = [line[:20_000] for line in lines[len(lines) // 3 :][:60] if len(line) < _BLOCK or len(lines) < 3]
-    scores = {}
-    for separator in "\t;|, ":
-        rows = [next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True)) for line in body]
-        shares = [np.mean([bool(possible_points(cell)) for cell in row[:30]]) if len(row) > 1 else 0 for row in rows]
-        scores[separator] = float(np.median(np.array(shares))) if shares else 0
-        if separator in "\t;|" and scores[separator] > 0:  # these are never part of a number
-            return separator
-    if body and np.mean([bool(possible_points(line.strip('" '))) for line in body]) > 0.8:
-        # Each line is one number, unless its comma or space is a separator after all.
-        header = next(
-            (line for line in reversed(lines[: len(lines) // 3 + 1]) if not possible_points(line.strip('" '))), ""
-        )
-        best = max(", ", key=scores.__getitem__)
-        if not scores[best] or decimal == "," or (header and best not in re.sub(r'"[^"]*"', "", header)):
-            return "\t"
-        if not header and best == ",":
-            raise InputError(
-                f"{source}: a line such as {quoted(body[0])} could be one number or two. Say which with "
-                f"{option('decimal', ',')} or {option('separator', ',')}."
-            )
-    if max(scores.values()) == 0:
-        counts = Counter(char for line in body for char in line if char in "\t;,")
-        return counts.most_common(1)[0][0] if counts else "\t"
-    return max(", ", key=scores.__getitem__)
 
 
 def _by_pandas(
@@ -152,7 +120,7 @@ def _regular(text: str, first: int, separator: str, numerals: Numerals, exact: b
 
 def _all_numbers(content: Content, head: Block, separator: str, numerals: Numerals) -> Block | None:
     """All after the head of a large file, if that is only numbers. Given a path, pandas uses every core."""
-    if content.zipped or content.held or content.size < 4 * _BLOCK or head.lines[-1] != HEAD_ROWS:
+    if content.unpack or content.held or content.size < 4 * _BLOCK or head.lines[-1] != HEAD_ROWS:
         return None
     with content.open() as stream:
         stream.seek(-min(_BLOCK, 1 << 17), io.SEEK_END)
@@ -171,28 +139,54 @@ def _all_numbers(content: Content, head: Block, separator: str, numerals: Numera
     return None if frame is None else _as_block(frame, HEAD_ROWS + 1, numerals)
 
 
+def _sample(text: str, first: int, separator: str, comments: dict[int, str], source: str) -> list[Record]:
+    """The first records: the head, and enough more to learn how numbers are written."""
+    sample: list[Record] = []
+    count = 0
+    for record in _records(text, first, separator, comments, source):
+        check_width(len(record[1]), source)
+        sample.append(record)
+        count += len(record[1])
+        if len(sample) > HEAD_ROWS and count > _SAMPLE_CELLS:
+            break
+    return sample
+
+
+def _parse_blocks(
+    texts: Iterator[str], line: int, parse: Callable[[str, int], Block], width: int, source: str
+) -> list[Block]:
+    """Blocks of text that start at `line`, a few at a time so that a file past the limits is not read whole."""
+    blocks: list[Block] = []
+    while batch := list(islice(texts, 4)):
+        tasks = []
+        for text in batch:
+            tasks.append(partial(parse, text, line))
+            line += text.count("\n")
+        check_size(max(width, len(blocks[-1].values) if blocks else 0), line, source)
+        blocks += parallel.run(tasks)
+    return blocks
+
+
+def _opening(text: str, form: Format, source: str) -> tuple[str, int, str]:
+    """The first block without any `sep=` line, the number of its first line, and the separator."""
+    text = text.lstrip("\ufeff")
+    if not text.strip():
+        raise InputError(f"{source} is empty. Export the PSA again.")
+    declared = _DECLARED.match(text)
+    if declared is None:
+        return text, 1, form.separator or find_separator(text, form.decimal, source)
+    if declared[1] == '"' and not form.separator:
+        raise InputError(f"{source}, line 1: a quotation mark cannot be the separator. Remove that line.")
+    return text[declared.end() :], 2, form.separator or declared[1]
+
+
 def _parse(content: Content, encoding: str, form: Format) -> Cells:
     source = content.name
     comments: dict[int, str] = {}
     with content.text(encoding) as stream:
         texts = _blocks(stream, source)
-        text = next(texts, "").lstrip("\ufeff")
-        if not text.strip():
-            raise InputError(f"{source} is empty. Export the PSA again.")
-        declared = _DECLARED.match(text)
-        text, line = (text[declared.end() :], 2) if declared else (text, 1)
-        separator = form.separator or (declared[1] if declared else _separator(text, form.decimal, source))
-        if separator == '"':
-            raise InputError(f"{source}, line 1: a quotation mark cannot be the separator. Remove that line.")
-
-        sample: list[Record] = []
-        count = 0
-        for record in _records(text, line, separator, comments, source):
-            check_width(len(record[1]), source)
-            sample.append(record)
-            count += len(record[1])
-            if len(sample) > HEAD_ROWS and count > _SAMPLE_CELLS:
-                break
+        text, line, separator = _opening(next(texts, ""), form, source)
+        sample = _sample(text, line, separator, comments, source)
         places = ((f"{source}, line {number}", cells) for number, cells in sample)
         numerals = Numerals.learn(places, form.decimal, separator == ",")
 
@@ -201,25 +195,15 @@ def _parse(content: Content, encoding: str, form: Format) -> Cells:
             return block or Block.of(list(_records(text, first, separator, comments, source)), numerals, source)
 
         blocks = [Block.of(sample[:HEAD_ROWS], numerals, source)]
-        if (
-            encoding.startswith("utf-8")
-            and not comments
-            and (whole := _all_numbers(content, blocks[0], separator, numerals))
-        ):
+        width, plain = len(blocks[0].values), encoding.startswith("utf-8") and not comments
+        if plain and (whole := _all_numbers(content, blocks[0], separator, numerals)):
             blocks.append(whole)
-            texts = iter(())
         elif len(sample) > HEAD_ROWS:
-            rest, line = text.split("\n", sample[HEAD_ROWS][0] - line)[-1], sample[HEAD_ROWS][0]
-            texts = chain([rest], texts)
+            next_line = sample[HEAD_ROWS][0]
+            rest = text.split("\n", next_line - line)[-1]
+            blocks += _parse_blocks(chain([rest], texts), next_line, parse, width, source)
         else:
-            line += text.count("\n")
-        while batch := list(islice(texts, 4)):
-            tasks = []
-            for text in batch:
-                tasks.append(partial(parse, text, line))
-                line += text.count("\n")
-            check_size(max(len(blocks[0].values), len(blocks[-1].values)), line, source)
-            blocks += parallel.run(tasks)
+            blocks += _parse_blocks(texts, line + text.count("\n"), parse, width, source)
     cells = Cells.join(blocks, sample, numerals, source, "line")
     cells.comments, cells.separator = comments, separator
     _check_quotes(cells)
@@ -246,18 +230,16 @@ def _check_quotes(cells: Cells) -> None:
                 )
 
 
-def read_text(content: Content, form: Format, log: Log) -> Cells:
+def read_text(content: Content, form: Format) -> Table:
     encoding = form.encoding or content.marked_encoding()
     try:
-        try:
-            return _parse(content, encoding or "utf-8", form)
-        except UnicodeError:
-            if encoding:
-                raise
-        encoding = content.code_page()
-        log.notes.append(
-            f"{content.name} is not UTF-8 and was read as {encoding}. If names look wrong, give its encoding."
-        )
-        return _parse(content, encoding, form)
+        return Table(_parse(content, encoding or "utf-8", form), content.name, content.label)
     except UnicodeError:
-        raise content.undecodable(str(encoding)) from None
+        if encoding:
+            raise content.undecodable(encoding) from None
+    guess = content.code_page()
+    note = f"{content.name} is not UTF-8 and was read as {guess}. If names look wrong, give its encoding."
+    try:
+        return Table(_parse(content, guess, form), content.name, content.label, notes=(note,))
+    except UnicodeError:
+        raise content.undecodable(guess) from None

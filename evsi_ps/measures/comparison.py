@@ -9,9 +9,9 @@ import pandas as pd
 
 from .. import checks
 from ..errors import EvsiWarning, InputError
+from ..options import Columns
 from ..phrasing import argument
 from ..psa.draws import PSA, as_psa
-from ..psa.options import Columns
 from ..smoothing.methods import MethodLike, available
 from .diagnostics import Diagnostic
 from .estimate import Estimate
@@ -54,7 +54,7 @@ def compare(
 
     first = results[0]
     notes = [Diagnostic(reason, "unavailable") for reason in reasons]
-    notes += [note for note in first.diagnostics if note.code in ("repeated", "autocorrelated")]
+    notes += [note for note in first.diagnostics if note.code in ("reading", "unrelated", "repeated", "autocorrelated")]
     for result in results:
         doubts = [note for note in result.diagnostics if note.code in ("noise", "unsure", "dominated")]
         notes += [Diagnostic(f"{result.method}: {note}", note.code) for note in doubts]

@@ -29,13 +29,22 @@ class Diagnostic(str):
 
 def warn_of(diagnostics: Sequence[Diagnostic]) -> None:
     for diagnostic in diagnostics:
-        if diagnostic.serious:
+        if diagnostic.serious and diagnostic.code != "reading":
             warn(str(diagnostic))
 
 
 def _rounded_up(count: float) -> int:
     unit = 10 ** max(0, math.floor(math.log10(max(count, 1))) - 1)
     return int(math.ceil(count / unit) * unit)
+
+
+def of_reading(doubts: Sequence[str]) -> list[Diagnostic]:
+    """The open doubts about how the PSA was read. They were raised as warnings then."""
+    return [Diagnostic(doubt, "reading", True) for doubt in doubts]
+
+
+def of_parameters(doubts: Sequence[str]) -> list[Diagnostic]:
+    return [Diagnostic(doubt, "unrelated", True) for doubt in doubts]
 
 
 def of_draws(draws: int, clusters: Ints | None, autocorrelation: float) -> Iterator[Diagnostic]:
@@ -121,6 +130,8 @@ def of_curves(
 
 def verdict(of_the_curves: Sequence[Diagnostic], of_the_draws: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
     """All the diagnostics, or one line when all is well."""
+    if any(note.code == "unrelated" for note in of_the_draws):  # more draws would not help, so do not advise them
+        of_the_curves = [note for note in of_the_curves if note.code in ("noise", "certain")]
     notes = [*of_the_draws, *of_the_curves]
     if all(note.code == "precision" for note in notes):
         return (Diagnostic(" ".join(["No problems found.", *notes]), "ok"),)

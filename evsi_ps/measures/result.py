@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..layout.columns import Column
 from ..limits import MAX_SUMMARIES
 from ..psa.draws import PSA
 from ..smoothing.methods import Method
@@ -24,6 +25,18 @@ _KEPT_DRAWS = 1_500
 class Valued:
     curve: Curve
     sample: FitSample | None = None
+
+
+def as_summaries(columns: Sequence[Column]) -> dict[str, Floats]:
+    """What to smooth on. Categories have no order, so each but the first becomes a column of its own."""
+    summaries = {}
+    for column in columns:
+        if len(column.categories) <= 2:
+            summaries[column.name] = column.values
+            continue
+        for code, label in enumerate(column.categories[1:], 1):
+            summaries[f"{column.name} = {label}"] = (column.values == code).astype(float)
+    return summaries
 
 
 def value_of(decision: Decision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
@@ -46,15 +59,24 @@ def build(
     method: Method | None,
     key: Mapping[str, Sequence[Any]],
     ceilings: pd.DataFrame | None = None,
+    *,
+    unrelated: Sequence[str] = (),
     **more: Any,
 ) -> Estimate:
-    """Each column of `key` says something about each curve. The doubts are also raised as warnings."""
+    """Each column of `key` says something about each curve. The doubts are also raised as warnings.
+
+    `unrelated` are doubts that the parameters valued belong with the outcomes.
+    """
     curves = [item.curve for item in valued]
     parts = [[f"n = {item:,}" if name == "n" else str(item) for item in items] for name, items in key.items()]
     labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
     notes = diagnostics.verdict(
         diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(psa), decision.perfect),
-        list(diagnostics.of_draws(len(psa), decision.clusters, decision.autocorrelation)),
+        [
+            *diagnostics.of_reading(psa._account.doubts),
+            *diagnostics.of_parameters(unrelated),
+            *diagnostics.of_draws(len(psa), decision.clusters, decision.autocorrelation),
+        ],
     )
     diagnostics.warn_of(notes)
     if method is not None:

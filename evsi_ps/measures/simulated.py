@@ -46,7 +46,14 @@ def checked_sizes(n: Any) -> list[int]:
 
 def checked_inputs(psa: PSA, study: Study) -> dict[str, Floats]:
     theta = {} if study._built_in else {column.name: column.values for column in psa._parameters}
-    theta |= {name: psa._inputs(name, "study")[0].values for name in study.parameters}
+    for name in study.parameters:
+        column = psa._inputs(name, "study")[0]
+        if column.categories and study._built_in:
+            raise InputError(
+                f"{argument('study')}: column {column.title} holds categories ({listing(column.categories)}), where "
+                "the design needs a number."
+            )
+        theta[name] = column.values
     if not theta:
         raise InputError(f"The study ({study.description}) depends on no parameter. Name a PSA column in it, as text.")
     study._check(theta)
@@ -118,6 +125,7 @@ def evsi_of_studies(
         method,
         key | {"n": [size for _, size in cells]},
         ceilings if known else ceilings.drop(columns="evppi"),
+        unrelated=psa._doubts_about([name for theta in inputs.values() for name in theta]),
         seed=seed,
         repeats=repeats,
         studies={name: design.description for name, design in designs.items()},

@@ -10,21 +10,21 @@ import pandas as pd
 from .. import checks, parallel
 from ..arrays import Seed
 from ..errors import InputError
+from ..layout.columns import Column
+from ..options import Columns
 from ..phrasing import argument, option
 from ..psa.draws import PSA, as_psa
-from ..psa.options import Columns
-from ..psa.table import Column
 from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
 from .decision import Decision
 from .estimate import Estimate, check_rows
-from .result import Valued, build, value_of
+from .result import Valued, as_summaries, build, value_of
 from .simulated import Sizes, Studies, evsi_of_studies
 
 Wtp: TypeAlias = float | Iterable[float] | None
 
 
 def _task(decision: Decision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
-    return partial(value_of, decision, method, {column.name: column.values for column in columns})
+    return partial(value_of, decision, method, as_summaries(columns))
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
@@ -78,7 +78,8 @@ def evppi(
     if parameters is None:
         order.sort(key=lambda index: -valued[index].curve.value.max())
     key = {"parameters": [groups[index][0] for index in order]}
-    return build("evppi", psa, decision, grid, [valued[index] for index in order], chosen, key)
+    unrelated = psa._doubts_about([column.name for _, columns in groups for column in columns])
+    return build("evppi", psa, decision, grid, [valued[index] for index in order], chosen, key, unrelated=unrelated)
 
 
 def evsi(
@@ -137,4 +138,5 @@ def evsi(
     columns = psa._inputs(summaries, "summaries")
     decision = Decision.of(psa, grid)
     valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
-    return build("evsi", psa, decision, grid, valued, chosen, {})
+    unrelated = psa._doubts_about([column.name for column in columns], are_summaries=True)
+    return build("evsi", psa, decision, grid, valued, chosen, {}, unrelated=unrelated)

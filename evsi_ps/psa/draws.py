@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import textwrap
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -15,91 +15,65 @@ import pandas as pd
 from .. import checks
 from ..arrays import Floats
 from ..errors import InputError, warn
+from ..io.provenance import SourceFile
+from ..io.table import Table
+from ..layout.apply import apply, parameter_frame
+from ..layout.audit.linkage import unrelated_parameters
+from ..layout.columns import Column
+from ..layout.find import find_layout
+from ..layout.layout import Layout
+from ..layout.lookup import find, matching
+from ..layout.rows.tables import Input
 from ..limits import MAX_WTP_VALUES
-from ..phrasing import argument, counted, first_position, option, printable
+from ..options import Options, shows_options
+from ..phrasing import argument, counted, option
 from ..results import Plottable, table_text
-from .assemble import assemble
+from .account import Account
 from .frontier import summary_table
-from .options import ColumnRef, Columns, Model, Options
-from .table import Column, Log, SourceFile, find, from_frame, matching
 
 
 class PSA(Plottable):
     """The draws of a probabilistic sensitivity analysis.
 
     Columns are given by header, or by position counting from 0. Whatever is not given is recognised from the
-    headers, and printing the result shows what was decided. The frame is never changed.
-
-    Parameters
-    ----------
-    frame
-        One row for each draw, or one for each draw and strategy.
-    costs, effects
-        One column for each strategy, in the same order. In a long table, one column each.
-    net_benefit
-        Instead of costs and effects: columns, or a function of the parameters that returns one column a strategy.
-    parameters
-        The columns to keep as parameters and study summaries. By default, all that are not outputs or ids.
-    strategies
-        Names to use instead of those in the headers.
-    ignore
-        Columns to leave out.
-    strategy_column, draw_column
-        In a long table, the columns that give each row's strategy and draw.
-    select
-        Keep only the rows with these values, as in ``{"dr": 0.03}``.
-    incremental
-        Whether the outcomes are increments over a comparator that has no columns.
-    higher_is_better
-        False if effects are harms, such as DALYs incurred.
-    drop_incomplete
-        Leave out, and count, draws with a missing or non-numeric outcome or parameter.
-    currency
-        A symbol or code for plots and reports.
+    headers and checked against the values. Printing the result shows what was decided, and a doubt about it is a
+    warning here and a diagnostic of every result. The frame is never changed.
     """
 
     _parameters: list[Column]
-    _earlier_account: list[tuple[str, str]] | None = None
 
-    def __init__(
-        self,
-        frame: pd.DataFrame,
-        *,
-        costs: Columns | None = None,
-        effects: Columns | None = None,
-        net_benefit: Columns | Model | None = None,
-        parameters: Columns | None = None,
-        strategies: Iterable[str] | None = None,
-        ignore: Columns | None = None,
-        strategy_column: ColumnRef | None = None,
-        draw_column: ColumnRef | None = None,
-        select: Mapping[str, Any] | None = None,
-        incremental: bool | None = None,
-        higher_is_better: bool | None = None,
-        drop_incomplete: bool = False,
-        currency: str | None = None,
-    ) -> None:
-        given = {name: value for name, value in locals().items() if name in Options.__dataclass_fields__}
-        columns = from_frame(_as_frame(frame))
-        self._build([columns], Options(**given), Log())
+    @shows_options(files=False)
+    def __init__(self, frame: pd.DataFrame, **options: Any) -> None:
+        """Read a data frame.
+
+        Parameters
+        ----------
+        frame
+            One row for each draw, or one for each draw and strategy.
+        {options}
+
+        Notes
+        -----
+        `net_benefit` may also be a function of the parameters that returns one column for each strategy.
+        """
+        chosen = Options.given_to("PSA", options, files=False)
+        self._fill(find_layout([Input(Table(_as_frame(frame)))], chosen), chosen, ())
         # The frame may be edited later; the draws must not change with it.
         self._parameters = [replace(column, values=column.values.copy()) for column in self._parameters]
 
     @classmethod
-    def _from_tables(cls, tables: Sequence[list[Column]], options: Options, log: Log, *, quiet: bool = False) -> Self:
+    def _of(cls, layout: Layout, options: Options, files: Iterable[SourceFile] = ()) -> Self:
         psa = cls.__new__(cls)
-        psa._build(tables, options, log, quiet)
+        psa._fill(layout, options, files)
         return psa
 
-    def _build(self, tables: Sequence[list[Column]], options: Options, log: Log, quiet: bool = False) -> None:
-        parts = assemble(tables, options, log)
-        self._outcomes = parts.outcomes
-        self._strategies = parts.strategies
-        self._outcome_columns = parts.outcome_columns
-        self._parameters = parts.parameters
-        self._log = parts.log
+    def _fill(self, layout: Layout, options: Options, files: Iterable[SourceFile]) -> None:
+        draws = apply(layout, options.strategies)
+        self._outcomes, self._strategies = draws.outcomes, draws.strategies
+        self._parameters = draws.parameters
+        self._account = Account.of(layout, draws.strategies, files)
         self._currency = None if options.currency is None else str(options.currency)
-        for doubt in () if quiet else parts.log.doubts:
+        for doubt in self._account.doubts:
             warn(doubt)
 
     def __len__(self) -> int:
@@ -113,7 +87,7 @@ class PSA(Plottable):
     @property
     def parameters(self) -> pd.DataFrame:
         """The inputs, one row a draw: parameters, and any study summaries."""
-        return pd.DataFrame({column.name: column.values for column in self._parameters}, index=range(len(self)))
+        return parameter_frame(self._parameters, len(self))
 
     @property
     def costs(self) -> pd.DataFrame | None:
@@ -130,9 +104,21 @@ class PSA(Plottable):
         """The currency given, or the sign found in the file."""
         return self._currency
 
-    @property
-    def _files(self) -> list[SourceFile]:
-        return list(dict.fromkeys(self._log.files))
+    @cached_property
+    def _unrelated(self) -> dict[str, list[Column]]:
+        """Doubts that parameters belong with these outcomes, each with the parameters that it is about."""
+        return unrelated_parameters(self._parameters, self._outcomes)
+
+    def _doubts_about(self, names: Iterable[str], *, are_summaries: bool = False) -> list[str]:
+        """Those that bear on valuing these parameters. Summaries alone may just be from a useless study."""
+        if not self._unrelated:
+            return []
+        used = {column.name for name in names for column in matching(self._parameters, name)}
+        return [
+            doubt
+            for doubt, columns in self._unrelated.items()
+            if (suspect := {column.name for column in columns}) & used and not (are_summaries and suspect <= used)
+        ]
 
     @property
     def _has_costs(self) -> bool:
@@ -173,23 +159,26 @@ class PSA(Plottable):
             raise InputError(f"{argument('wtp')} must be one value here, but {len(grid):,} were given.")
         return None if grid is None else float(grid[0])
 
+    def _refuse_if_not_an_input(self, item: object, name: str) -> None:
+        if matching(self._parameters, item):
+            return
+        if found := matching(self._account.outcomes, item):
+            raise InputError(
+                f"{argument(name)}: column {found[0].title} is an outcome. Learning an outcome exactly is perfect "
+                "information (see evpi); give parameters, or summaries of a study's data."
+            )
+        for column, reason in self._account.left_out:
+            if matching([column], item):
+                cure = f"without it in {argument('ignore')}" if column.ignored else f"with {option('keep', [item])}"
+                raise InputError(
+                    f"{argument(name)}: column {column.title} was left out ({reason}). If it is an input, load the "
+                    f"PSA {cure}."
+                )
+
     def _inputs(self, wanted: object, name: str) -> list[Column]:
         """The parameter columns given in the argument `name`, checked for bad cells."""
-        outcomes = [column for columns in self._outcome_columns.values() for column in columns]
         for item in checks.as_list(wanted):
-            if matching(self._parameters, item):
-                continue
-            if found := matching(outcomes, item):
-                raise InputError(
-                    f"{argument(name)}: column {found[0].title} is an outcome. Learning an outcome exactly is perfect "
-                    "information (see evpi); give parameters, or summaries of a study's data."
-                )
-            for column, reason in self._log.left_out:
-                if matching([column], item):
-                    raise InputError(
-                        f"{argument(name)}: column {column.title} was left out ({reason}). If it is an input, list it "
-                        f"in {argument('parameter_columns')} when you load the PSA."
-                    )
+            self._refuse_if_not_an_input(item, name)
         if not self._parameters:
             raise InputError("This PSA has no parameters. Load their draws too, beside the outcomes.")
         columns = find(self._parameters, wanted, name)
@@ -206,34 +195,10 @@ class PSA(Plottable):
             digest.update(np.ascontiguousarray(values, dtype="<f8").data)
         return digest.hexdigest()
 
-    def _account(self) -> list[tuple[str, str]]:
-        """How the input was read, as labelled lines."""
-        if self._earlier_account:
-            return self._earlier_account
-
-        def names(columns: Iterable[Column]) -> str:
-            return ", ".join(
-                dict.fromkeys(column.name or f"position {column.position + first_position()}" for column in columns)
-            )
-
-        used = [column for columns in self._outcome_columns.values() for column in columns]
-        shape = "long" if any(column.strategy is not None for column in used) else "wide"
-        kind = "costs and effects" if self._has_costs else "net benefit" if used else "net benefit from a function"
-        lines = [("Layout", f"{shape}, with {kind}"), ("Strategies", ", ".join(self._strategies))]
-        lines += [(role.replace("_", " ").capitalize(), names(found)) for role, found in self._outcome_columns.items()]
-        lines.append(("Parameters", names(self._parameters) or "none"))
-        by_reason = defaultdict(list)
-        for column, reason in sorted(self._log.left_out, key=lambda item: item[0].position):
-            by_reason[reason].append(column)
-        lines += [("Left out", f"{names(columns)} ({reason})") for reason, columns in by_reason.items()]
-        lines += [("Rows left out", rows) for rows in self._log.rows_left_out]
-        lines += [("Note", note) for note in self._log.notes] + [("Warning", doubt) for doubt in self._log.doubts]
-        return [(label, printable(text)) for label, text in lines]
-
     def _description(self) -> str:
         counts = [counted(len(self), "draw"), counted(len(self._strategies), "strategy", "strategies")]
         lines = [f"PSA with {', '.join(counts)} and {counted(len(self._parameters), 'parameter')}"]
-        for label, text in self._account():
+        for label, text in self._account.lines:
             start = f"  {label + ':':<15}"
             lines.append(
                 textwrap.fill(

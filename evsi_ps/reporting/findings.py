@@ -145,8 +145,8 @@ class Findings:
 
     def checks(self) -> Iterator[tuple[str, str, bool]]:
         """Each diagnostic once: what it is about, its text, and whether it is serious."""
-        seen = set()
-        for doubt in self.psa._log.doubts:
+        seen = set(self.psa._account.doubts)
+        for doubt in self.psa._account.doubts:
             yield "Input", doubt, True
         for label, result in (
             ("EVPI", self.perfect),

@@ -19,6 +19,7 @@ from . import style
 from .findings import Findings
 
 _PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible
+_CHANGED = "Not known: the file has changed or gone since it was read."
 _METHODS = {
     "ps_auto": "adaptive post-stratification, which extends the method of Hironaka and Goda (arXiv:2111.12278)",
     "ps": "post-stratification (Algorithm 1 of Hironaka and Goda, arXiv:2111.12278)",
@@ -181,9 +182,8 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     )
     facts = list(settings.items())
     facts += [
-        (f"SHA-256 checksum of {os.path.basename(file.name)}", digest)
-        for file in found.psa._files
-        if (digest := file.checksum())
+        (f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED)
+        for file in found.psa._account.files
     ]
     facts.append(("SHA-256 checksum of the numbers analysed", found.psa._checksum()))
     return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
@@ -194,7 +194,7 @@ def render(found: Findings, title: str, settings: dict[str, str]) -> str:
 
     def without_folders(text: str) -> str:
         """The page is for other people, who need not see where the files were kept."""
-        for file in found.psa._files:
+        for file in found.psa._account.files:
             text = text.replace(file.name, os.path.basename(file.name))
         return text
 
@@ -214,7 +214,7 @@ def render(found: Findings, title: str, settings: dict[str, str]) -> str:
         sections=[section for section in sections if section.items],
         checks=[(label, without_folders(text), serious) for label, text, serious in found.checks()],
         fits=list(_fits(found)),
-        account=[(label, without_folders(text)) for label, text in found.psa._account()],
+        account=[(label, without_folders(text)) for label, text in found.psa._account.lines],
         methods=methods,
         facts=facts,
     )

@@ -12,12 +12,13 @@ from .. import checks, parallel
 from ..arrays import Seed
 from ..design.sampling_benefit import Cost
 from ..errors import InputError
-from ..io.read import FilePath, read_psa
 from ..io.write import check_target, write_whole
+from ..loading.files import read_psa
+from ..loading.sources import FilePath
 from ..measures.simulated import Sizes, Studies
+from ..options import Columns
 from ..phrasing import argument, exact
 from ..psa.draws import PSA, as_psa
-from ..psa.options import Columns
 from ..smoothing.methods import DEFAULT, MethodLike
 from .findings import Findings
 from .page import render
@@ -67,7 +68,7 @@ def report(
     and `enbs`. If anything fails, an existing file is left as it was.
     """
     psa = read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)
-    check_target(output, tuple(file.path for file in psa._files))
+    check_target(output, tuple(file.path for file in psa._account.files))
     if (population is None) != (horizon is None):
         raise InputError(f"Give both {argument('population')} and {argument('horizon')}, or neither.")
     if groups is not None and not isinstance(groups, Mapping):

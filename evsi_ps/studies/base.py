@@ -13,9 +13,10 @@ import pandas as pd
 from .. import checks
 from ..arrays import Floats, Seed
 from ..errors import InputError
+from ..layout.columns import from_frame
+from ..layout.lookup import find
 from ..limits import MAX_SAMPLE_SIZE
 from ..phrasing import argument, exact, first_position, quoted
-from ..psa.table import find, from_frame
 from .noise import Noise
 
 Value: TypeAlias = str | float

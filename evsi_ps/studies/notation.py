@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ..errors import InputError
 from ..phrasing import argument, nearest, quoted, speaking
+from ..quoting import split, unquoted
 from .base import Combined, Study, Value
 from .continuous import NormalMean, Survival, TwoArmNormal
 from .counts import Binary, Diagnostic, Multinomial, Poisson, TwoArmBinary
@@ -14,27 +15,6 @@ DESIGNS: dict[str, Callable[..., Study]] = {
     design.__name__: design
     for design in (Binary, TwoArmBinary, NormalMean, TwoArmNormal, Poisson, Survival, Multinomial, Diagnostic)
 }
-
-
-def split(text: str, separator: str = ",") -> list[str]:
-    """The pieces between separators that are outside brackets and quotes."""
-    pieces, depth, quote = [""], 0, ""
-    for char in text:
-        if quote:
-            quote = "" if char == quote else quote
-        elif char in "\"'`" and (not pieces[-1].strip() or pieces[-1].rstrip()[-1] in "=([,"):
-            quote = char
-        elif char == separator and depth <= 0:
-            pieces.append("")
-            continue
-        else:
-            depth += (char in "([") - (char in ")]")
-        pieces[-1] += char
-    return [piece.strip() for piece in pieces if piece.strip()]
-
-
-def unquoted(text: str) -> str:
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'`" else text
 
 
 def _value(text: str) -> Value:

@@ -1,0 +1,157 @@
+"""R's .rds, .rda and .RData files to plain Python values, without R.
+
+The file is only parsed. Functions, calls, environments and the like are passed over, so nothing in it can run.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .. import limits
+from ..errors import InputError
+from .cells import check_size
+from .content import Content, too_large
+from .datasets import damage_explained
+
+_DEEPEST = 8  # lists within lists; a PSA lies near the top, and a fitted model may nest very deeply
+_LATIN_1, _UTF_8 = 1 << 2, 1 << 3  # how R marks a string's encoding
+_NUMBERS = ("REAL", "INT", "LGL")
+
+
+@dataclass(frozen=True)
+class RArray:
+    """A vector, matrix or array, with the names along each dimension that has them."""
+
+    values: np.ndarray
+    names: tuple[list[str] | None, ...]
+
+
+@dataclass(frozen=True)
+class RList:
+    """A list, or a workspace. A member without a name is called by its position from 1."""
+
+    members: dict[str, RValue]
+
+
+RValue: TypeAlias = pd.DataFrame | RArray | RList | None
+
+
+def read_r_data(content: Content) -> RList:
+    """The file's objects by name. An .rds file has one, which is named after the file."""
+    with damage_explained(content.name, "R data"):
+        parsed = _parse(content)
+        converter = _Converter(content.name, parsed.extra.encoding or "utf-8")
+        if content.start.startswith(b"RD"):
+            return RList({name: converter.value(node) for name, node in converter.pairs(parsed.object).items()})
+        return RList({content.label: converter.value(parsed.object)})
+
+
+def _parse(content: Content) -> Any:
+    from rdata import parser
+
+    spare = limits.MAX_UNPACKED_BYTES - content.size
+
+    def within_the_limit(expand: Callable[[Any], Any], state: Any) -> Any:
+        """R stores 1:n as three numbers, which a small file could use to ask for any amount of memory."""
+        nonlocal spare
+        spare -= 8 * abs(int(state.value[0]))
+        if spare < 0:
+            raise too_large(content.name, "its unpacked size", limits.MAX_UNPACKED_BYTES)
+        return expand(state)
+
+    expanders = dict(parser.DEFAULT_ALTREP_MAP)
+    for name in (b"compact_intseq", b"compact_realseq"):
+        expanders[name] = partial(within_the_limit, expanders[name])
+    try:
+        return parser.parse_data(content.read(), altrep_constructor_dict=expanders)
+    except (NotImplementedError, RecursionError, KeyError) as error:
+        raise InputError(
+            f"{content.name} holds an object that cannot be read without R ({str(error)[:100]}). In R, save the PSA "
+            "alone with saveRDS() or write.csv()."
+        ) from None
+
+
+def _kind(node: Any) -> str:
+    return str(node.info.type.name)
+
+
+@dataclass(frozen=True)
+class _Converter:
+    source: str
+    native_encoding: str
+
+    def value(self, node: Any, depth: int = 0) -> RValue:
+        if _kind(node) not in (*_NUMBERS, "STR", "VEC") or depth > _DEEPEST:
+            return None
+        attributes = self.pairs(node.attributes)
+        if _kind(node) != "VEC":
+            return self._array(node, attributes)
+        names = self._texts(attributes.get("names")) or [""] * len(node.value)
+        members = [self.value(member, depth + 1) for member in node.value]
+        if "data.frame" in (self._texts(attributes.get("class")) or ()):
+            return self._frame(names, members, attributes.get("row.names"))
+        unique = [name if name and names.count(name) == 1 else str(at) for at, name in enumerate(names, 1)]
+        return RList(dict(zip(unique, members, strict=True)))
+
+    def pairs(self, node: Any) -> dict[str, Any]:
+        """A pairlist, in which R keeps attributes and a workspace's objects."""
+        found = {}
+        while node is not None and _kind(node) == "LIST":
+            symbol = node.tag.referenced_object or node.tag
+            found[self._text(symbol.value) or ""], node = node.value
+        return found
+
+    def _text(self, node: Any) -> str | None:
+        if node.value is None:
+            return None
+        marked = "cp1252" if node.info.gp & _LATIN_1 else "utf-8" if node.info.gp & _UTF_8 else self.native_encoding
+        try:
+            return str(node.value.decode(marked))
+        except (UnicodeError, LookupError):  # format 2 does not say what an unmarked string is in
+            return str(node.value.decode("cp1252", "replace"))
+
+    def _texts(self, node: Any) -> list[str] | None:
+        if node is None or _kind(node) != "STR":
+            return None
+        return [self._text(item) or "" for item in node.value]
+
+    def _array(self, node: Any, attributes: dict[str, Any]) -> RArray:
+        if _kind(node) == "STR":
+            values = np.array([self._text(item) for item in node.value], object)
+        else:
+            values = np.ma.filled(node.value.astype(float), np.nan)
+            values[np.isnan(values)] = np.nan  # NA is a signalling NaN, on which NumPy would warn
+        if (levels := self._texts(attributes.get("levels"))) is not None:
+            values = np.array([None, *levels], object)[np.nan_to_num(values).astype(int)]
+        if "dim" not in attributes:
+            return RArray(values, (self._texts(attributes.get("names")),))
+        shape = tuple(int(length) for length in attributes["dim"].value)
+        labels = attributes["dimnames"].value if "dimnames" in attributes else [None] * len(shape)
+        return RArray(values.reshape(shape, order="F"), tuple(self._texts(along) for along in labels))
+
+    def _frame(self, names: list[str], members: list[RValue], row_names: Any) -> pd.DataFrame:
+        columns = [column for name, member in zip(names, members, strict=True) for column in _columns(name, member)]
+        if columns and len(columns) <= limits.MAX_COLUMNS:
+            check_size(len(columns), len(columns[0][1]), self.source)
+        frame = pd.DataFrame({at: values for at, (_, values) in enumerate(columns)})
+        frame = frame.set_axis([name for name, _ in columns], axis=1)
+        labels = self._texts(row_names)
+        return frame.set_axis(labels) if labels and columns else frame
+
+
+def _columns(name: str, member: RValue) -> list[tuple[str, np.ndarray]]:
+    """A data frame's member as columns. It may itself be a matrix or a data frame; a list is passed over."""
+    if isinstance(member, pd.DataFrame):
+        return [(f"{name}.{inner}", cells.to_numpy()) for inner, cells in member.items()]
+    if not isinstance(member, RArray) or member.values.ndim > 2:
+        return []
+    if member.values.ndim == 1 or member.values.shape[1] == 1:
+        return [(name, member.values.ravel())]
+    inner_names = member.names[1] or range(1, member.values.shape[1] + 1)
+    return [(f"{name}.{inner}", values) for inner, values in zip(inner_names, member.values.T, strict=True)]

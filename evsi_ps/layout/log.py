@@ -1,0 +1,20 @@
+"""What the stages before the roles did to the input, for the user to check."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from .columns import Column
+from .lookup import Advice
+
+
+@dataclass
+class Log:
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    rows_left_out: list[str] = field(default_factory=list)
+    left_out: dict[int, tuple[Column, str]] = field(default_factory=dict)  # by position, with the first reason given
+    advice: Advice = field(default_factory=lambda: Advice(()))
+
+    def leave_out(self, columns: Iterable[Column], reason: str) -> None:
+        for column in columns:
+            self.left_out.setdefault(column.position, (column, reason))

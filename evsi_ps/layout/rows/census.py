@@ -1,0 +1,81 @@
+"""What each row of a sheet holds, and the account of the rows left out."""
+
+import numpy as np
+
+from ...arrays import Bools, Ints, run_starts
+from ...errors import InputError
+from ...io.cells import MISSING, Cells
+from ...phrasing import argument, option
+from ..log import Log
+
+_MOST_SPANS = 30  # in one message
+
+
+def spans(cells: Cells, rows: Ints) -> str:
+    """Rows as the user would find them: 'lines 4, 7-9'."""
+    lines = cells.lines[rows]
+    firsts = np.flatnonzero(run_starts(lines - np.arange(len(lines))))
+    ends = zip(lines[firsts], lines[np.append(firsts[1:], len(lines)) - 1], strict=True)
+    parts = [str(first) if first == last else f"{first}-{last}" for first, last in ends]
+    more = f" and more, {len(lines):,} in all" if len(parts) > _MOST_SPANS else ""
+    unit = cells.unit if len(lines) == 1 else f"{cells.unit}s"
+    return f"{unit} {', '.join(parts[:_MOST_SPANS])}{more}"
+
+
+class Census:
+    """Masks are (column, row). The core is the columns that hold a number in most draws."""
+
+    def __init__(self, cells: Cells, log: Log) -> None:
+        self.cells, self.log = cells, log
+        self.numeric = ~np.isnan(cells.values)
+        if not self.numeric.any():
+            raise InputError(
+                f"{cells.source} has no numbers that can be read. A PSA needs one row for each draw. If it is "
+                f"delimited text, give the character between its cells with {argument('separator')}."
+            )
+        self.worded = np.zeros(self.numeric.shape, bool)
+        self.filled = self.numeric.copy()  # a number, or a mark that stands for one, such as NA or #DIV/0!
+        for column, words in cells.words.items():
+            marks = {word for word in set(words.values()) if MISSING.fullmatch(word)}
+            for row, word in words.items():
+                (self.filled if word in marks else self.worded)[column, row] = True
+        counts = np.array([np.count_nonzero(column) for column in self.filled])
+        self.core: Bools = counts > counts.max() / 2
+        self.numbers, self.words = self._in_the_core(self.filled), self._in_the_core(self.worded)
+        mostly_numbers = (self.numbers >= self.words) & (2 * self.numbers >= self.core.sum())
+        self.drawlike = mostly_numbers & (self.numeric[self.core].any(axis=0) | (self.words == 0))
+        self.accounted = np.zeros(len(cells.lines), bool)
+
+    def _in_the_core(self, mask: Bools) -> Ints:
+        """A count for each row. Summing bytes is several times as fast as summing truth values."""
+        counts: Ints = mask[self.core].view(np.uint8).sum(axis=0, dtype=np.uint16).astype(int)
+        return counts
+
+    @property
+    def used(self) -> Bools:
+        """The rows that hold anything."""
+        return np.asarray(self.filled.any(axis=0) | self.worded.any(axis=0))
+
+    @property
+    def comments(self) -> Bools:
+        return np.isin(self.cells.lines, list(self.cells.comments))
+
+    def has_header_above(self, row: int) -> bool:
+        """Whether one of the few rows above is nearly all words."""
+        return any(self.worded[self.core, above].mean() > 0.75 for above in range(max(row - 6, 0), row))
+
+    def leave_out(self, rows: Ints, reason: str) -> None:
+        rows = rows[~self.accounted[rows]]
+        self.accounted[rows] = True
+        if len(rows):
+            self.log.rows_left_out.append(f"{self.cells.source}, {spans(self.cells, rows)}: {reason}")
+
+    def naming(self, rows: Ints) -> str:
+        """The option that says that these rows are the draws."""
+        return option("draw_lines", self.cells.lines[rows[[0, -1]]].tolist())
+
+    def either(self, row: int, doubt: str, with_it: Ints, without: Ints) -> InputError:
+        return InputError(
+            f"{self.cells.place(row)} could be {doubt}. Say where the draws are with {self.naming(with_it)} or "
+            f"{self.naming(without)}."
+        )

@@ -1,0 +1,103 @@
+"""Loading a PSA from files."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..io.cells import Cells
+from ..layout.layout import Layout
+from ..layout.objects import Found
+from ..options import Columns, Options, Role, shows_options
+from ..phrasing import argument, listing, option, renaming
+from ..psa.draws import PSA
+from .choosing import choose
+from .sources import FilePath, open_files
+
+Paths = FilePath | Sequence[FilePath]
+
+COLUMN_OPTIONS: dict[Role, str] = {
+    "costs": "cost_columns",
+    "effects": "effect_columns",
+    "net_benefit": "net_benefit_columns",
+    "parameters": "parameter_columns",
+}
+
+
+def _flattened(items: Iterable[Paths]) -> list[Any]:
+    return [path for item in items for path in (item if isinstance(item, list | tuple) else [item])]
+
+
+def _with_currency(layout: Layout, picks: Sequence[Found], options: Options) -> tuple[Layout, Options]:
+    """Unless the user gave one, the currency is the sign on the numbers, or the one that an R object states."""
+    contents = [given.table.content for pick in picks for given in pick.inputs]
+    signs = {sign for content in contents if isinstance(content, Cells) for sign in content.currencies}
+    found = sorted(signs | {pick.currency for pick in picks if pick.currency})
+    if options.currency is not None or not found:
+        return layout, options
+    if len(found) == 1:
+        return layout, replace(options, currency=found[0])
+    doubt = (
+        f"The numbers carry several currency signs ({listing(found)}), and none was converted. If the outcomes are all "
+        f"in one, say which, as in {option('currency', found[0])}."
+    )
+    return layout.with_doubt(doubt), options
+
+
+def _load(paths: Mapping[Role | None, Sequence[FilePath]], options: Options) -> PSA:
+    sources, records = open_files(paths, options)
+    layout, picks = choose(sources, options)
+    return PSA._of(*_with_currency(layout, picks, options), records)
+
+
+@shows_options(files=True)
+def read_psa(*paths: Paths, **options: Any) -> PSA:
+    """Load a PSA from one file, or from several that lie side by side. Print the result to see how they were read.
+
+    The options are needed only when the headers do not say enough, or a message asks for them. Columns are given by
+    header, or by position counting from 0 across the files as saved.
+
+    Parameters
+    ----------
+    *paths
+        Delimited text, workbooks, R data, Stata or Parquet files, or MCMC output.
+    {options}
+    """
+    if not _flattened(paths):
+        raise InputError("Give at least one file.")
+    return _load({None: _flattened(paths)}, Options.given_to("read_psa", options, files=True))
+
+
+@shows_options(files=True)
+def read_psa_files(
+    *,
+    costs: Paths | None = None,
+    effects: Paths | None = None,
+    net_benefit: Paths | None = None,
+    parameters: Paths | None = None,
+    cost_columns: Columns | None = None,
+    effect_columns: Columns | None = None,
+    net_benefit_columns: Columns | None = None,
+    parameter_columns: Columns | None = None,
+    **options: Any,
+) -> PSA:
+    """Load a PSA that has a file, or several, for each role.
+
+    Parameters
+    ----------
+    costs, effects, net_benefit, parameters
+        The files: for `costs` and `effects`, or for `net_benefit`; and for `parameters`.
+    cost_columns, effect_columns, net_benefit_columns, parameter_columns
+        The columns to use within a role's files. Positions count from 0 there.
+    {options}
+    """
+    if (costs is None) != (effects is None) or (costs is None) == (net_benefit is None):
+        raise InputError(
+            f"Give a file for {argument('costs_file')} and one for {argument('effects_file')}, or else one for "
+            f"{argument('net_benefit_file')}."
+        )
+    files = dict(zip(COLUMN_OPTIONS, (costs, effects, net_benefit, parameters), strict=True))
+    columns = (cost_columns, effect_columns, net_benefit_columns, parameter_columns)
+    chosen = Options.given_to("read_psa_files", options | dict(zip(COLUMN_OPTIONS, columns, strict=True)), files=True)
+    with renaming(**{str(role): name for role, name in COLUMN_OPTIONS.items()}, parameter_columns="parameter_columns"):
+        return _load({role: _flattened([paths]) for role, paths in files.items() if paths is not None}, chosen)

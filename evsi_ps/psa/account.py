@@ -1,0 +1,37 @@
+"""What a PSA remembers of how it was read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ..io.provenance import SourceFile
+from ..layout.columns import Column
+from ..layout.layout import Layout
+
+
+@dataclass(frozen=True)
+class Account:
+    lines: list[tuple[str, str]]  # a label and its text
+    files: tuple[SourceFile, ...] = ()
+    # So that asking for one of these as a parameter gets a useful answer.
+    outcomes: tuple[Column, ...] = ()
+    left_out: tuple[tuple[Column, str], ...] = ()  # with the reason
+
+    @classmethod
+    def of(cls, layout: Layout, strategies: Iterable[str], files: Iterable[SourceFile]) -> Account:
+        left_out = [use for use in layout.uses if use.role in ("id", "left out")]
+        return cls(
+            layout.lines(strategies),
+            tuple(dict.fromkeys(files)),
+            tuple(column.without_values() for column in layout.outcome_columns),
+            tuple((use.column.without_values(), use.reason) for use in left_out),
+        )
+
+    @property
+    def doubts(self) -> list[str]:
+        """Those about the reading that are still open."""
+        return [text for label, text in self.lines if label == "Warning"]
+
+    def with_files(self, files: Iterable[SourceFile]) -> Account:
+        return replace(self, files=tuple(dict.fromkeys([*self.files, *files])))
