@@ -22,9 +22,12 @@ def load(name):
     return ev.read_psa(*(EXPORTS / path for path in case["paths"]), **case.get("options", {})), case.get("wtp")
 
 
-@pytest.mark.parametrize("script", ["accuracy/scoreboard.py", "psa-exports/check.py"])
-def test_the_targets_are_met(script):
-    result = subprocess.run([sys.executable, SHARED / script], capture_output=True, text=True, check=False)
+@pytest.mark.parametrize(
+    "command", ["accuracy/scoreboard.py", "psa-exports/check.py", "psa-exports/check.py harder.json"]
+)
+def test_the_targets_are_met(command):
+    script, *arguments = command.split()
+    result = subprocess.run([sys.executable, SHARED / script, *arguments], capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout + result.stderr
 
 
@@ -50,6 +53,15 @@ def test_a_member_is_worth_no_more_than_its_group_nor_a_group_than_everything(na
     value, se = groups["evppi"].to_numpy(), groups["se"].to_numpy()
     assert (value[:-1] <= value[1:] + 2 * np.hypot(se[:-1], se[1:])).all()
     assert (value <= ev.evpi(psa, wtp=wtp).value).all()
+
+
+@pytest.mark.parametrize(
+    "name", ["savi", "gout", "sick_sicker", "bceaweb_smoking", "bceaweb_vaccine", "excel_model_sheet"]
+)
+def test_only_parameters_from_another_run_are_doubted(name):
+    psa, wtp = load(name)
+    codes = {note.code for note in ev.evppi(psa, psa.parameters.columns[0], wtp=wtp).diagnostics}
+    assert codes & {"reading", "unrelated"} == ({"unrelated"} if name == "bceaweb_vaccine" else set())
 
 
 def test_a_report_on_a_published_psa(tmp_path):

@@ -12,7 +12,7 @@ from .quoting import Language, list_item, r_literal, shell_word, toml_literal
 
 # A command has one flat set of options, so it needs longer names than a function does.
 _OUTSIDE_THE_SHELL = {"parameter_columns": "parameters"} | {
-    f"{role}_file": role for role in ("costs", "effects", "net_benefit")
+    f"{role}_file": role for role in ("costs", "effects", "net_benefit", "parameters")
 }
 # Flags whose value is never split at commas, so that a list repeats the flag.
 _TAKEN_WHOLE = ("--sheet", "--object", "--costs-file", "--effects-file", "--net-benefit-file", "--parameters-file")

@@ -1,8 +1,11 @@
+import shutil
+import subprocess
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
-from support import need
+from support import ROOT, need
 
 from evsi_ps.cli import main
 from evsi_ps.smoothing.methods import available
@@ -34,6 +37,14 @@ def frame():
 def mgcv():
     methods, reasons = available()
     need("gam" in methods, " ".join(reasons))
+
+
+@pytest.fixture(scope="session")
+def r_library(tmp_path_factory):
+    need(shutil.which("R"), "R is not installed")
+    folder = tmp_path_factory.mktemp("library")
+    subprocess.run(["R", "CMD", "INSTALL", "--no-docs", "-l", folder, ROOT / "R"], capture_output=True, check=True)
+    return folder
 
 
 @pytest.fixture

@@ -76,3 +76,14 @@ def crowded_psa():
     costs = 1e6 + 30_000 * level**2 + rng.normal(0, 500, (1_000, 13))
     frame = pd.DataFrame(np.hstack([costs, effects, theta]), columns=[f"z{k}" for k in range(26)] + names)
     return ev.PSA(frame, costs=range(13), effects=range(13, 26), strategies=strategies, currency="$")
+
+
+def doubts(psa):
+    """The open doubts about how a PSA was read."""
+    return psa._account.doubts
+
+
+def run_r(code, folder):
+    need(shutil.which("Rscript"), "R is not installed")
+    result = subprocess.run(["Rscript", "-"], input=code, cwd=folder, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr

@@ -7,7 +7,6 @@ its first line. `console` blocks are the install commands, which test_install.py
 import os
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 
@@ -16,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
-from support import ROOT, need
+from support import ROOT
 
 import evsi_ps as ev
 from evsi_ps.problems.medical import example_frame
@@ -56,14 +55,6 @@ def write_exports():
     tables["treeage"].to_excel("model.xlsx", sheet_name="Simulation")
     pd.DataFrame([["life_left", 1, 40]]).to_csv("CODAindex.txt", sep=" ", header=False, index=False)
     theta["life_left"].to_csv("CODAchain1.txt", sep=" ", header=False)
-
-
-@pytest.fixture(scope="module")
-def r_library(tmp_path_factory):
-    need(shutil.which("R"), "R is not installed")
-    folder = tmp_path_factory.mktemp("library")
-    subprocess.run(["R", "CMD", "INSTALL", "--no-docs", "-l", folder, ROOT / "R"], capture_output=True, check=True)
-    return folder
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

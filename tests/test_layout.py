@@ -13,11 +13,11 @@ LAYERS = [
     "measures",
     "sampling",
     "studies",
-    "smoothing",
     "loading",
     "psa",
     "layout",
     "io",
+    "smoothing",
 ]
 
 

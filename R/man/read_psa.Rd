@@ -29,15 +29,19 @@ error asks for them. Columns are given by name, or by position from 1.
 \item \code{costs}, \code{effects}, \code{net_benefit}: one column for each strategy. In \code{read_psa_files()} these are \code{cost_columns},
 \code{effect_columns} and \code{net_benefit_columns}. \code{net_benefit} may be a function of the parameters.
 \item \code{parameters} (\code{parameter_columns}), \code{ignore}: the columns to keep as inputs, or to leave out.
+\item \code{keep}: columns that you have checked. They raise no doubt, and are parameters unless they are outcomes.
 \item \code{strategies}: other names for the strategies.
 \item \code{strategy_column}, \code{draw_column}: the keys of a long table.
 \item \code{select}: one of several stacked analyses, as in \code{list(dr = 0.03)}. For hesim, \code{costs.dr} and \code{effects.dr}
 choose each rate separately.
 \item \code{incremental}: whether the outcomes are increments over a comparator.
 \item \code{higher_is_better}: \code{FALSE} if effects are harms, such as DALYs.
+\item \code{cohort_size}: the number of people for whom the outcomes are totals.
+\item \code{transposed}: whether each draw is a column rather than a row.
 \item \code{drop_incomplete}: leave out, and count, draws with a missing value.
 \item \code{currency}: a symbol or code for plots and reports.
-\item For files: \code{sheet}, \code{encoding}, \code{separator}, \code{decimal}, and \code{draw_lines} (the first and last line of draws).
+\item For files: \code{sheet}, \code{object} (in R data), \code{encoding}, \code{separator}, \code{decimal}, and \code{draw_lines} (the first and
+last line of draws).
 }}
 
 \item{k}{Willingness-to-pay values to keep with the PSA.}
@@ -56,8 +60,9 @@ A list of class \code{evsips_psa}, with matrices \code{c} and \code{e} (or \code
 }
 \description{
 \code{read_psa()} loads an export as it was saved by TreeAge, Excel, SAVI, BCEAweb, heemod, hesim, dampack, Amua, Stan,
-BUGS or R: one file, or several side by side. \code{read_psa_files()} takes a file for each role. \code{as_psa()} does the
-same for a data frame, or for any object that \code{\link[=evpi]{evpi()}} takes. Print the result to see how it was read.
+BUGS, Stata or R (as text, \code{.rds}, \code{.rda} or \code{.RData}): one file, or several side by side. \code{read_psa_files()} takes
+a file for each role. \code{as_psa()} does the same for a data frame, or for any object that \code{\link[=evpi]{evpi()}} takes. Print the
+result to see how it was read. A doubt about the reading is a warning here, and a diagnostic of every result.
 }
 \examples{
 \dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

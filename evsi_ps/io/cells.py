@@ -29,7 +29,7 @@ Record = tuple[int, Sequence[object]]  # a line's number, and its cells
 class Block:
     """Consecutive rows."""
 
-    values: list[Floats]  # one for each column; NaN where a cell is empty or a word
+    values: list[Floats] | Floats  # one for each column; NaN where a cell is empty or a word
     words: dict[int, dict[int, str]]  # by column, then row
     lines: Ints
     widths: Ints  # how many cells each line has
@@ -39,7 +39,7 @@ class Block:
         widths = np.array([len(cells) for _, cells in records], int)
         check_size(int(widths.max(initial=0)), len(records), source)
         values = np.full((widths.max(initial=0), len(records)), np.nan)
-        block = cls(list(values), {}, np.array([line for line, _ in records], int), widths)
+        block = cls(values, {}, np.array([line for line, _ in records], int), widths)
         for row, (_, cells) in enumerate(records):
             values[: len(cells), row] = [
                 block.convert(cell, column, row, numerals) for column, cell in enumerate(cells)
@@ -93,20 +93,13 @@ class Cells:
     @classmethod
     def join(cls, blocks: list[Block], head: Sequence[Record], numerals: Numerals, source: str, unit: str) -> Cells:
         """`blocks` is emptied on the way, so that a large file is not held twice."""
-        lines, widths = (np.concatenate([getattr(block, name) for block in blocks]) for name in ("lines", "widths"))
+        lines = np.concatenate([block.lines for block in blocks])
+        widths = np.concatenate([block.widths for block in blocks])
         check_size(int(widths.max(initial=0)), len(lines), source)
-        values = np.empty((widths.max(initial=0), len(lines)))
-        words: dict[int, dict[int, str]] = defaultdict(dict)
-        start = 0
-        while blocks:
-            block = blocks.pop(0)
-            width, stop = len(block.values), start + len(block.lines)
-            values[width:, start:stop] = np.nan
-            for column, part in enumerate(block.values):
-                values[column, start:stop] = part
-            for column, found in block.words.items():
-                words[column].update({start + row: word for row, word in found.items()})
-            start = stop
+        if len(blocks) == 1:
+            values, words = np.asarray(blocks[0].values), blocks.pop().words
+        else:
+            values, words = _stacked(blocks, int(widths.max(initial=0)), len(lines))
         written = [[_spelled(cell) for cell in cells] for _, cells in head[:HEAD_ROWS]]
         return cls(values, dict(words), lines, widths, source, unit, written, numerals.currencies)
 
@@ -120,6 +113,22 @@ class Cells:
 
     def place(self, row: int) -> str:
         return f"{self.source}, {self.unit} {self.lines[row]}"
+
+
+def _stacked(blocks: list[Block], width: int, height: int) -> tuple[Floats, dict[int, dict[int, str]]]:
+    values = np.empty((width, height))
+    words: dict[int, dict[int, str]] = defaultdict(dict)
+    start = 0
+    while blocks:
+        block = blocks.pop(0)
+        stop = start + len(block.lines)
+        values[len(block.values) :, start:stop] = np.nan
+        for column, part in enumerate(block.values):
+            values[column, start:stop] = part
+        for column, found in block.words.items():
+            words[column].update({start + row: word for row, word in found.items()})
+        start = stop
+    return values, words
 
 
 def _spelled(cell: object) -> str:

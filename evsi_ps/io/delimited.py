@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .. import parallel
+from ..arrays import Floats
 from ..errors import InputError
 from .cells import HEAD_ROWS, MISSING, Block, Cells, Record, check_size, check_width
 from .content import Content
@@ -76,7 +77,7 @@ def _by_pandas(
 ) -> pd.DataFrame | None:
     if numerals.by_column or numerals.default == separator:
         return None
-    options |= {"header": None, "na_filter": False, "skip_blank_lines": False, "compression": None}
+    options = {"header": None, "na_filter": False, "skip_blank_lines": False, "compression": None} | options
     options |= _EXACT if exact else {}
     try:
         frame: pd.DataFrame = pd.read_csv(
@@ -88,15 +89,16 @@ def _by_pandas(
 
 
 def _as_block(frame: pd.DataFrame, first: int, numerals: Numerals) -> Block:
-    block = Block([], {}, np.arange(first, first + len(frame)), np.full(len(frame), frame.shape[1]))
+    columns: list[Floats] = []
+    block = Block(columns, {}, np.arange(first, first + len(frame)), np.full(len(frame), frame.shape[1]))
     for column, (_, cells) in enumerate(frame.items()):
         if cells.dtype.kind in "biuf":
-            block.values.append(cells.to_numpy(float))
+            columns.append(cells.to_numpy(float))
             continue
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         texts = np.array([str(cell).strip() for cell in distinct.tolist()], object)
         values = np.array([numerals.value(text, column) for text in texts], float)
-        block.values.append(values[codes])
+        columns.append(values[codes])
         rows = np.flatnonzero((np.isnan(values) & (texts != ""))[codes])
         block.words[column] = dict(zip(rows.tolist(), texts[codes[rows]], strict=True))
     return block
@@ -118,25 +120,52 @@ def _regular(text: str, first: int, separator: str, numerals: Numerals, exact: b
     return _as_block(frame, first, numerals)
 
 
-def _all_numbers(content: Content, head: Block, separator: str, numerals: Numerals) -> Block | None:
-    """All after the head of a large file, if that is only numbers. Given a path, pandas uses every core."""
-    if content.unpack or content.held or content.size < 4 * _BLOCK or head.lines[-1] != HEAD_ROWS:
-        return None
+def _only_numbers(
+    source: Path | IO[bytes], separator: str, numerals: Numerals, exact: bool, **options: Any
+) -> pd.DataFrame | None:
+    """Asking pandas for floats would say the same, but takes twice as long on a very large file."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame = _by_pandas(source, separator, numerals, exact, **options)
+    return frame if frame is not None and all(dtype.kind in "iuf" for dtype in frame.dtypes) else None
+
+
+def _ends_in_numbers(content: Content, width: int, separator: str, numerals: Numerals) -> bool:
+    """A look at the last lines, which also says whether the whole would be within the limits."""
     with content.open() as stream:
         stream.seek(-min(_BLOCK, 1 << 17), io.SEEK_END)
         tail = stream.read().partition(b"\n")[2]
+    ending = _only_numbers(io.BytesIO(tail), separator, numerals, False) if tail else None
+    if ending is None or ending.shape[1] != width:
+        return False
+    check_size(width, len(ending) * content.size // len(tail), content.name)
+    return True
 
-    def numbers(source: Path | IO[bytes], skiprows: int) -> pd.DataFrame | None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            frame = _by_pandas(source, separator, numerals, content.size <= _EXACT_BYTES, skiprows=skiprows)
-        return frame if frame is not None and all(dtype.kind in "iuf" for dtype in frame.dtypes) else None
 
-    if not tail or (ending := numbers(io.BytesIO(tail), 0)) is None:
+def _all_numbers(content: Content, head: Block, separator: str, numerals: Numerals) -> Block | None:
+    """The whole of a large file, if all after its head is numbers. Given a path, pandas uses every core."""
+    width = len(head.values)
+    is_large = not content.unpack and not content.held and content.size >= 4 * _BLOCK
+    if (
+        not is_large
+        or not (len(head.lines) == head.lines[-1] == HEAD_ROWS)
+        or not _ends_in_numbers(content, width, separator, numerals)
+    ):
         return None
-    check_size(ending.shape[1], len(ending) * content.size // len(tail), content.name)
-    frame = numbers(content.path.resolve(), HEAD_ROWS)
-    return None if frame is None else _as_block(frame, HEAD_ROWS + 1, numerals)
+    # The head is read too, with its words as missing values, so that the result need not be copied to join it.
+    words = {column: ["", *head.words.get(column, {}).values()] for column in range(width)}
+    as_missing = {"na_filter": True, "keep_default_na": False, "na_values": words, "names": range(width)}
+    exact = content.size <= _EXACT_BYTES
+    frame = _only_numbers(content.path.resolve(), separator, numerals, exact, **as_missing)
+    if frame is None or not isinstance(frame.index, pd.RangeIndex):
+        return None
+    values = np.ascontiguousarray(frame.to_numpy(float).T)
+    values.flags.writeable = True
+    if np.isnan(values[:, HEAD_ROWS:].min()):
+        return None
+    values[:, :HEAD_ROWS] = head.values
+    widths = np.concatenate([head.widths, np.full(len(frame) - HEAD_ROWS, width)])
+    return Block(values, head.words, np.arange(1, len(frame) + 1), widths)
 
 
 def _sample(text: str, first: int, separator: str, comments: dict[int, str], source: str) -> list[Record]:
@@ -197,7 +226,7 @@ def _parse(content: Content, encoding: str, form: Format) -> Cells:
         blocks = [Block.of(sample[:HEAD_ROWS], numerals, source)]
         width, plain = len(blocks[0].values), encoding.startswith("utf-8") and not comments
         if plain and (whole := _all_numbers(content, blocks[0], separator, numerals)):
-            blocks.append(whole)
+            blocks = [whole]
         elif len(sample) > HEAD_ROWS:
             next_line = sample[HEAD_ROWS][0]
             rest = text.split("\n", next_line - line)[-1]

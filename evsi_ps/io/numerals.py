@@ -67,9 +67,7 @@ class Numerals:
         unclear: dict[int, tuple[str, str]] = {}
         for place, row in rows:
             for column, cell in enumerate(row):
-                if not isinstance(cell, str) or ("." not in cell and "," not in cell):
-                    continue
-                points = possible_points(cell)
+                points = possible_points(cell) if isinstance(cell, str) and ("." in cell or "," in cell) else ""
                 if len(points) == 1:
                     votes[column][points] += 1
                 elif points:

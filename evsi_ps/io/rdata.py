@@ -5,19 +5,17 @@ The file is only parsed. Functions, calls, environments and the like are passed 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .. import limits
-from ..errors import InputError
 from .cells import check_size
-from .content import Content, too_large
+from .content import Content
 from .datasets import damage_explained
+from .rparser import parse
 
 _DEEPEST = 8  # lists within lists; a PSA lies near the top, and a fitted model may nest very deeply
 _LATIN_1, _UTF_8 = 1 << 2, 1 << 3  # how R marks a string's encoding
@@ -45,36 +43,11 @@ RValue: TypeAlias = pd.DataFrame | RArray | RList | None
 def read_r_data(content: Content) -> RList:
     """The file's objects by name. An .rds file has one, which is named after the file."""
     with damage_explained(content.name, "R data"):
-        parsed = _parse(content)
+        parsed = parse(content)
         converter = _Converter(content.name, parsed.extra.encoding or "utf-8")
         if content.start.startswith(b"RD"):
             return RList({name: converter.value(node) for name, node in converter.pairs(parsed.object).items()})
         return RList({content.label: converter.value(parsed.object)})
-
-
-def _parse(content: Content) -> Any:
-    from rdata import parser
-
-    spare = limits.MAX_UNPACKED_BYTES - content.size
-
-    def within_the_limit(expand: Callable[[Any], Any], state: Any) -> Any:
-        """R stores 1:n as three numbers, which a small file could use to ask for any amount of memory."""
-        nonlocal spare
-        spare -= 8 * abs(int(state.value[0]))
-        if spare < 0:
-            raise too_large(content.name, "its unpacked size", limits.MAX_UNPACKED_BYTES)
-        return expand(state)
-
-    expanders = dict(parser.DEFAULT_ALTREP_MAP)
-    for name in (b"compact_intseq", b"compact_realseq"):
-        expanders[name] = partial(within_the_limit, expanders[name])
-    try:
-        return parser.parse_data(content.read(), altrep_constructor_dict=expanders)
-    except (NotImplementedError, RecursionError, KeyError) as error:
-        raise InputError(
-            f"{content.name} holds an object that cannot be read without R ({str(error)[:100]}). In R, save the PSA "
-            "alone with saveRDS() or write.csv()."
-        ) from None
 
 
 def _kind(node: Any) -> str:

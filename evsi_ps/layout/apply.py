@@ -28,7 +28,7 @@ class Draws:
 
 
 def _check_magnitude(column: Column) -> None:
-    if _LARGEST < max(-column.values.min(), column.values.max()) < np.inf:
+    if _LARGEST < np.abs(column.extremes).max() < np.inf:
         row = int(np.abs(column.values).argmax())
         raise InputError(
             f"{column.place(row)}: {column.values[row]:g} is too large to compute with. Mend the cell or the model."

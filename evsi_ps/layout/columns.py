@@ -79,6 +79,11 @@ class Column:
     def bad(self) -> Bools:
         return ~np.isfinite(self.values)
 
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        """The lowest and highest values; NaN if any cell is not a number."""
+        return float(self.values.min()), float(self.values.max())
+
     @property
     def empty(self) -> Bools:
         missing: Bools = np.isnan(self.values)

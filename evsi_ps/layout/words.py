@@ -68,7 +68,7 @@ _PARAMETERS = re.compile(r"\b(parameters?|params?|pars|inputs?|thetas?)\b")
 _CHAIN = re.compile(r"chain|chains|chain id|batch|seed")
 # These two only tip the balance where a column's values could be an input's or an output's.
 _LIKE_AN_INPUT = re.compile(
-    r"^(p|pr|c|u|du|d|r|tp|n|y|b)\b|\b(prob\w*|prop\w*|risk|rate|rr|hr|or|lor|odds|hazard|log\w*|price|unit|fee|dose"
+    r"^(p|pr|c|u|du|d|r|tp|n|y)\b|\b(prob\w*|prop\w*|risk|rate|rr|hr|or|lor|odds|hazard|log\w*|price|unit|fee"
     r"|(dis)?util\w*|decrement|shape|scale|slope|intercept|coef\w*|theta|alpha|beta|gamma|lambda|mu|sigma|tau|phi|rho"
     r"|par|param\w*|sens\w*|spec\w*|prev(alence)?|incidence|efficacy|resp\w*|cure|adherence|uptake|coverage"
     r"|discount|horizon|population|threshold)\b"
@@ -114,6 +114,7 @@ def tokens(text: str) -> tuple[Token, ...]:
     return tuple(found)
 
 
+@lru_cache(maxsize=65_536)
 def word_list(text: str) -> tuple[str, ...]:
     return tuple(token.word for token in tokens(unicodedata.normalize("NFC", text)))
 
@@ -187,9 +188,12 @@ def names_chain(text: str) -> bool:
     return bool(_CHAIN.fullmatch(words(text)))
 
 
+@lru_cache(maxsize=65_536)
 def sounds_like_an_output(text: str) -> bool:
     return bool(_LIKE_AN_OUTPUT.search(words(text))) or names_output(text)
 
 
+@lru_cache(maxsize=65_536)
 def sounds_like_an_input(text: str) -> bool:
+    text = re.sub(r"^[A-Z] ", "strategy ", text)  # in "C spend" the letter is a strategy's, unlike in c_drug
     return bool(_LIKE_AN_INPUT.search(words(text))) and not sounds_like_an_output(text)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, product
 
@@ -16,6 +16,7 @@ from ..layout.find import find_layout
 from ..layout.layout import Layout
 from ..layout.objects import WORKSPACE, Found
 from ..layout.roles.unmarked import NoOutcomesError
+from ..layout.rows.summaries import MOST_SUMMARY_ROWS
 from ..layout.rows.tables import Input
 from ..layout.words import role_in_label, words
 from ..options import Options
@@ -24,6 +25,7 @@ from .advice import naming_parts, with_role_files
 from .sources import Source
 
 _MOST_TRIES = 100
+_MOST_HINTS = 25
 _NAMES_A_PSA = re.compile(r"\b(psa|pa|sims?|simulations?|monte|mc|probabilistic|draws|iterations|samples)\b")
 
 
@@ -54,18 +56,26 @@ class Attempt:
         return " + ".join(pick.name or WORKSPACE for pick in self.open_picks)
 
     @property
+    def rows(self) -> int:
+        return int(self.draws.outcomes.shape[2]) if self.draws else max(map(_rows, self.inputs))
+
+    @property
+    def named_for_their_roles(self) -> int:
+        pairs = zip(self.sources, self.picks, strict=True)
+        return sum(bool(source.role) and role_in_label(pick.name) == source.role for source, pick in pairs)
+
+    @property
     def merit(self) -> tuple[int, ...]:
         """How likely it is to be what the user wants. More is better, and the first difference decides."""
-        pairs = zip(self.sources, self.picks, strict=True)
-        named_for_its_role = sum(
-            bool(source.role) and role_in_label(pick.name) == source.role for source, pick in pairs
-        )
-        named_as_a_psa = sum(bool(_NAMES_A_PSA.search(words(pick.name))) for pick in self.open_picks)
+        named_as_a_psa = _names_a_psa(self.title) and role_in_label(self.title) != "parameters"
         if self.draws is None:
-            has_outcomes = not isinstance(self.outcome, NoOutcomesError)
-            return named_for_its_role, named_as_a_psa, sum(_rows(given) for given in self.inputs), has_outcomes
-        outcomes = self.draws.outcomes
-        return named_for_its_role, outcomes.shape[2], named_as_a_psa, len(outcomes), len(self.draws.parameters)
+            return self.named_for_their_roles, named_as_a_psa, self.rows, not isinstance(self.outcome, NoOutcomesError)
+        has_costs = len(self.draws.outcomes) == 2
+        return self.named_for_their_roles, self.rows, named_as_a_psa, has_costs, len(self.draws.parameters)
+
+
+def _names_a_psa(name: str) -> bool:
+    return bool(_NAMES_A_PSA.search(words(name)))
 
 
 def _rows(given: Input) -> int:
@@ -124,12 +134,25 @@ def _several(psas: Sequence[Attempt]) -> InputError:
     )
 
 
-def _side_by_side(sources: Sequence[Source], options: Options) -> Attempt | None:
-    """One file's parts that are each named for a role, such as the sheets Costs and QALYs, read together."""
-    if len(sources) > 1:
-        return None
-    picks = [pick for pick in sources[0].choices if role_in_label(pick.name)]
-    return _attempt([sources[0]] * len(picks), picks, options) if len(picks) > 1 else None
+def _with_the_same_headers(choices: Sequence[Found], like: Found) -> list[Found]:
+    def headers(pick: Found) -> list[str]:
+        content = pick.inputs[0].table.content
+        if isinstance(content, Cells):
+            return [
+                content.words[column][min(content.words[column])] for column in content.words if content.words[column]
+            ]
+        return [str(name) for name in content]
+
+    return [pick for pick in choices if headers(pick) == headers(like)]
+
+
+def _side_by_side(likeliest: Attempt, options: Options) -> Iterator[Attempt]:
+    """One file's parts read together: those named for roles, as Costs and QALYs are; or one for each strategy."""
+    source = likeliest.sources[0]
+    named_for_roles = [pick for pick in source.choices if role_in_label(pick.name)]
+    for picks in (named_for_roles, _with_the_same_headers(source.choices, likeliest.picks[0])):
+        if len(likeliest.sources) == 1 and len(picks) > 1:
+            yield _attempt([source] * len(picks), picks, options)
 
 
 def _none(attempts: Sequence[Attempt], options: Options) -> InputError:
@@ -137,35 +160,51 @@ def _none(attempts: Sequence[Attempt], options: Options) -> InputError:
     likeliest = attempts[0]
     source = _open_source(likeliest.sources)
     several = f"{source.name} has several {source.option}s with numbers ({listing(p.name for p in source.choices)})"
-    together = _side_by_side(likeliest.sources, options)
-    if together and together.is_a_psa:
-        return InputError(
-            f"{several}, and none is a whole PSA. Read some side by side with "
-            f"{naming_parts(together.sources, together.picks)}."
-        )
-    if together and isinstance(together.outcome, NoOutcomesError) and together.outcome.file_roles:
-        return with_role_files(together.outcome, together.sources, together.picks)
+    for together in _side_by_side(likeliest, options):
+        if together.is_a_psa:
+            return InputError(
+                f"{several}, and none is a whole PSA. If they are parts of one, read them side by side with "
+                f"{naming_parts(together.sources, together.picks)}."
+            )
+        if isinstance(together.outcome, NoOutcomesError) and together.outcome.file_roles:
+            return with_role_files(together.outcome, together.sources, together.picks)
     problem = likeliest.outcome if isinstance(likeliest.outcome, InputError) else "Its rows are a series, not draws."
     return InputError(
         f"{several}, and none could be read as a PSA. The likeliest is {quoted(likeliest.title)}: {problem}"
     )
 
 
-def _with_the_choice_stated(chosen: Attempt, failures: Sequence[Attempt]) -> Layout:
-    assert isinstance(chosen.outcome, Layout) and chosen.draws
+def _with_any_rival(layout: Layout, chosen: Attempt, failures: Sequence[Attempt]) -> Layout:
+    """A doubt, if something that could not be read sounds more like the PSA than what was."""
     source = _open_source(chosen.sources)
-    layout = chosen.outcome.with_note(f"Read {quoted(chosen.title)}, the only {source.option} that holds a PSA.")
-    size = chosen.draws.outcomes.shape[2]
-    rivals = [(a.title, a.outcome) for a in failures if a.merit[1] and a.merit[2] >= size and a.draws is None]
-    for name, problem in [*rivals, *source.unreadable.items()]:
-        named_as_a_psa = _NAMES_A_PSA.search(words(name)) and not _NAMES_A_PSA.search(words(chosen.title))
-        if named_as_a_psa and role_in_label(name) != "parameters":
+    unread = {
+        attempt.title: attempt.outcome for attempt in failures if attempt.rows >= chosen.rows and not attempt.draws
+    }
+    for name, problem in (unread | source.unreadable).items():
+        if _names_a_psa(name) and not _names_a_psa(chosen.title) and role_in_label(name) != "parameters":
             return layout.with_doubt(
                 f"{source.name}: {quoted(chosen.title)} was read, but {quoted(name)} sounds more like the PSA and "
                 f"could not be read ({str(problem).split('. ')[0]}). If the right one was read, confirm "
                 f"{naming_parts(chosen.sources, chosen.picks)}."
             )
     return layout
+
+
+def _with_a_hint_of_parameters(
+    layout: Layout, chosen: Attempt, failures: Sequence[Attempt], options: Options
+) -> Layout:
+    """A note, if the PSA has no parameters and another part of its file could be read beside it."""
+    if layout.parameters or len(chosen.sources) > 1:
+        return layout
+    as_long = [attempt.picks[0] for attempt in failures if abs(attempt.rows - chosen.rows) <= MOST_SUMMARY_ROWS]
+    beside = [_attempt([*chosen.sources] * 2, [*chosen.picks, pick], options) for pick in as_long[:_MOST_HINTS]]
+    widest = max(beside, key=lambda attempt: len(attempt.draws.parameters) if attempt.draws else 0, default=None)
+    if widest is None or widest.draws is None or not widest.draws.parameters:
+        return layout
+    return layout.with_note(
+        f"{quoted(widest.picks[1].name)} has as many draws. If it holds the parameters, read it too with "
+        f"{naming_parts(widest.sources, widest.picks)}."
+    )
 
 
 def _only_choice(sources: Sequence[Source], options: Options) -> tuple[Layout, Sequence[Found]]:
@@ -188,7 +227,15 @@ def choose(sources: Sequence[Source], options: Options) -> tuple[Layout, Sequenc
     failures = [attempt for attempt in attempts if not attempt.is_a_psa]
     if not psas:
         raise _none(sorted(failures, key=lambda attempt: attempt.draws is not None), options)
-    every_role_is_named = psas[0].merit[0] == len(psas[0].open_picks) > max((p.merit[0] for p in psas[1:]), default=0)
-    if len(psas) > 1 and not every_role_is_named:
+    chosen = psas[0]
+    settled_by_names = all(
+        p.named_for_their_roles < len(chosen.open_picks) == chosen.named_for_their_roles for p in psas[1:]
+    )
+    if not settled_by_names:
         raise _several(psas)
-    return _with_the_choice_stated(psas[0], failures), psas[0].picks
+    assert isinstance(chosen.outcome, Layout)
+    option = _open_source(sources).option
+    layout = chosen.outcome.with_note(f"Read {quoted(chosen.title)}, the only {option} that holds a PSA.")
+    return _with_a_hint_of_parameters(
+        _with_any_rival(layout, chosen, failures), chosen, failures, options
+    ), chosen.picks

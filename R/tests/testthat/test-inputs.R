@@ -76,6 +76,22 @@ test_that("files load with positions from 1, and keep their account for the repo
   expect_equal(evpi(model)$evpi, gain(cbind(data$inputs$p, 0.4)))
 })
 
+test_that("a doubt about the reading, and a categorical parameter, survive saving", {
+  export <- data.frame(data$inputs, curve = rep(c("Weibull", "Gompertz", "Gamma"), 200)[order(data$inputs$u)])
+  export <- cbind(export, nmb = data$nb[, 1:2], third = data$nb[, 3])
+  expect_warning(psa <- as_psa(export), "'third' looks like net benefit", class = "evsips_warning")
+  file <- tempfile(fileext = ".rds")
+  saveRDS(psa, file)
+  for (saved in list(readRDS(file), quietly(read_psa(file)))) {
+    about <- attr(quietly(evppi(saved, pars = "curve")), "about")
+    expect_match(about$diagnostics$text[about$diagnostics$code == "reading"], "'third' looks like")
+  }
+  expect_identical(psa$parameters$curve, export$curve)
+  wild <- utils::modifyList(outputs, list(c = replace(outputs$c, 1, 1e9)))
+  expect_warning(as_psa(wild), "keep = c\\(\"c\\[, 1\\]\"\\)")
+  expect_silent(as_psa(wild, keep = "c[, 1]"))
+})
+
 test_that("errors are classed, in R's words, and name what is not supported", {
   expect_input_error(evppi(outputs, data$inputs, "pp"), "^`pars`: there is no column 'pp'. Did you mean 'p'")
   expect_input_error(evppi(outputs, data$inputs[-1, ], "p"), "`inputs` has 599 rows but `outputs` has 600")

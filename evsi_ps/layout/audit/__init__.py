@@ -12,9 +12,9 @@ from ...options import Options
 from ..layout import Layout
 from .cells import bad_cells, wild_values
 from .evidence import Evidence
-from .invented import combinations_as_strategies, facets_as_strategies, inputs_as_strategies
+from .invented import combinations_as_strategies, facets_as_strategies, inputs_as_strategies, swapped_roles
 from .left_behind import strategy_left_behind
-from .outputs import functions_of_the_outcomes
+from .outputs import functions_of_the_outcomes, means_of_the_outcomes, sides_of_the_increments
 from .per_strategy import outputs_for_each_strategy
 from .rows import series_as_draws, summaries_as_draws
 from .stacked import blocks_of_analyses, repeated_ids
@@ -26,6 +26,9 @@ OUTCOME_CHECKS: tuple[Check, ...] = (
     combinations_as_strategies,
     inputs_as_strategies,
     facets_as_strategies,
+    swapped_roles,
+    means_of_the_outcomes,
+    sides_of_the_increments,
     functions_of_the_outcomes,
     outputs_for_each_strategy,
     strategy_left_behind,

@@ -14,7 +14,7 @@ _WILD = 6
 def bad_cells(layout: Layout, evidence: Evidence) -> Layout:
     """A bad outcome is an error once the layout is applied. A bad parameter is one only when it is used."""
     for column in layout.parameters:
-        if not column.kept and not np.isfinite(column.values.sum()) and (fault := column.fault()):
+        if not column.kept and not np.isfinite(column.extremes).all() and (fault := column.fault()):
             cures = [] if column.role else [f"the column with {layout.advice.ignoring(column)}"]
             if column.bad.mean() <= 0.5:
                 cures.append(f"such draws with {option('drop_incomplete', True)}")
@@ -28,7 +28,7 @@ def _wild_row(column: Column) -> tuple[int, float] | None:
     values = column.values
     sample = np.sort(values[:: max(1, len(values) // 200)])
     centre, spread = sample[len(sample) // 2], sample[-2] - sample[1]
-    if not 3 * spread < max(values.max() - centre, centre - values.min()) < np.inf:
+    if not 3 * spread < np.abs(column.extremes - centre).max() < np.inf:
         return None
     distance = np.abs(values - centre)
     row = int(distance.argmax())

@@ -165,7 +165,9 @@ class Derived:
         likeness = np.abs(correlations(_ranks(values), _ranks(np.array([q.values for q in quantities]))))
         for column, own, alike in zip(columns, values, likeness, strict=True):
             candidates = [(quantities[at], alike[at]) for at in np.flatnonzero(alike > _WORTH_A_LOOK)]
-            if column not in found and (tie := _closest(own, candidates)):
+            tie = _closest(own, candidates)
+            # Where one role makes no difference, net benefit is just the other, and an input may equal that.
+            if tie and (column not in found or tie.relation is Relation.EQUAL):
                 found[column] = tie
         return found
 

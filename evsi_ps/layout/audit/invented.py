@@ -1,4 +1,4 @@
-"""Columns that were taken for a strategy's outcomes, and are not."""
+"""Columns that were taken for a strategy's outcomes, and are something else."""
 
 import re
 from collections.abc import Iterator
@@ -7,10 +7,10 @@ from itertools import permutations
 import numpy as np
 
 from ...arrays import Floats
-from ...phrasing import listing, quoted
+from ...phrasing import listing, number, quoted
 from ..columns import Column
 from ..layout import Layout
-from ..words import strategy_key, words
+from ..words import QUALIFIERS, strategy_key, word_list, words
 from .evidence import Evidence
 
 _MOST_STRATEGIES = 12  # with more, trying every triple is slow, and a hand-made column of differences is unlikely
@@ -20,10 +20,17 @@ _OFF_THE_SCALE = 200
 _FACET = re.compile(
     r"\b(life|lifetime|horizon|societal|payer|perspective|indirect|undisc\w*|disc|discounted|extrapolated|in trial)\b"
 )
+_SHORT_FACETS = frozenset({"d", "dis", "u", "ud", "undis", "dir", "indir", "raw", "adj"})
+_HORIZON = re.compile(r"\d+ (y|yr|yrs|year|years|mo|month|months)")
 
 
 def _columns_of(layout: Layout, strategy: int) -> list[Column]:
     return [columns[strategy] for columns in layout.outcomes.values()]
+
+
+def _names_a_difference(name: str, first: str, second: str) -> bool:
+    names_both = strategy_key(first) in strategy_key(name) and strategy_key(second) in strategy_key(name)
+    return names_both or QUALIFIERS.get(words(name)) == "incremental"
 
 
 def _combinations(layout: Layout, evidence: Evidence) -> Iterator[tuple[int, str, bool]]:
@@ -50,11 +57,11 @@ def _combinations(layout: Layout, evidence: Evidence) -> Iterator[tuple[int, str
     for third, first, second in permutations(range(len(names)), 3):
         subtracts_something = values[:, second].any(axis=1).all()
         if third > max(first, second) and subtracts_something and equals(third, values[:, first] - values[:, second]):
-            # With A and B additive, A+B less A is a real strategy. It is then no smaller than A.
-            much_smaller = (3 * sizes[:, third] < sizes[:, [first, second]].min(axis=1)).any()
-            says_so = strategy_key(names[first]) in strategy_key(names[third])
-            if len(values) == 2 or says_so or much_smaller:
-                yield third, "the difference between two strategies", len(values) == 2 or says_so
+            # With A and B additive, A+B less A is a real strategy, and the parts of a total are no strategies at all.
+            much_smaller = bool((3 * sizes[:, third] < sizes[:, [first, second]].min(axis=1)).any())
+            says_so = _names_a_difference(names[third], names[first], names[second])
+            if says_so or much_smaller or len(values) == 2:
+                yield third, "the difference between two strategies", says_so or (much_smaller and len(values) == 2)
 
 
 def _doubt(layout: Layout, strategy: int, what: str) -> Layout:
@@ -96,13 +103,40 @@ def inputs_as_strategies(layout: Layout, evidence: Evidence) -> Layout:
     return layout
 
 
+def _facets(names: list[str]) -> list[str]:
+    if all(_HORIZON.fullmatch(words(name)) for name in names):
+        return names
+    own_words = [word_list(name) for name in names]
+    # A short mark counts only where it turns two strategies' names into two more: old, new, d_old and d_new.
+    marked = [
+        name
+        for name, own in zip(names, own_words, strict=True)
+        if _SHORT_FACETS & set(own) and tuple(word for word in own if word not in _SHORT_FACETS) in own_words
+    ]
+    return [name for name in names if _FACET.search(words(name))] or (marked if len(marked) > 1 else [])
+
+
+def swapped_roles(layout: Layout, evidence: Evidence) -> Layout:
+    """Effects that are far larger than the costs, as when two files or columns change places."""
+    if len(evidence.outcomes) == 1 or any(column.kept for column in layout.outcome_columns):
+        return layout
+    cost_size, effect_size = np.abs(evidence.outcomes).mean(axis=(1, 2))
+    if not 0 < _OFF_THE_SCALE * cost_size < effect_size:
+        return layout
+    costs, effects = layout.outcomes.values()
+    return layout.with_doubt(
+        f"The effects (column {effects[0].title}) are about {number(effect_size, 2)} and the costs (column "
+        f"{costs[0].title}) only about {number(cost_size, 2)}. Check that they have not changed places; if they are "
+        f"right, confirm {layout.advice.keeping(effects[0])}."
+    )
+
+
 def facets_as_strategies(layout: Layout, evidence: Evidence) -> Layout:
     """Such as cost_1yr and cost_lifetime: one strategy's outcomes over two horizons, or from two perspectives."""
     first = layout.outcome_columns[0]
     if first.role or first.file_role or first.strategy is not None:
         return layout
-    facets = [name for name in layout.strategies if _FACET.search(words(name))]
-    if not facets:
+    if not (facets := _facets(layout.strategies)):
         return layout
     return layout.with_doubt(
         f"The strategy {quoted(facets[0])} sounds like a horizon, a perspective or a part of the outcomes rather than "

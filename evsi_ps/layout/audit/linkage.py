@@ -9,14 +9,19 @@ from scipy.special import betainc
 
 from ...arrays import Floats
 from ...phrasing import listing
+from ...smoothing.adaptive import adaptive
 from ..columns import Column
 from .evidence import standardised
 
 _ROWS = 4_000  # enough to see parameters that explain 1% of the variance
+_MOST_FITTED = 200  # parameters; with more, a fit is slow
+_FLATTERY = 10  # a term chosen from many explains up to this many times the share of one chosen blindly
 _QUICK_ROWS = 400
 _SPARE_DRAWS = 30  # beyond one for each parameter; with fewer, even parameters that explain most may not show it
 _BY_CHANCE = 0.002  # how often unrelated parameters may pass for related ones
 _NEXT_TO_NONE = 0.01  # of the variance
+_MOST_FITTED = 200  # parameters; with more, a fit is slow
+_FLATTERY = 10  # a term chosen from many explains up to this many times the share of one chosen blindly
 
 
 def _is_clear(explained: Floats, terms: int, draws: int, tries: int) -> bool:
@@ -48,6 +53,15 @@ def _explain_something(parameters: Floats, outcomes: Floats) -> bool:
     return False
 
 
+def _a_fit_finds_something(parameters: Floats, outcomes: Floats) -> bool:
+    """Waves, folds and other shapes that the simple tests miss. The search flatters a fit, so more is asked of it."""
+    if len(parameters) > _MOST_FITTED:
+        return False
+    fit = adaptive(outcomes, parameters, None)
+    explained = 1 - (outcomes - fit.fitted).var(axis=1) / outcomes.var(axis=1)
+    return bool(explained.max() > _NEXT_TO_NONE + _FLATTERY * (1 + fit.freedom) / outcomes.shape[1])
+
+
 def _unrelated(columns: Sequence[Column], outcomes: Floats) -> bool:
     size = outcomes.shape[2]
     rows = np.random.default_rng(0).choice(size, min(size, _ROWS), replace=False)
@@ -59,7 +73,10 @@ def _unrelated(columns: Sequence[Column], outcomes: Floats) -> bool:
         return False
     if len(rows) > _QUICK_ROWS and _explain_something(values[:100, :_QUICK_ROWS], targets[:, :_QUICK_ROWS]):
         return False
-    return not _explain_something(values, targets)
+    if _explain_something(values, targets):
+        return False
+    complete = (np.abs(values) < 1e50).all(axis=1)
+    return not (complete.any() and _a_fit_finds_something(values[complete], targets))
 
 
 def unrelated_parameters(parameters: Sequence[Column], outcomes: Floats) -> dict[str, list[Column]]:

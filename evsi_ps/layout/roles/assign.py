@@ -17,7 +17,7 @@ from .parameters import Rest, sort_the_rest
 def _how_known(column: Column) -> str:
     if column.role:
         return "as named"
-    return "from their own files" if column.file_role else "known by their headers"
+    return "from a table for each role" if column.file_role else "found from the headers"
 
 
 def _outcome_uses(choice: Choice, names: list[str]) -> list[Use]:

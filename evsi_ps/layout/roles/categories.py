@@ -8,7 +8,7 @@ import numpy as np
 
 from ...io.cells import MISSING
 from ..columns import Column
-from ..words import names_structure, sounds_like_an_output, strategy_key, words
+from ..words import names_strategy, names_structure, names_subset, sounds_like_an_output, strategy_key, word_list, words
 
 _MOST_CATEGORIES = 30
 _DRAWS_A_CATEGORY = 5  # on average; with fewer, the words are labels or notes
@@ -17,11 +17,13 @@ _VERDICT = re.compile(r"yes|no|y|n|true|false|ne|nw|se|sw|i|ii|iii|iv|.*\b(domin
 
 def _is_a_verdict(column: Column, labels: Sequence[str], strategies: Sequence[str]) -> bool:
     """Such as the best strategy in each draw, or whether it is cost-effective."""
-    names_strategies = {strategy_key(label) for label in labels} <= {strategy_key(name) for name in strategies}
     if sounds_like_an_output(column.name):
         return True
-    verdicts = names_strategies or any(_VERDICT.fullmatch(words(label)) for label in labels)
-    return verdicts and not names_structure(column.name)
+    if names_structure(column.name):
+        return False
+    holds_strategies = {strategy_key(label) for label in labels} <= {strategy_key(name) for name in strategies}
+    about_strategies = any(map(names_strategy, word_list(column.name))) and not names_subset(column.name)
+    return holds_strategies or about_strategies or any(_VERDICT.fullmatch(words(label)) for label in labels)
 
 
 def as_categorical(column: Column, strategies: Sequence[str]) -> Column | None:

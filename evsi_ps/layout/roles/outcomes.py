@@ -78,7 +78,8 @@ def _pair(costs: Family, effects: Family) -> Choice | None:
     keys = {reading.key for reading in costs} & {reading.key for reading in effects}
     if len(keys) > 1:
         keys.discard("")
-    if not keys:
+    # c_x and q_x are often one state's cost and quality of life. They are outcomes only if all such columns pair up.
+    if not keys or (effects[0].word == "q" and not len(keys) == len(costs) == len(effects)):
         return None
     order = [reading.key for reading in costs]
     shared = ([reading for reading in family if reading.key in keys] for family in (costs, effects))

@@ -18,6 +18,7 @@ from ..shape.blocks import SIDE_TABLE, stops_short
 from ..words import WEAK_WORDS, names_output, strategy_key, words
 from .categories import as_categorical
 from .choice import Choice, families
+from .unmarked import costs_and_effects_by_size
 
 DERIVED = "derived from the outcomes"
 NOT_NAMED = "not among the parameters named"
@@ -25,7 +26,7 @@ NO_HEADER = "no header"
 TEXT = "text"
 
 _RESULTS = re.compile(r"\b(results?|outputs?|outcomes?|incremental)\b")
-_INCREMENT = re.compile(r"\b(inc|incr|incremental|δ|i)\b")
+_INCREMENT = re.compile(r"\b(inc|incr|increment|incremental|δ|i)\b")
 
 
 @dataclass(frozen=True)
@@ -178,15 +179,17 @@ def _copies(parameters: Sequence[Column], outcomes: Sequence[Column], log: Log) 
 def _repeated_names(parameters: Sequence[Column], first: Column, second: Column, log: Log) -> InputError:
     names = [column.name for column in parameters]
     later = [column for at, column in enumerate(parameters) if column is second or column.name in names[:at]]
+    repeated = list(dict.fromkeys(column.name for column in later))
+    guess = costs_and_effects_by_size([parameters[names.index(name)] for name in repeated], later)
+    as_outcomes = f", as in {log.advice.naming(**guess)}" if guess else ""
+    or_ignore = (
+        "" if any(c.spoken_for for c in later) else f", or leave the later out with {log.advice.ignoring(*later)}"
+    )
     return InputError(
-        f"Column names are repeated: {listing(dict.fromkeys(column.name for column in later))} (the first pair is at "
-        f"positions {first.position + first_position()} and {second.position + first_position()}). If they are "
-        f"outcomes, give them by position with {argument('costs')} and {argument('effects')}; otherwise rename them"
-        + (
-            "."
-            if any(column.role for column in later)
-            else f", or leave the later out with {log.advice.ignoring(*later)}."
-        )
+        f"Column names are repeated: {listing(repeated)} (the first pair is at positions "
+        f"{first.position + first_position()} and {second.position + first_position()}). If they are outcomes, give "
+        f"them by position with {argument('costs')} and {argument('effects')}{as_outcomes}; otherwise rename "
+        f"them{or_ignore}."
     )
 
 

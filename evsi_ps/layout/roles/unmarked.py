@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -69,6 +70,25 @@ def _partner_of_marked(marked: Guess, candidates: Sequence[Column]) -> Guess:
     return {"costs": columns, "effects": partner} if role == "costs" else {"costs": partner, "effects": columns}
 
 
+def costs_and_effects_by_size(first: list[Column], second: list[Column]) -> Guess:
+    """Two sets of columns for the same strategies, if one is far the larger."""
+    costs, effects = sorted((first, second), key=lambda columns: -max(map(_size, columns)))
+    far_larger = max(map(_size, costs)) > _COSTS_OVER_EFFECTS * max(map(_size, effects))
+    return {"costs": costs, "effects": effects} if far_larger and len(costs) == len(effects) > 1 else {}
+
+
+def _by_role_words(candidates: Sequence[Column]) -> Guess:
+    """In a long table, a cost and an effect whose headers are otherwise alike. Totals are preferred, then the last."""
+    by_rest: dict[tuple[str, ...], Guess] = defaultdict(lambda: defaultdict(list))
+    for column in candidates:
+        if column.strategy is not None and (role := role_in_label(column.name)) in ("costs", "effects"):
+            rest = tuple(word for word in word_list(column.name) if not role_in_label(word))
+            by_rest[rest][role].append(column)
+    pairs = [rest for rest, roles in by_rest.items() if len(roles["costs"]) == len(roles["effects"])]
+    totals = [rest for rest in pairs if "total" in rest] or pairs
+    return {role: by_rest[totals[-1]][role] for role in ("costs", "effects")} if totals else {}
+
+
 def _by_size_alone(candidates: Sequence[Column]) -> Guess:
     runs = _runs_of_one_size(candidates)
     if not runs:
@@ -78,16 +98,16 @@ def _by_size_alone(candidates: Sequence[Column]) -> Guess:
     for run in smaller:
         same_strategies = [strategy_key(name) for name in own_parts([column.name for column in run])] == names
         in_a_long_table = largest[0].strategy is not None
-        if (same_strategies or in_a_long_table) and _size(largest[0]) > _COSTS_OVER_EFFECTS * _size(run[0]):
-            return {"costs": largest, "effects": run}
+        if (same_strategies or in_a_long_table) and (guess := costs_and_effects_by_size(largest, run)):
+            return guess
     return {"net_benefit": largest}
 
 
 def _guess(columns: Sequence[Column], marked: Guess) -> Guess:
-    numeric = [column for column in columns if not column.is_text and column.file_role != "parameters"]
-    candidates = [column for column in numeric if not sounds_like_an_input(column.name)]
+    numeric = [column for column in columns if column.bad.mean() < 0.5 and column.file_role != "parameters"]
+    candidates = [c for c in numeric if not sounds_like_an_input(c.name) and role_in_label(c.name) not in marked]
     if not marked:
-        return _by_size_alone(candidates)
+        return _by_role_words(numeric) or _by_size_alone(candidates)
     if len(marked) == 1:
         return _partner_of_marked(marked, candidates)
     costs, effects = marked.values()
@@ -105,12 +125,11 @@ def _file_roles(columns: Sequence[Column]) -> dict[str, Role]:
     outcomes = sorted(role for role in roles.values() if role != "parameters")
     if outcomes == ["costs", "effects"]:
         return roles
-    by_size = sorted(files, key=lambda source: -min(map(_size, files[source])))
-    for costs in by_size:
-        for effects in by_size:
-            same_headers = [c.name for c in files[costs]] == [c.name for c in files[effects]]
-            if same_headers and min(map(_size, files[costs])) > _COSTS_OVER_EFFECTS * max(map(_size, files[effects])):
-                return {**dict.fromkeys(files, "parameters"), costs: "costs", effects: "effects"}
+    for first, second in combinations(files.values(), 2):
+        same_headers = [column.name for column in first] == [column.name for column in second]
+        if same_headers and (guess := costs_and_effects_by_size(first, second)):
+            costs, effects = (found[0].origin.source for found in guess.values())
+            return {**dict.fromkeys(files, "parameters"), costs: "costs", effects: "effects"}
     return {}
 
 

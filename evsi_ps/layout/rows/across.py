@@ -12,10 +12,11 @@ from ...io.table import Table
 from ...limits import MIN_DRAWS
 from ...options import OUTCOME_ROLES, Role
 from ..headers import read_names
-from ..words import WEAK_WORDS
+from ..words import WEAK_WORDS, words
 
 # With no other sign, a file of outcomes is taken to lie across if it has this many times more columns than rows.
 _FAR_WIDER = 3
+_COUNTS_DRAWS = re.compile(r"(psa )?(run|sim|simulation|iter|iteration|draw|sample|rep|replicate) \d+")
 
 
 def _numbered(names: Sequence[str]) -> bool:
@@ -29,6 +30,8 @@ def _lies_across(headers: Sequence[str] | None, labels: Sequence[str], role: Rol
     """From the headers of the columns of numbers, if they have any, and each row's label or an empty one."""
     if headers is not None and not _numbered(headers):
         return False
+    if headers and _COUNTS_DRAWS.fullmatch(words(headers[0])):
+        return True
     if any(labels) and not _numbered(labels):
         marked = [reading for reading in read_names(labels[:HEAD_ROWS]) if reading.word not in WEAK_WORDS]
         if marked and len(set(labels)) == len(labels):
@@ -49,7 +52,7 @@ def _cells_lie_across(cells: Cells, role: Role | None) -> bool:
         headers = cells.written(0)[:-1]
     if _numbered(headers):
         return _lies_across(headers, [labels.get(row, "") for row in range(1, height)], role)
-    all_numbers = not any(words for column, words in cells.words.items() if column)
+    all_numbers = not any(found for column, found in cells.words.items() if column)
     return all_numbers and _lies_across(None, [labels.get(row, "") for row in range(height)], role)
 
 
@@ -57,15 +60,15 @@ def _turned_cells(cells: Cells) -> Cells:
     width, height = cells.values.shape
     check_width(height, cells.source)
     values = cells.values.T.copy()
-    words: dict[int, dict[int, str]] = {}
+    turned: dict[int, dict[int, str]] = {}
     for column, found in cells.words.items():
         for row, word in found.items():
-            words.setdefault(row, {})[column] = word
+            turned.setdefault(row, {})[column] = word
     if cells.separator and cells.widths[0] == width - 1:  # write.table's header is one cell short
         values[0] = np.roll(values[0], 1)
-        words[0] = {column + 1: word for column, word in words.get(0, {}).items()}
+        turned[0] = {column + 1: word for column, word in turned.get(0, {}).items()}
     lines = np.arange(1, width + 1)
-    return Cells(values, words, lines, np.full(width, height), cells.source, "column", [], cells.currencies)
+    return Cells(values, turned, lines, np.full(width, height), cells.source, "column", [], cells.currencies)
 
 
 def _with_labels_as_index(frame: pd.DataFrame) -> pd.DataFrame:

@@ -41,6 +41,18 @@ def _is_header(census: Census, row: int) -> bool:
     return len(labels) > census.numbers[row] and len(set(labels)) > 1 and 2 * len(labels) >= census.core.sum()
 
 
+def _like_any(texts: list[str], headers: list[list[str]]) -> bool:
+    """Whether most of the row's cells are those of one of the headers."""
+    filled = [at for at, text in enumerate(texts) if text]
+    return any(2 * sum(texts[at] == header[at] for at in filled) > len(filled) for header in headers)
+
+
+def _labels_over_a_header(census: Census) -> Bools:
+    """Rows of labels just above a header. They may look like draws, if live values lie beside the labels."""
+    over_a_header = np.append((census.words > census.numbers)[1:], False)
+    return np.logical_and(over_a_header, census.words >= 2)
+
+
 def _refuse_a_failed_draw_as_a_header(census: Census, rows: Ints, later_headers: list[int]) -> None:
     """Words amid the numbers, with no gap, may be a draw that failed."""
     for row in (rows[0] - 1, rows[-1] + 1):
@@ -68,7 +80,8 @@ def _longest_table(census: Census) -> Ints:
         rival = np.flatnonzero(drawlike & (tables == others[0]))
         raise census.either(int(max(rows[0], rival[0])), "the start of a second table, or of the draws", rows, rival)
     if opening:
-        _refuse_a_failed_draw_as_a_header(census, rows, later)
+        unfamiliar = [row for row in later[:100] if not _like_any(cells.written(row), opening)] + later[100:]
+        _refuse_a_failed_draw_as_a_header(census, rows, unfamiliar)
     return rows
 
 
@@ -151,9 +164,8 @@ def find_body(cells: Cells, lines: Lines | None, log: Log) -> Body:
     every_row = np.arange(len(cells.lines))
     above, later = every_row < rows[0], every_row > rows[0]
     later[rows] = False
-    census.leave_out(
-        np.flatnonzero(above & census.drawlike & (every_row != numbered_header)), "numbers above the draws"
-    )
+    above &= (every_row != numbered_header) & ~_labels_over_a_header(census)
+    census.leave_out(np.flatnonzero(above & census.drawlike), "numbers above the draws")
     census.leave_out(np.flatnonzero(later & census.used), "outside the table of draws")
     census.leave_out(np.flatnonzero(census.comments), "comments")
     census.leave_out(np.flatnonzero(later[: rows[-1]]), "empty")

@@ -1,5 +1,7 @@
 """What each row of a sheet holds, and the account of the rows left out."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...arrays import Bools, Ints, run_starts
@@ -48,10 +50,12 @@ class Census:
 
     def _in_the_core(self, mask: Bools) -> Ints:
         """A count for each row. Summing bytes is several times as fast as summing truth values."""
-        counts: Ints = mask[self.core].view(np.uint8).sum(axis=0, dtype=np.uint16).astype(int)
-        return counts
+        counts = np.zeros(mask.shape[1], np.uint16)
+        for column in np.flatnonzero(self.core):
+            counts += mask[column].view(np.uint8)
+        return counts.astype(int)
 
-    @property
+    @cached_property
     def used(self) -> Bools:
         """The rows that hold anything."""
         return np.asarray(self.filled.any(axis=0) | self.worded.any(axis=0))

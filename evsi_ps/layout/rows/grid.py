@@ -54,6 +54,10 @@ def _as_written(values: Floats, words: dict[int, str], worded: Ints, rows: Ints)
     return text
 
 
+def _has_a_number(values: Floats) -> bool:
+    return not (np.isnan(values[0]) and np.isnan(values).all())  # the first cell usually settles it
+
+
 def grid_columns(cells: Cells, label: str, lines: Lines | None, lenient: bool, log: Log) -> list[Column]:
     body = find_body(cells, lines, log)
     rows = body.rows
@@ -63,7 +67,7 @@ def grid_columns(cells: Cells, label: str, lines: Lines | None, lenient: bool, l
     is_draw[rows] = True
     places = {column: np.fromiter(words, int, len(words)) for column, words in cells.words.items()}
     worded = {column: at[is_draw[at]] for column, at in places.items() if is_draw[at].any()}
-    used = np.array([at in worded or not np.isnan(values[pick]).all() for at, values in enumerate(cells.values)])
+    used = np.array([at in worded or _has_a_number(values[pick]) for at, values in enumerate(cells.values)])
     names = name_columns(cells, body, used, log)
     if cells.separator:
         _check_widths(cells, body, names, used, lenient, log)

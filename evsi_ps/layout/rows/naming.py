@@ -37,12 +37,13 @@ def _is_title(texts: list[str], body: Body, columns_are_named: bool) -> bool:
 
 
 def _header_rows(cells: Cells, body: Body, log: Log) -> list[_HeaderRow]:
-    """The rows just above the draws, back to the first gap above a row that names most columns."""
+    """The rows just above the draws, back to the first gap or row of numbers above a row that names most columns."""
     found: list[_HeaderRow] = []
     for row in reversed(body.above[-_MOST_HEADER_ROWS:]):
         texts = cells.written(row)
         named = any(2 * len(header.labels(body)) >= body.core.sum() for header in found)
-        if named and not any(texts):
+        past_other_numbers = bool(found) and row + 1 not in body.above
+        if named and (past_other_numbers or not any(texts)):
             break
         if any(texts) and not _is_title(texts, body, named):
             found.insert(0, _HeaderRow(row, texts))
@@ -105,6 +106,15 @@ def _without_title(spread: list[str], body: Body) -> list[str]:
     return ["" if is_title and text in over else text for text in spread]
 
 
+def _over_its_parts(texts: list[str], below: list[str]) -> list[str]:
+    """The main row may be the upper one, with a strategy's name over the first of its columns only."""
+    spread = list(texts)
+    for column in range(1, len(texts)):
+        if not spread[column] and below[column] and below[column - 1]:
+            spread[column] = spread[column - 1]
+    return spread
+
+
 def _label_grid(cells: Cells, body: Body, headers: list[_HeaderRow], main: int, used: Bools) -> list[list[str]]:
     """For each header row and column, the label that applies there."""
     stops = ~used & ~np.array([bool(text) for text in headers[main].texts])
@@ -112,13 +122,14 @@ def _label_grid(cells: Cells, body: Body, headers: list[_HeaderRow], main: int, 
     for header in headers[:main]:
         grid.append(_without_title(_spread(cells, header, stops), body))
         stops = stops | np.array([bool(text) for text in header.texts])
-    return grid + [header.texts for header in headers[main:]]
+    below = [header.texts for header in headers[main + 1 :]]
+    return [*grid, _over_its_parts(headers[main].texts, below[0]) if below else headers[main].texts, *below]
 
 
 def _rows_that_name(column: int, headers: list[_HeaderRow], grid: list[list[str]], main: int) -> list[int]:
     """The header rows with a label for the column, in the order to use them: its own cell, then outwards."""
     outwards = [main, *range(main - 1, -1, -1), *range(main + 1, len(headers))]
-    own = next((at for at in outwards if headers[at].texts[column] and grid[at][column]), None)
+    own = next((at for at in outwards if (at == main or headers[at].texts[column]) and grid[at][column]), None)
     if own is None:
         return []
     return [own, *(at for at in outwards if at != own and grid[at][column] not in ("", grid[own][column]))]

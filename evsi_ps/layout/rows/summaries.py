@@ -20,7 +20,7 @@ _LABEL = re.compile(
     r"|min|max|minimum|maximum|total|sum|count|lower|upper|[lu]c[il]|ci|\w*centile|quantile|deterministic|base ?case"
     r"|live|current|expected|mittelwert|moyenne|media|promedio|gemiddelde|summe)s?\b.*|[\d.,]+ ?(%|th\b).*"
 )
-_MOST_COLUMNS = 30  # more would add time and no certainty
+_MOST_COLUMNS = 16  # more would add time and no certainty
 # Not every column of a summary row is the statistic: under the ICERs stands the ratio of the means.
 _AGREEING_SHARE = 0.6
 # The chance that a real draw agrees so closely. About 13 rows of a file are tried, so one file in 10^5 loses a draw.
@@ -102,11 +102,12 @@ class _Ends:
         self.size = len(columns[0])
         self.first_tried = max(self.size - MOST_SUMMARY_ROWS, MIN_DRAWS)
         inner = slice(1, self.first_tried)
-        varying = (c for c in columns if np.ptp(np.diff(c[inner][:1_000])) > 0 and np.abs(c[inner].sum()) < 1e100)
-        self.columns = list(islice(varying, _MOST_COLUMNS))
+        varying = ((column, column[inner].sum()) for column in columns if np.ptp(np.diff(column[inner][:1_000])) > 0)
+        complete = list(islice(((column, total) for column, total in varying if abs(total) < 1e100), _MOST_COLUMNS))
+        self.columns = [column for column, _ in complete]
         self.units = np.array([rounding_unit(column[inner][:100]) for column in self.columns])
         self.top = np.array([column[0] for column in self.columns])
-        self.inner_totals = np.array([column[inner].sum() for column in self.columns])
+        self.inner_totals = np.array([total for _, total in complete])
         self.last_rows = np.array([column[self.first_tried :] for column in self.columns]).T
 
     def draws(self, rows: slice) -> Floats:

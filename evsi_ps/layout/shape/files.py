@@ -42,7 +42,14 @@ def _could_be_one_strategy(table: Sequence[Column]) -> bool:
 
 
 def _differ(columns: Sequence[Column]) -> bool:
-    return not all(np.array_equal(columns[0].values, other.values, equal_nan=True) for other in columns[1:])
+    """In more than their order, since the files have yet to be joined on their ids."""
+    first, *others = (np.sort(column.values) for column in columns)
+    return not all(np.array_equal(first, other, equal_nan=True) for other in others)
+
+
+def _are_each_strategys_own(columns: Sequence[Column]) -> bool:
+    """Equal numbers in every file make a parameter."""
+    return _differ(columns) or columns[0].named_as_outcome or bool(columns[0].bad.all())
 
 
 def _strategy_names(tables: Tables) -> list[str] | None:
@@ -70,7 +77,7 @@ def _by_strategy(tables: Tables, log: Log) -> dict[Column, Column]:
     own = [
         columns
         for name, columns in namesakes.items()
-        if len(columns) == len(tables) and (_differ(columns) or name in marked_headers or columns[0].named_as_outcome)
+        if len(columns) == len(tables) and (name in marked_headers or _are_each_strategys_own(columns))
     ]
     names = _strategy_names(tables)
     if not any(map(_differ, own)) or names is None:

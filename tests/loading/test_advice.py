@@ -1,0 +1,215 @@
+"""Every cure that a message suggests reads the file when pasted, in each language."""
+
+import ast
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import doubts, run_r
+
+import evsi_ps as ev
+from evsi_ps.cli.analysis import Analysis
+from evsi_ps.cli.source import Source
+from evsi_ps.options import declared
+
+AWKWARD = ["Usual care, 'as is'", 'US$ "plan" (1', "`x`=y; \\z & é!"]
+RNG = np.random.default_rng(5)
+P = RNG.beta(8, 12, 60)
+COSTS = 3_000 + 9_000 * P[:, None] + [0, 400, 900] + RNG.normal(0, 150, (60, 3))
+QALYS = 6 - 3 * P[:, None] + [0, 0.02, 0.05] + RNG.normal(0, 0.03, (60, 3))
+NET = 20_000 * QALYS - COSTS
+
+
+def columns(pattern, values, names=AWKWARD):
+    return pd.DataFrame(values[:, : len(names)], columns=[pattern.format(name) for name in names])
+
+
+WIDE = pd.concat([pd.DataFrame({"p": P}), columns("Cost {}", COSTS), columns("QALYs {}", QALYS)], axis=1)
+LONG = pd.concat(
+    pd.DataFrame({"sim": range(60), "strategy": n, "cost": COSTS[:, d], "qaly": QALYS[:, d]})
+    for d, n in enumerate("ABC")
+)
+TWICE = pd.concat([WIDE, WIDE * 1.5], ignore_index=True)
+IDS = np.tile(range(1, 61), 2)
+KEYS = {"sub group = it's": np.repeat(['"young", $ill', "old"], 60)}
+CASES = {
+    "unmarked": [pd.concat([pd.DataFrame({"p": P}), columns("{}", NET)], axis=1)],
+    "unmarked_effects": [pd.concat([columns("{} costs", COSTS), columns("{} health", QALYS)], axis=1)],
+    "left_behind": [columns("NMB {}", NET).rename(columns={f"NMB {AWKWARD[2]}": f"NBM {AWKWARD[2]}"})],
+    "pair_left_behind": [WIDE.rename(columns={f"QALYs {AWKWARD[1]}": f"QLAYs {AWKWARD[1]}"})],
+    "two_ways": [WIDE.join(columns("LY\n{}", QALYS * 1.2 + RNG.normal(0, 0.02, (60, 3))))],
+    "repeated": [
+        pd.concat([columns("{}", COSTS), columns("{}", QALYS)], axis=1).assign(
+            dC=COSTS[:, 1] - COSTS[:, 0], dE=QALYS[:, 1] - QALYS[:, 0]
+        )
+    ],
+    "output": [WIDE.assign(**{"z, (": COSTS.sum(axis=1)})],
+    "per_strategy": [WIDE.join(columns("{} deaths", RNG.random((60, 3))))],
+    "stacked": [TWICE.assign(sim=IDS, **KEYS)],
+    "stacked_twice": [pd.concat(TWICE.assign(sim=IDS, dr=dr, **KEYS) for dr in (0, 0.035))],
+    "blocks": [TWICE.assign(**KEYS)],
+    "ids": [TWICE.assign(sim=IDS, p=RNG.random(120))],
+    "long_ids": [pd.concat([LONG, LONG])],
+    "long_gap": [LONG[:-1]],
+    "dalys": [WIDE.rename(columns=lambda header: header.replace("QALYs", "DALYs"))],
+    "bad_cell": [WIDE.assign(p=np.where(P[9] == P, np.nan, P))],
+    "wild": [WIDE.assign(p=np.where(P[9] == P, 400, P))],
+    "cohort": [WIDE.assign(n_indiv=1_000)],
+    "role_files": [columns("{}", COSTS), columns("{}", QALYS), pd.DataFrame({"p": P, "rr": P**2})],
+    "sheets": {"PSA, $1": WIDE, "Old 'run'": WIDE[:30]},
+    "role_sheets": {"Costs": columns("{}", COSTS), "QALYs": columns("{}", QALYS)},
+    "strategy_sheets": {name: LONG[LONG["strategy"] == name][["cost", "qaly"]] for name in "ABC"},
+}
+NAMES = "|".join([*(option.name for option in declared(files=True)), r"\w+_file", r"\w+_columns"])
+
+
+def write(case, folder):
+    if isinstance(CASES[case], dict):
+        with pd.ExcelWriter(folder / "my model.xlsx") as book:
+            for name, table in CASES[case].items():
+                table.to_excel(book, sheet_name=name, index=False)
+        return [str(folder / "my model.xlsx")]
+    paths = [str(folder / f"it's $part {number}.csv") for number in range(len(CASES[case]))]
+    for path, table in zip(paths, CASES[case], strict=True):
+        table.to_csv(path, index=False)
+    return paths
+
+
+def cures(message, start, parses):
+    """Each longest stretch of the message that starts as an option does, and is valid in its language."""
+    found, at = [], 0
+    while match := re.compile(start).search(message, at):
+        ends = [end.start() for end in re.finditer(r"[.;,:]( |$)| ", message) if end.start() > match.start()]
+        valid = [end for end in ends if parses(message[match.start() : end])]
+        found += [message[match.start() : valid[-1]]] if valid else []
+        at = valid[-1] if valid else match.end()
+    return found
+
+
+def follow(read, find, given, steps=3):
+    """Paste each cure in turn, and each that then follows, until nothing is left to say."""
+    messages, refused = read(given)
+    if not messages or "incomplete draw" in messages[0]:  # leaving draws out is a doubt that stays
+        assert not refused
+        return 0
+    assert steps, messages
+    suggested = find(messages[0])
+    assert suggested, messages
+    return 1 + sum(follow(read, find, [*given, cure], steps - 1) for cure in suggested)
+
+
+def python_keywords(text):
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            call = ast.parse(f"f({text.removeprefix('read_psa_files(').removesuffix(')')})", mode="eval").body
+        return None if call.args else {item.arg: ast.literal_eval(item.value) for item in call.keywords}
+    except (SyntaxError, ValueError, AttributeError):
+        return None
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_in_python(case, tmp_path):
+    paths = write(case, tmp_path)
+
+    def read(given):
+        options = {name: value for cure in given for name, value in python_keywords(cure).items()}
+        try:
+            by_role = any(cure.startswith("read_psa_files") for cure in given)
+            return doubts(ev.read_psa_files(**options) if by_role else ev.read_psa(*paths, **options)), False
+        except ev.InputError as error:
+            return [str(error)], True
+
+    assert follow(read, lambda message: cures(message, rf"read_psa_files\(|\b({NAMES})=", python_keywords), [])
+
+
+WORD = r"""(?:[\w+=:,./-]*[\w]|(?:"[^"]*"|'[^']*')+)"""
+SWITCHES = r"--(?:no-)?(?:incremental|higher-is-better|drop-incomplete|transposed)"
+FLAG = rf"(?:{SWITCHES}|--[a-z-]+ (?!and |or |to ){WORD})"
+
+
+def through_a_shell(text):
+    if not shutil.which("sh"):
+        return shlex.split(text)
+    printed = subprocess.run(["sh", "-c", f"printf '%s\\0' {text}"], capture_output=True, check=True).stdout
+    return printed.decode().split("\0")[:-1]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_in_a_shell(case, tmp_path, run):
+    paths = write(case, tmp_path)
+
+    def read(given):
+        status, _, err = run("summary", *paths, *(word for cure in given for word in through_a_shell(cure)))
+        return err.splitlines(), status != 0
+
+    assert follow(read, lambda message: re.findall(rf"{FLAG}(?: {FLAG})*", message), [])
+
+
+def toml_keys(text):
+    try:
+        return tomllib.loads(re.sub(rf" and (?=({NAMES}) = )", "\n", text))
+    except tomllib.TOMLDecodeError:
+        return None
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_in_an_analysis_file(case, tmp_path):
+    paths = write(case, tmp_path)
+
+    def read(given):
+        lines = [line for cure in given for line in re.split(rf" and (?=(?:{NAMES}) = )", cure)]
+        latest = {line.partition(" = ")[0]: line for line in lines}
+        files = ", ".join(f'"{path}"' for path in paths)
+        (tmp_path / "a.toml").write_text("\n".join(["[psa]", f"files = [{files}]", *latest.values()]), "utf-8")
+        try:
+            return doubts(Analysis.read(tmp_path / "a.toml").load(Source())), False
+        except ev.InputError as error:
+            return [str(error)], True
+
+    assert follow(read, lambda message: cures(message, rf"\b({NAMES}) = ", toml_keys), [])
+
+
+FOLLOW_IN_R = r"""
+Sys.setenv(RETICULATE_PYTHON = python); library(evsips, lib.loc = library)
+arguments <- function(text) {
+  text <- sub("^read_psa_files\\((.*)\\)$", "\\1", text)
+  call <- tryCatch(str2lang(paste0("list(", text, ")")), error = function(e) NULL)
+  if (length(call) > 1 && all(nzchar(names(call)[-1]))) tryCatch(eval(call), error = function(e) NULL)
+}
+first_cure <- function(message) {
+  rest <- substring(message, regexpr(paste0("read_psa_files\\(|\\b(", names, ") = "), message, perl = TRUE))
+  for (end in rev(gregexpr("[.;,:]( |$)| ", rest)[[1]])) {
+    if (!is.null(arguments(cure <- substr(rest, 1, end - 1)))) return(cure)
+  }
+  stop("no cure in: ", message)
+}
+for (paths in cases) {
+  reader <- read_psa; given <- as.list(paths)
+  for (step in 1:4) {
+    result <- tryCatch(do.call(reader, given), condition = identity)
+    if (inherits(result, "evsips_psa") || grepl("incomplete draw of", conditionMessage(result))) break
+    cure <- first_cure(conditionMessage(result))
+    if (startsWith(cure, "read_psa_files")) { reader <- read_psa_files; given <- list() }
+    given[names(arguments(cure))] <- arguments(cure)
+  }
+  if (step %in% c(1, 4)) stop(paths[1], ": ", step)
+}
+"""
+
+
+def test_in_r(tmp_path, r_library):
+    cases = []
+    for case in CASES:
+        (tmp_path / case).mkdir()
+        cases.append("c(" + ", ".join(f'"{path}"' for path in write(case, tmp_path / case)) + ")")
+    known = f'python <- "{sys.executable}"; library <- "{r_library}"; names <- r"({NAMES})"'
+    listed = ",\n".join(cases)
+    run_r(f"{known}\ncases <- list({listed})\n{FOLLOW_IN_R}", tmp_path)
