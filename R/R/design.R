@@ -121,6 +121,7 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
   psa <- describe_psa(outputs, inputs)
   own <- list(output = path.expand(file), groups = input_groups(groups, psa, "groups"), method = as_method(method))
   research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats)
-  options <- checked_options("report", list(...), known)
+  options <- list(...)
+  do.call(refuse_dots, c(list("report"), options[!(names(options) %||% character(length(options))) %in% known]))
   invisible(call_core("report", c(psa_arguments(psa, either(k, wtp)), own, research, options)))
 }

@@ -48,6 +48,22 @@ def possible_points(cell: str) -> str:
     return "".join(point for point in ".," if match and _GRAMMAR[point].fullmatch(match["digits"]))
 
 
+def _evidence(
+    rows: Iterable[tuple[str, Sequence[object]]],
+) -> tuple[dict[int, Counter[str]], dict[int, tuple[str, str]]]:
+    """By column: the cells that only one decimal mark explains, counted; and the first that either would."""
+    votes: dict[int, Counter[str]] = defaultdict(Counter)
+    unclear: dict[int, tuple[str, str]] = {}
+    for place, row in rows:
+        for column, cell in enumerate(row):
+            points = possible_points(cell) if isinstance(cell, str) and ("." in cell or "," in cell) else ""
+            if len(points) == 1:
+                votes[column][points] += 1
+            elif points:
+                unclear.setdefault(column, (place, str(cell)))
+    return votes, unclear
+
+
 @dataclass
 class Numerals:
     """How each column writes its numbers, and the currency signs met so far."""
@@ -63,15 +79,7 @@ class Numerals:
         """From rows and their places. A cell that only one decimal mark can explain is evidence for that mark."""
         if decimal:
             return cls(decimal)
-        votes: dict[int, Counter[str]] = defaultdict(Counter)
-        unclear: dict[int, tuple[str, str]] = {}
-        for place, row in rows:
-            for column, cell in enumerate(row):
-                points = possible_points(cell) if isinstance(cell, str) and ("." in cell or "," in cell) else ""
-                if len(points) == 1:
-                    votes[column][points] += 1
-                elif points:
-                    unclear.setdefault(column, (place, cell))
+        votes, unclear = _evidence(rows)
         own = {column: counts.most_common(1)[0][0] for column, counts in votes.items()}
         overall = sum(votes.values(), Counter()).most_common()
         agreed = len(overall) == 1 or (len(overall) == 2 and overall[1][1] <= min(3, overall[0][1] / 20))

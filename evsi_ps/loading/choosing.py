@@ -174,20 +174,30 @@ def _none(attempts: Sequence[Attempt], options: Options) -> InputError:
     )
 
 
+def _sounds_more_like_the_psa(name: str, chosen: Attempt) -> bool:
+    return _names_a_psa(name) and not _names_a_psa(chosen.title) and role_in_label(name) != "parameters"
+
+
 def _with_any_rival(layout: Layout, chosen: Attempt, failures: Sequence[Attempt]) -> Layout:
-    """A doubt, if something that could not be read sounds more like the PSA than what was."""
+    """A doubt, if something that could not be read has a better name, or has outcomes and more rows."""
     source = _open_source(chosen.sources)
-    unread = {
-        attempt.title: attempt.outcome for attempt in failures if attempt.rows >= chosen.rows and not attempt.draws
-    }
-    for name, problem in (unread | source.unreadable).items():
-        if _names_a_psa(name) and not _names_a_psa(chosen.title) and role_in_label(name) != "parameters":
-            return layout.with_doubt(
-                f"{source.name}: {quoted(chosen.title)} was read, but {quoted(name)} sounds more like the PSA and "
-                f"could not be read ({str(problem).split('. ')[0]}). If the right one was read, confirm "
-                f"{naming_parts(chosen.sources, chosen.picks)}."
-            )
-    return layout
+    unread = [attempt for attempt in failures if attempt.rows >= chosen.rows and not attempt.draws]
+    rivals = {name: error for name, error in source.unreadable.items() if _sounds_more_like_the_psa(name, chosen)}
+    for attempt in unread:
+        has_outcomes = not isinstance(attempt.outcome, NoOutcomesError) and not _names_a_psa(chosen.title)
+        is_longer = attempt.rows > chosen.rows + MOST_SUMMARY_ROWS
+        if isinstance(attempt.outcome, InputError) and (
+            _sounds_more_like_the_psa(attempt.title, chosen) or (has_outcomes and is_longer)
+        ):
+            rivals[attempt.title] = attempt.outcome
+    if not rivals:
+        return layout
+    name, problem = next(iter(rivals.items()))
+    return layout.with_doubt(
+        f"{source.name}: {quoted(chosen.title)} was read, but {quoted(name)} may be the PSA, and could not be read "
+        f"({str(problem).split('. ')[0]}). If the right one was read, confirm "
+        f"{naming_parts(chosen.sources, chosen.picks)}."
+    )
 
 
 def _with_a_hint_of_parameters(
@@ -236,6 +246,5 @@ def choose(sources: Sequence[Source], options: Options) -> tuple[Layout, Sequenc
     assert isinstance(chosen.outcome, Layout)
     option = _open_source(sources).option
     layout = chosen.outcome.with_note(f"Read {quoted(chosen.title)}, the only {option} that holds a PSA.")
-    return _with_a_hint_of_parameters(
-        _with_any_rival(layout, chosen, failures), chosen, failures, options
-    ), chosen.picks
+    layout = _with_any_rival(layout, chosen, failures)
+    return _with_a_hint_of_parameters(layout, chosen, failures, options), chosen.picks

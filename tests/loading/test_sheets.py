@@ -34,7 +34,9 @@ def test_the_likeliest_of_several_is_suggested(book, frame):
 
 def test_an_unreadable_psa_is_not_passed_over_in_silence(book, frame):
     psa = ev.read_psa(book(Check=frame[:20], PSA=frame[:40].set_axis(list("abcdefghi"), axis=1)))
-    assert "'PSA' sounds more like the PSA" in doubts(psa)[0]
+    assert "'PSA' may be the PSA" in doubts(psa)[0]
+    psa = ev.read_psa(book(Check=frame[:20], Final=frame[:40].replace(frame["cost_B"][9], "failed")))
+    assert "'Final' may be the PSA" in doubts(psa)[0]
 
 
 def test_a_sheet_of_parameters_is_pointed_out_and_sheets_named_for_roles_are_found(book, frame):

@@ -31,28 +31,35 @@ def _one_block(layout: Layout, count: int) -> str:
     return f"keep the rows of one, as with {cure}" if cure and count >= MIN_DRAWS else "keep the rows of one"
 
 
+def _labels_that_explain(layout: Layout, size: int) -> list[Column]:
+    """Chains, and labels that the user pooled by ignoring or keeping them."""
+    columns = [use.column for use in layout.uses if len(use.column.values) == size and not use.column.named_as_outcome]
+    vouched_for = [column for column in columns if names_chain(column.name) or column.spoken_for]
+    return [column for column in vouched_for if len(column.levels()[1]) <= size / MIN_DRAWS]
+
+
+def _repeats_unexplained(ids: Column, layout: Layout) -> bool:
+    codes, labels = ids.levels()
+    if ids.spoken_for or len(labels) == len(codes):
+        return False
+    return distinct_cells(codes, _labels_that_explain(layout, len(codes))) < len(codes)
+
+
 def repeated_ids(layout: Layout, evidence: Evidence) -> Layout:
-    """Chains explain them, and so does a column that the user pooled by ignoring or keeping it."""
     ids = [column for column in layout.columns("id") if not names_chain(column.name)]
     ids = [column for column in ids if column.name] or ids  # row names count only where there is nothing better
-    aligned = (use.column for use in layout.uses if len(use.column.values) == evidence.size)
-    explainers = [c for c in aligned if (names_chain(c.name) or c.spoken_for) and not c.named_as_outcome]
-    for column in (column for column in ids if not column.spoken_for):
-        codes, labels = column.levels()
-        if len(labels) == evidence.size:
-            continue
-        few = [other for other in explainers if len(other.levels()[1]) <= evidence.size / MIN_DRAWS]
-        if distinct_cells(codes, few) == evidence.size:
-            continue
-        again = int(np.argmax(codes != np.arange(len(codes))))
-        is_long = any(outcome.strategy is not None for outcome in layout.outcome_columns)
-        pooling = layout.advice.confirming_ids(column) if is_long else layout.advice.ignoring(column)
-        return layout.with_doubt(
-            f"{column.place(again)}: draw {quoted(labels[codes[again]])} comes again, and there are only "
-            f"{counted(len(labels), 'id')} for {evidence.size:,} draws. All were pooled. If they are separate "
-            f"analyses, {_one_block(layout, again)}; if they are all draws of one PSA, confirm {pooling}."
-        )
-    return layout
+    column = next((column for column in ids if _repeats_unexplained(column, layout)), None)
+    if column is None:
+        return layout
+    codes, labels = column.levels()
+    again = int(np.argmax(codes != np.arange(len(codes))))
+    is_long = any(outcome.strategy is not None for outcome in layout.outcome_columns)
+    pooling = layout.advice.confirming_ids(column) if is_long else layout.advice.ignoring(column)
+    return layout.with_doubt(
+        f"{column.place(again)}: draw {quoted(labels[codes[again]])} comes again, and there are only "
+        f"{counted(len(labels), 'id')} for {evidence.size:,} draws. All were pooled. If they are separate analyses, "
+        f"{_one_block(layout, again)}; if they are all draws of one PSA, confirm {pooling}."
+    )
 
 
 def _outcomes_differ(blocks: Ints, evidence: Evidence) -> bool:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import Ints
+from ...arrays import Bools, Ints
 from ...errors import InputError
 from ...limits import MAX_STRATEGIES
 from ...options import Options
@@ -94,34 +95,51 @@ def _of_each_strategy(columns: Sequence[Column], rows: Ints) -> list[Column]:
     ]
 
 
+def _once_a_draw(columns: Sequence[Column], rows: Ints) -> list[Column]:
+    """Each from the row where it is bad, if there is one, so that the fault is not hidden."""
+    draws = np.arange(rows.shape[1])
+    return [take([column], rows[column.bad[rows].argmax(axis=0), draws])[0] for column in columns]
+
+
+def _of_one_strategy(columns: Sequence[Column], name: str, kind: str, rows: Ints, found: Bools) -> list[Column]:
+    """`kind` is what a column of values measures in these rows, if the table has one value a row."""
+    return [
+        replace(
+            part,
+            name=kind if kind and names_value(part) else part.name,
+            strategy=name,
+            values=np.where(found, part.values, np.nan),
+        )
+        for part in take(columns, rows)
+    ]
+
+
 def _spread(columns: Sequence[Column], strategy: Column, ids: Column | None, lenient: bool, log: Log) -> Wide:
     source = strategy.origin.source or "the data frame"
     groups, names = _strategies(strategy)
     measure = measure_column(columns)
     kinds, measures = measure.folded_levels if measure else (np.zeros(len(groups), int), [""])
-    cells = [(name, kind) for name in names for kind in measures]
+    cells = list(product(names, measures))
     labels = [f"{name} {kind}".strip() for name, kind in cells]
     rows = _rows_by_draw(groups * len(measures) + kinds, labels, ids, source, lenient)
-    anywhere = np.where(rows[0] >= 0, rows[0], rows.max(0))
-    present = np.where(rows < 0, anywhere, rows)
+    present = np.where(rows < 0, rows.max(axis=0), rows)  # another of the draw's rows stands in for a missing one
 
     log.leave_out([strategy], "names the strategy of each row")
-    log.leave_out([measure] if measure else [], "says what each value is")
+    log.leave_out(filter(None, [measure]), "says what each value is")
+    matched = f"joined on {ids.title}" if ids else "matched in order of appearance"
+    log.notes.append(f"{strategy.origin.title} has a row for each draw and strategy, {matched}.")
     rest = _without_other_keys([column for column in columns if column not in (strategy, ids, measure)], log)
     varying = _of_each_strategy(rest, present)
-    wide = []
-    for column in rest:
-        if column not in varying:  # from the row where it is bad, if there is one, so that the fault is not hidden
-            wide += take([column], present[column.bad[present].argmax(axis=0), np.arange(rows.shape[1])])
-    for (name, kind), own, found in zip(cells, present, rows >= 0, strict=True):
-        for part in take(varying, own):
-            header = kind if measure and names_value(part) else part.name
-            wide.append(replace(part, name=header, strategy=name, values=np.where(found, part.values, np.nan)))
-    matched = f"joined on {ids.title}" if ids else "matched in order of appearance"
-    log.notes.append(f"{strategy.origin.source or 'The table'} has a row for each draw and strategy, {matched}.")
-    chains = [column for column in wide if names_chain(column.name) and is_id(column)]
-    keys = take([ids], anywhere) if ids else []
-    return Wide([column for column in wide if column not in chains], keys + chains, source, rows.shape[1])
+    wide = _once_a_draw([column for column in rest if column not in varying], present)
+    for cell, own, found in zip(cells, present, rows >= 0, strict=True):
+        wide += _of_one_strategy(varying, *cell, own, found)
+    return _with_keys(wide, take([ids], present[0]) if ids else [], source)
+
+
+def _with_keys(columns: list[Column], ids: list[Column], source: str) -> Wide:
+    chains = [column for column in columns if names_chain(column.name) and is_id(column)]
+    size = len((columns + ids)[0].values) if columns or ids else 0
+    return Wide([column for column in columns if column not in chains], ids + chains, source, size)
 
 
 def _doubt_increments_by_scenario(columns: Sequence[Column], strategy: Column, log: Log) -> None:
