@@ -50,7 +50,7 @@ def _like_any(texts: list[str], headers: list[list[str]]) -> bool:
 def _labels_over_a_header(census: Census) -> Bools:
     """Rows of labels just above a header. They may look like draws, if live values lie beside the labels."""
     over_a_header = np.append((census.words > census.numbers)[1:], False)
-    return np.logical_and(over_a_header, census.words >= 2)
+    return np.asarray(over_a_header & (census.words >= 2))
 
 
 def _refuse_a_failed_draw_as_a_header(census: Census, rows: Ints, later_headers: list[int]) -> None:
