@@ -70,7 +70,10 @@ def option(name: str, value: object) -> str:
         return f"{spelled}={value!r}"
     if language() == "shell":
         return _flags(spelled, value)
-    return f"{spelled} = {r_literal(value) if language() == 'r' else toml_literal(value)}"
+    if language() == "r":
+        return f"{spelled} = {r_literal(value)}"
+    key = spelled.rpartition(".")[2]  # it is pasted under its table's heading
+    return f"{key} = {toml_literal(value)}"
 
 
 def options(**values: object) -> str:

@@ -100,8 +100,7 @@ class Analysis:
     @contextmanager
     def _at(self, key: str, section: str = "") -> Iterator[None]:
         """Say under which key an error arose."""
-        # An option of the PSA keeps its bare name, so that advice can be pasted under [psa].
-        names = {name: f"{section}.{name}" for name in _POPULATION} if section else {"study": "design"}
+        names = {name: f"{section}.{name}" for name in (*_PSA, *_POPULATION)} if section else {"study": "design"}
         try:
             with speaking("toml", names):
                 yield
