@@ -182,9 +182,10 @@ def test_long_tables():
     assert len(ev.PSA(long().drop(index=50), drop_incomplete=True)) == 39
 
 
-def test_a_bad_parameter_in_a_long_table_is_named_not_dropped():
+@pytest.mark.parametrize("cell", [np.nan, np.inf])
+def test_a_bad_parameter_in_a_long_table_is_named_not_dropped(cell):
     table = long()
-    table.loc[45, "p"] = np.nan
+    table.loc[45, "p"] = cell
     with pytest.raises(ev.InputError, match="row 45, column 'p'"):
         ev.evppi(table, wtp=1)
 

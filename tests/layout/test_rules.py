@@ -107,6 +107,7 @@ def test_cohort_totals_are_per_person(frame):
     expected = ev.PSA(frame).net_benefit(20_000)
     for psa in (
         ev.PSA(heemod(frame, 1_000)),
+        ev.PSA(heemod(frame, 1_000).rename(columns={".n_indiv": ".N_INDIV"})),
         ev.PSA(heemod(frame, 1), cohort_size=1),
         ev.PSA(frame[["p"]].join(frame.iloc[:, 3:] * 50), cohort_size=50),
     ):

@@ -63,7 +63,7 @@ def cohort_sizes(columns: Sequence[Column], choice: Choice | None, options: Opti
         return None
     size = float(np.nanmean(sizes[0].values))
     settle = f"Say {option('cohort_size', round(size))} if they are totals, or {option('cohort_size', 1)} if not."
-    if sizes[0].name != _HEEMOD_COHORT:
+    if sizes[0].name.casefold() != _HEEMOD_COHORT:
         log.doubts.append(f"The outcomes were taken as per person, but {sizes[0].title} gives a cohort. {settle}")
         return None
     log.notes.append(f"heemod's outcomes are totals, and were divided by {sizes[0].title} ({exact(size)}).")

@@ -76,7 +76,7 @@ def _without_other_keys(columns: Sequence[Column], log: Log) -> list[Column]:
 
 
 def _differs_within_a_draw(column: Column, rows: Ints) -> bool:
-    values = column.folded_levels[0] if column.is_text else column.values
+    values = column.folded_levels[0] if column.is_text else np.where(column.bad, np.nan, column.values)
     return bool((np.fmax.reduce(values[rows]) > np.fmin.reduce(values[rows])).any())
 
 
