@@ -1,6 +1,7 @@
 """Value of information from a probabilistic sensitivity analysis, by post-stratification."""
 
 from . import problems, studies
+from .design.best_size import best_size
 from .design.population import population_value
 from .design.sampling_benefit import ENBS, enbs
 from .errors import EvsiWarning, InputError
@@ -9,6 +10,7 @@ from .measures.comparison import compare
 from .measures.estimate import Estimate
 from .measures.information import eig
 from .measures.nested import nested_expectation
+from .measures.prior_size import prior_sample_size
 from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
 from .psa.draws import PSA
@@ -29,6 +31,7 @@ __all__ = [
     "Model",
     "MonteCarlo",
     "__version__",
+    "best_size",
     "compare",
     "eig",
     "enbs",
@@ -41,6 +44,7 @@ __all__ = [
     "nested_expectation",
     "nested_monte_carlo",
     "population_value",
+    "prior_sample_size",
     "problems",
     "read_psa",
     "read_psa_files",

@@ -14,7 +14,9 @@ from .phrasing import exact, number, printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GIVEN = frozenset({"wtp", "n", "participants", "best_n", "n_low", "n_high", "draws", "samples", "problem", "runs"})
+_GIVEN = frozenset({"wtp", "participants", "best_n", "draws", "samples", "problem", "runs"}) | {
+    f"{axis}{end}" for axis in ("n", "follow_up") for end in ("", "_low", "_high")
+}
 _MOST_ROWS = 120
 
 

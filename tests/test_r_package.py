@@ -38,7 +38,7 @@ cat(sprintf("%.17g", unlist(result)), reticulate::import("evsi_ps")$`__file__`, 
 
 
 def test_every_public_python_name_is_in_r_or_has_a_reason():
-    designs = {name: "study" + re.sub("[A-Z]", lambda m: "_" + m[0].lower(), name) for name in ev.studies.__all__}
+    designs = {name: "study" + re.sub("[A-Z]+", lambda m: "_" + m[0].lower(), name) for name in ev.studies.__all__}
     wanted = {name: OTHER_NAMES.get(name, name) for name in ev.__all__} | designs
     assert {name for name, in_r in wanted.items() if in_r not in EXPORTS} == NOT_IN_R.keys()
 

@@ -8,39 +8,48 @@ from typing import Any
 import pandas as pd
 
 from ..checks import as_list
+from ..design.best_size import best_size
 from ..design.population import population_value
 from ..design.sampling_benefit import enbs
+from ..errors import InputError
 from ..loading.files import read_psa, read_psa_files
 from ..measures.comparison import compare
 from ..measures.information import eig
 from ..measures.nested import nested_expectation
+from ..measures.prior_size import prior_sample_size
+from ..measures.simulated import named_designs
 from ..measures.voi import evpi, evppi, evsi
+from ..phrasing import argument
 from ..problems.medical import example
 from ..reporting.report import report
 from ..smoothing.bound import mse_bound
-from .objects import Spec, estimate_of, psa_of, psa_spec, recognised_psa, result_spec, study_of
+from ..studies.base import Plan
+from .designs import study_of
+from .objects import Spec, psa_of, psa_spec, recognised_psa
+from .results import estimate_of, result_spec
 
 
-def _on_psa(function: Callable[..., Any], psa: Spec, **options: Any) -> Any:
+def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None, **options: Any) -> Any:
+    """`usual_n` is the size of a design that has an `n`, where none was given."""
     if "study" in options:
         options["study"] = study_of(options["study"])
+        if usual_n and all(design._axis == "n" for design in named_designs(options["study"]).values()):
+            options.setdefault("n", usual_n)
     result = function(psa_of(psa), **options)
+    if function is prior_sample_size:
+        return result
     return str(result) if function is report else result_spec(result)
 
 
 def _enbs(table: pd.DataFrame, about: Spec, per_n: bool, **options: Any) -> Spec:
-    """With `per_n`, costs are for each unit of n rather than each participant, as in voi."""
+    """With `per_n`, the cost per participant is for each unit of n, as in voi."""
     result = estimate_of(table, about)
-    if per_n and (heads := result.participants):
-
-        def recounted(table: pd.DataFrame) -> pd.DataFrame:
-            return table.assign(participants=[heads[row.get("study", ""), row["n"]] for _, row in table.iterrows()])
-
-        found = enbs(replace(result, participants={(name, n): n for name, n in heads}), **options)
-        found = replace(found, table=recounted(found.table), best=recounted(found.best))
-    else:
-        found = enbs(result, **options)
-    return result_spec(found, measure="enbs", best=found.best, people=found.people, currency=result.currency)
+    if per_n and "follow_up" in table:
+        raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
+    if per_n and result.participants:
+        plans = result._plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+        result = replace(result, _plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
+    return result_spec(enbs(result, **options))
 
 
 def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
@@ -48,7 +57,10 @@ def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
 
 
 CALLS: dict[str, Callable[..., Any]] = {
-    **{function.__name__: partial(_on_psa, function) for function in (evpi, evppi, evsi, compare, report)},
+    **{
+        function.__name__: partial(_on_psa, function)
+        for function in (evpi, evppi, evsi, compare, best_size, prior_sample_size, report)
+    },
     "enbs": _enbs,
     "population_value": _population_value,
     "people": population_value,

@@ -1,6 +1,6 @@
-"""The package's objects as the plain data that R keeps, and back."""
+"""A PSA as the plain data that R keeps, and back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import as_list
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..io.table import Table
@@ -19,14 +18,9 @@ from ..layout.roles.categories import as_categorical
 from ..layout.rows.tables import Input
 from ..layout.shape.ids import is_id
 from ..layout.words import WEAK_WORDS, names_id
-from ..measures.diagnostics import Diagnostic
-from ..measures.estimate import Estimate
 from ..options import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..psa.draws import PSA
-from ..results import Tabular
-from ..studies.base import Combined, Custom, Study
-from ..studies.notation import make
 
 Spec = dict[str, Any]
 
@@ -116,57 +110,3 @@ def psa_spec(psa: PSA) -> Spec:
         "account": pd.DataFrame(psa._account.lines, columns=["label", "text"]),
         "files": pd.DataFrame(files, columns=["name", "path", "size", "time"]),
     }
-
-
-def _simulator(callback: Callable[..., Any]) -> Callable[..., Any]:
-    def datagen_fn(parameters: pd.DataFrame, n: int, rng: np.random.Generator) -> Any:
-        return callback(n, int(rng.integers(2**31 - 1)))  # R has the inputs already, and needs only a seed
-
-    return datagen_fn
-
-
-def study_of(spec: Spec) -> Study | dict[str, Any]:
-    if "designs" in spec:
-        return {name: study_of(item) for name, item in spec["designs"].items()}
-    options = {name: value for name, value in (spec.get("options") or {}).items() if value is not None}
-    if spec["design"] == "Combined":
-        return Combined(*(study_of(part) for part in spec["values"]))  # type: ignore[arg-type]
-    if spec["design"] == "Custom":
-        return Custom(_simulator(options.pop("simulate")), **options)
-    return make(spec["design"], as_list(spec.get("values") or []), options)
-
-
-def result_spec(result: Tabular, **more: Any) -> Spec:
-    notes = pd.DataFrame(
-        [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in result._verdict()],
-        columns=["text", "code", "serious"],
-    )
-    about = {"heading": [result._heading(), *result._context()], "diagnostics": notes}
-    if isinstance(result, Estimate):
-        about |= {
-            name: getattr(result, name)
-            for name in ("measure", "method", "draws", "currency", "ceilings", "seed", "repeats", "people")
-        }
-        if result.participants and result.studies:
-            rows = [(name, n, heads, result.studies[name]) for (name, n), heads in result.participants.items()]
-            about["designs"] = pd.DataFrame(rows, columns=["study", "n", "participants", "description"])
-    return {"table": result.table, "about": about | more}
-
-
-def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
-    designs = about.get("designs")
-    optional: Spec = {name: about.get(name) for name in ("currency", "ceilings", "seed", "repeats", "people", "method")}
-    return Estimate(
-        table=table.astype({"n": int}) if "n" in table else table,
-        diagnostics=tuple(
-            Diagnostic(text, code, bool(serious))
-            for text, code, serious in about["diagnostics"].itertuples(index=False)
-        ),
-        studies=None if designs is None else dict(zip(designs["study"], designs["description"], strict=True)),
-        participants=None
-        if designs is None
-        else {(name, int(n)): int(heads) for name, n, heads, _ in designs.itertuples(index=False)},
-        **optional,
-        measure=about["measure"],
-        draws=about["draws"],
-    )

@@ -1,5 +1,6 @@
 """The command line: parse, call, print."""
 
+import functools
 import sys
 import warnings
 from collections.abc import Sequence
@@ -18,7 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     with speaking("shell"), warnings.catch_warnings():
         warnings.simplefilter("default", EvsiWarning)
-        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        say_once = functools.cache(say)
+        warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         try:
             # On Windows, Click would expand ~, $name, %name% and wildcards in every argument, formulas included.
             app(args=arguments, prog_name="evsi-ps", windows_expand_args=False)

@@ -9,17 +9,21 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from ..checks import as_list
+import numpy as np
+
+from ..checks import as_list, real
 from ..design.population import Population
-from ..design.sampling_benefit import mean_and_sd
+from ..design.terms import COSTS, Terms
 from ..errors import InputError, warn
 from ..io.content import Content
 from ..io.provenance import SourceFile
+from ..measures.means import Means
 from ..measures.simulated import checked_inputs, checked_sizes
 from ..options import ROLES, Kind, declared
 from ..phrasing import nearest, quoted, speaking
 from ..psa.draws import PSA
 from ..smoothing.methods import resolve
+from ..studies.base import Study
 from ..studies.notation import parse_study
 from .parsing import numbers
 from .source import Source, load_psa, with_coda_partners
@@ -47,8 +51,11 @@ _FILE_KEYS = ("files", *(f"{role}_file" for role in ROLES))
 _PSA: _Schema = {option.name: _TYPES.get(option.kind, _COLUMNS) for option in declared(files=True)}
 _PSA |= dict.fromkeys(_FILE_KEYS, (str, list))
 _POPULATION: _Schema = dict.fromkeys((item.name for item in fields(Population)), _NUMBER) | {"discounting": (str,)}
-_COSTS = ("setup_cost", "cost_per_participant")
-_STUDY: _Schema = {"name": (str,), "design": (str,), "n": (int, str, list)} | dict.fromkeys(_COSTS, (*_NUMBER, list))
+_SIZES: _Schema = {"n": (int, str, list), "follow_up": (*_NUMBER, str, list)}
+_TERMS: _Schema = dict.fromkeys(COSTS, (*_NUMBER, list))
+_TERMS |= {"budget": _NUMBER, "recruitment_rate": _NUMBER, "time_unit": (str,), "delay": _NUMBER}
+_TERMS |= {"arms": (list,), "meanwhile": (str,)}
+_STUDY: _Schema = {"name": (str,), "design": (str,)} | _SIZES | _TERMS
 
 
 @dataclass(frozen=True)
@@ -79,7 +86,7 @@ class Analysis:
         if "population" in keys:
             analysis._check(keys["population"], _POPULATION, "population.", ("population", "horizon"))
         for number, study in enumerate(keys.get("studies", ()), 1):
-            analysis._check(study, _STUDY, f"studies[{number}].", ("design", "n"))
+            analysis._check(study, _STUDY, f"studies[{number}].", ("design",))
         return analysis
 
     def _check(
@@ -148,26 +155,47 @@ class Analysis:
         if "population" in keys:
             with self._at("population", "population"):
                 Population(**keys["population"])
-        studies: dict[str, dict[str, Any]] = {key: {} for key in ("study", "n", *_COSTS)}
-        for number, entry in enumerate(keys.get("studies", ()), 1):
+        options |= keys.get("population", {})
+        return options | self._studies(psa)
+
+    def _studies(self, psa: PSA) -> dict[str, dict[str, Any]]:
+        """Each keyword that any study has, as a dict by study."""
+        entries = self.keys.get("studies", ())
+        used = [key for key in (*_SIZES, *_TERMS) if any(key in entry for entry in entries)]
+        found: dict[str, dict[str, Any]] = {key: {} for key in ("study", *used)}
+        for number, entry in enumerate(entries, 1):
             name = entry.get("name", f"Study {number}")
-            if name in studies["study"]:
+            if name in found["study"]:
                 raise InputError(f"{self.path}, key studies[{number}].name: {quoted(name)} is repeated.")
             with self._at(f"studies[{number}].design"):
-                studies["study"][name] = parse_study(entry["design"])
-                checked_inputs(psa, studies["study"][name])
-            with self._at(f"studies[{number}].n"):
-                studies["n"][name] = checked_sizes(
-                    numbers([entry["n"]], "n") if isinstance(entry["n"], str) else entry["n"]
+                design = found["study"][name] = parse_study(entry["design"])
+                checked_inputs(psa, design)
+            if not used:
+                raise InputError(
+                    f"{self.path}, key studies[{number}].{design._axis}: it is missing. Give the sizes to try, or the "
+                    "study's costs so that they can be chosen."
                 )
-            for cost in _COSTS:
-                with self._at(f"studies[{number}].{cost}"):
-                    if cost in entry:
-                        mean_and_sd(entry[cost], cost)
-                        studies[cost][name] = entry[cost]
-                    elif any(cost in other for other in keys["studies"]):
-                        raise InputError(
-                            "it is missing, although another study has it. Write 0 if there is no such cost."
-                        )
-        options |= keys.get("population", {})
-        return options | {key: value for key, value in studies.items() if value}
+            for key in used:
+                with self._at(f"studies[{number}].{key}"):
+                    found[key][name] = self._of_a_study(entry, key, design, psa)
+        return found if entries else {}
+
+    def _of_a_study(self, entry: Mapping[str, Any], key: str, design: Study, psa: PSA) -> Any:
+        if key not in entry:
+            if key in COSTS:
+                raise InputError("it is missing, although another study has it. Write 0 if there is no such cost.")
+            if key in _SIZES:
+                raise InputError(
+                    "it is missing, although another study has it. Give sizes for every study or for none."
+                )
+            return self.keys.get("population", {}).get("delay", 0) if key == "delay" else None
+        value = entry[key]
+        if key in _SIZES:
+            if key != design._axis:
+                raise InputError(f"this design's size is its {design._axis}, so write that instead.")
+            return checked_sizes(numbers([value], key) if isinstance(value, str) else value, design._axis)
+        if key == "delay":
+            return real(value, key, 0)
+        only_the_names = Means(tuple(psa.strategies), np.zeros((1, len(psa.strategies))), None)
+        Terms.checked(Population(1, 1), design._axis, only_the_names, **{key: value})
+        return value

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 import typer
 
 from ..design import sampling_benefit
+from ..design.best_size import best_size
 from ..design.population import population_value
 from ..errors import InputError
 from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
-from ..measures import comparison, voi
+from ..measures import comparison, prior_size, voi
 from ..measures.estimate import Estimate
 from ..parallel import process_pool
 from ..problems import convergence
@@ -20,12 +21,13 @@ from ..reporting import style
 from ..reporting.report import report as write_report
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
+from ..studies.notation import parse_study
 from ..version import __version__
 from .analysis import Analysis
 from .groups import with_groups
 from .output import Format, Output, progress_bar, say
 from .parsing import names, numbers, pairs
-from .research import Costs, Research, Stakes
+from .research import Research, Stakes, Terms
 from .source import Source
 
 app = typer.Typer(
@@ -139,7 +141,7 @@ def enbs(
     *,
     research: Research,
     stakes: Stakes,
-    costs_of_study: Costs,
+    terms: Terms,
     participants: Participants = None,
     tolerance: Annotated[float, typer.Option(help="The share of the best ENBS that counts as near-optimal.")] = 0.05,
     method: Method = DEFAULT,
@@ -147,10 +149,36 @@ def enbs(
     out: Output,
     source: Source,
 ) -> None:
-    """Whether a study is worth its cost, and its best size."""
-    options = stakes.options(needed=True) | costs_of_study.options()
-    result = _evsi(source, research, wtp, method, gam_formula)
-    out.show(sampling_benefit.enbs(result, participants=participants, tolerance=tolerance, **options))
+    """Whether a study is worth its cost, and its best size. Without --n, it chooses the sizes to try."""
+    options = stakes.options(needed=True) | terms.options()
+    if research.study and not (research.n or research.follow_up or research.summaries or participants):
+        options |= research.options() | {"method": method, "gam_formula": gam_formula, "tolerance": tolerance}
+        psa = source.load()
+        with progress_bar("Sizes") as progress:
+            found = best_size(psa, wtp=psa._one_wtp(numbers(wtp, "wtp")), progress=progress, **options)
+    else:
+        result = _evsi(source, research, wtp, method, gam_formula)
+        found = sampling_benefit.enbs(result, participants=participants, tolerance=tolerance, **options)
+    out.show(found)
+
+
+@app.command()
+@with_groups
+def prior_sample_size(
+    study: Annotated[str, typer.Option(metavar="DESIGN", help='A design, such as "Binary(p)".')],
+    n: Annotated[list[str] | None, typer.Option("--n", "-n", metavar="SIZES", help="By default 100.")] = None,
+    parameters: Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="By default the design's.")] = None,
+    rng: Annotated[int | None, typer.Option("--rng", "--seed", help="The seed.")] = None,
+    *,
+    out: Output,
+    source: Source,
+) -> None:
+    """How many people in such a study today's knowledge of each parameter is worth."""
+    sizes: Any = numbers(n, "n") or 100
+    table = prior_size.prior_sample_size(
+        source.load(), study=parse_study(study), n=sizes, parameters=names(parameters), rng=rng
+    )
+    out.write(table, table_text(table, whole=True))
 
 
 @app.command()
@@ -183,7 +211,7 @@ def report(
     *,
     research: Research,
     stakes: Stakes,
-    costs_of_study: Costs,
+    terms: Terms,
     participants: Participants = None,
     source: Source,
 ) -> None:
@@ -204,7 +232,7 @@ def report(
     typed |= {"method": method, "participants": participants}
     options = analysis.options(psa) if analysis else {}
     options |= {name: value for name, value in typed.items() if value is not None}
-    options |= research.options() | stakes.options(known=options) | costs_of_study.options()
+    options |= research.options() | stakes.options(known=options) | terms.options()
     with progress_bar("Report") as progress:
         say(f"Wrote {write_report(psa, output, progress=progress, **options)}")
 

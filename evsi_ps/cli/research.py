@@ -3,7 +3,7 @@
 import os
 import re
 import runpy
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +12,9 @@ import typer
 
 from ..errors import InputError
 from ..phrasing import argument, quoted
-from ..studies.base import Custom, Study
+from ..quoting import split, unquoted
+from ..studies.base import Study
+from ..studies.custom import Custom
 from ..studies.notation import parse_study
 from .parsing import amount, names, numbers
 
@@ -47,10 +49,37 @@ def _named(typed: list[str], name: str) -> dict[str, str]:
     return found
 
 
-def _per_design(typed: list[str] | None, name: str) -> Any:
-    if not typed or not any("=" in text for text in typed):
-        return numbers(typed, name)
-    return {label: numbers([value], name) for label, value in _named(typed, name).items()}
+def _per_design(typed: list[str] | None, name: str, read: Callable[[list[str], str], Any] = numbers) -> Any:
+    if not typed:
+        return None
+    if not any(re.match(r"""[^="'`]+=""", text) for text in typed):
+        return read(typed, name)
+    return {label: read([value], name) for label, value in _named(typed, name).items()}
+
+
+def _one_amount(typed: list[str], name: str) -> float | None:
+    """Given again, the last counts."""
+    return amount(typed[-1], name)
+
+
+def _one_length_of_time(typed: list[str], name: str) -> float:
+    """Years are never in the thousands, so 1.125 is not queried."""
+    try:
+        return float(typed[-1])
+    except ValueError:
+        raise InputError(f"{argument(name)}: {quoted(typed[-1])} is not a number.") from None
+
+
+def _one_name(typed: list[str], name: str) -> str:
+    return unquoted(typed[-1])
+
+
+def _names_in_order(typed: list[str], name: str) -> list[str]:
+    return [unquoted(item) for text in typed for item in split(text)]
+
+
+def _by_design(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=f"[NAME=]{metavar}", help=text)
 
 
 @dataclass(frozen=True)
@@ -68,6 +97,9 @@ class Research:
     n: Annotated[
         list[str] | None, typer.Option("--n", "-n", metavar="[NAME=]SIZES", help="Sizes: 100, a list, or FROM:TO:STEP.")
     ] = None
+    follow_up: Annotated[
+        list[str] | None, _by_design("TIMES", "For an OngoingTrial, in place of --n: lengths of further follow-up.")
+    ] = None
     rng: Annotated[int | None, typer.Option("--rng", "--seed", help="The seed.")] = None
     repeats: Annotated[int | None, typer.Option(help="Data sets to simulate for each draw.")] = None
 
@@ -79,7 +111,8 @@ class Research:
         """The keywords of `evsi` that were given."""
         designs = {label: _design(text) for label, text in _named(self.study or [], "study").items()}
         given = asdict(self) | {"summaries": names(self.summaries), "study": designs.get("", designs) or None}
-        return {name: value for name, value in (given | {"n": _per_design(self.n, "n")}).items() if value is not None}
+        given |= {"n": _per_design(self.n, "n"), "follow_up": _per_design(self.follow_up, "follow_up")}
+        return {name: value for name, value in given.items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -90,14 +123,18 @@ class Stakes:
     horizon: Annotated[float | None, typer.Option(help="Years for which the decision stays relevant.")] = None
     discount: Annotated[float | None, typer.Option(help="The yearly discount rate; by default 0.035.")] = None
     discounting: Annotated[str | None, typer.Option(help="yearly (the default) or continuous.")] = None
-    delay: Annotated[float | None, typer.Option(help="Years until the results arrive.")] = None
+    prevalent: Annotated[str | None, typer.Option(metavar="NUMBER", help="People who have the condition already.")] = (
+        None
+    )
+    delay: Annotated[list[str] | None, _by_design("YEARS", "Years until the results, after any recruitment.")] = None
     uptake: Annotated[float | None, typer.Option(help="The share of people whose treatment follows the results.")] = (
         None
     )
 
     def options(self, *, needed: bool = False, known: Container[str] = ()) -> dict[str, Any]:
         """The keywords of `population_value` that were given. Some may be `known` already."""
-        typed = asdict(self) | {"population": amount(self.population, "population")}
+        typed = asdict(self) | {name: amount(getattr(self, name), name) for name in ("population", "prevalent")}
+        typed["delay"] = _per_design(self.delay, "delay", _one_length_of_time)
         given = {name: value for name, value in typed.items() if value is not None}
         if (given or needed) and not all(name in given or name in known for name in ("population", "horizon")):
             raise InputError("Say whom the decision affects, as in --population 5000 --horizon 10.")
@@ -105,14 +142,32 @@ class Stakes:
 
 
 @dataclass(frozen=True)
-class Costs:
-    setup_cost: Annotated[
-        list[str] | None, typer.Option(metavar="[NAME=]COST", help="An amount, or a 95% range LOW,HIGH.")
+class Terms:
+    setup_cost: Annotated[list[str] | None, _by_design("COST", "An amount, or a 95% range LOW,HIGH.")] = None
+    cost_per_participant: Annotated[list[str] | None, _by_design("COST", "The same, for each participant.")] = None
+    cost_per_cluster: Annotated[list[str] | None, _by_design("COST", "The same, for each cluster.")] = None
+    cost_per_time: Annotated[
+        list[str] | None, _by_design("COST", "The same, for each unit of the design's accrual and follow-up.")
     ] = None
-    cost_per_participant: Annotated[
-        list[str] | None, typer.Option(metavar="[NAME=]COST", help="An amount, or a 95% range LOW,HIGH.")
+    budget: Annotated[list[str] | None, _by_design("AMOUNT", "The most that the study may cost.")] = None
+    recruitment_rate: Annotated[list[str] | None, _by_design("NUMBER", "Participants recruited each year.")] = None
+    time_unit: Annotated[
+        list[str] | None, _by_design("UNIT", "That of the design's follow-up: days, weeks, months or years.")
+    ] = None
+    arms: Annotated[list[str] | None, _by_design("STRATEGIES", "Each arm's strategy, with the controls first.")] = None
+    meanwhile: Annotated[
+        list[str] | None, _by_design("STRATEGY", "What everyone else has until the results; by default the best.")
     ] = None
 
     def options(self) -> dict[str, Any]:
-        """The costs that were given, as keywords of `enbs`."""
-        return {name: _per_design(typed, name) for name, typed in asdict(self).items() if typed}
+        """Those that were given, as keywords of `enbs`."""
+        readers: dict[str, Callable[[list[str], str], Any]] = {
+            "budget": _one_amount,
+            "recruitment_rate": _one_amount,
+            "time_unit": _one_name,
+            "arms": _names_in_order,
+            "meanwhile": _one_name,
+        }
+        return {
+            name: _per_design(typed, name, readers.get(name, numbers)) for name, typed in asdict(self).items() if typed
+        }

@@ -1,6 +1,7 @@
 """From value per person to value for everyone whom the decision affects."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import overload
 
@@ -20,9 +21,11 @@ class Population:
     discounting: str = "yearly"
     delay: float = 0.0
     uptake: float = 1.0
+    prevalent: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.real(self.population, "population", 0, 1e15, above=True)
+        checks.real(self.prevalent, "prevalent", 0, 1e15)
+        checks.real(self.population, "population", 0, 1e15, above=not self.prevalent)
         checks.real(self.horizon, "horizon", 0, 1e6, above=True)
         checks.real(self.uptake, "uptake", 0, 1)
         checks.choice(self.discounting, "discounting", ("yearly", "continuous"))
@@ -31,6 +34,8 @@ class Population:
                 f"{argument('discount')} is a yearly fraction: for {exact(self.discount)}%, give "
                 f"{exact(self.discount / 100)}."
             )
+        if isinstance(self.delay, Mapping):
+            raise InputError(f"A {argument('delay')} for each design is for an ENBS. Here, give one number.")
         checks.real(self.delay, "delay", 0)
 
     def _years(self, until: float) -> float:
@@ -42,15 +47,45 @@ class Population:
         whole, rate = math.floor(until), math.log1p(self.discount)
         return math.expm1(-rate * whole) / math.expm1(-rate) + (until - whole) * math.exp(-rate * whole)
 
+    def _discount_factor(self, years: float) -> float:
+        if self.discounting == "continuous":
+            return math.exp(-self.discount * years)
+        return float((1 + self.discount) ** -math.floor(years))
+
+    @property
+    def people_until_the_results(self) -> float:
+        return self.population * self._years(min(self.delay, self.horizon))
+
     @property
     def people(self) -> float:
-        return self.population * self.uptake * (self._years(self.horizon) - self._years(min(self.delay, self.horizon)))
+        """The discounted number who benefit from the results."""
+        if self.delay >= self.horizon:
+            return 0.0
+        yearly = self.population * (self._years(self.horizon) - self._years(self.delay))
+        return self.uptake * (yearly + self.prevalent * self._discount_factor(self.delay))
+
+    def _discounted(self) -> str:
+        return f"discounted {'yearly' if self.discounting == 'yearly' else 'continuously'} at {100 * self.discount:g}%"
+
+    @property
+    def assumptions(self) -> list[str]:
+        found = [
+            f"Each year {exact(self.population)} people face the decision, until {exact(self.horizon)} years from now, "
+            f"{self._discounted()}. Only those who come after the results benefit from them."
+        ]
+        if self.prevalent:
+            found.append(
+                f"Another {exact(self.prevalent)} have the condition already. All of them can still be treated by the "
+                "results when those arrive, and lose nothing by waiting."
+            )
+        share = "Everyone's treatment" if self.uptake == 1 else f"The treatment of {100 * self.uptake:g}% of people"
+        return [*found, f"{share} follows the results, as soon as they arrive."]
 
     def __str__(self) -> str:
-        how = "yearly" if self.discounting == "yearly" else "continuously"
         text = f"{exact(self.population)} a year for {exact(self.horizon)} years"
-        text += f", discounted {how} at {100 * self.discount:g}%"
-        text += f", with results after {exact(self.delay)} years" if self.delay else ""
+        text += f" and {exact(self.prevalent)} now" if self.prevalent else ""
+        text += f", {self._discounted()}"
+        text += f", with results after {exact(round(self.delay, 2))} years" if self.delay else ""
         return text + (f", with {100 * self.uptake:g}% uptake" if self.uptake < 1 else "")
 
 
@@ -64,6 +99,7 @@ def population_value(
     discounting: str = ...,
     delay: float = ...,
     uptake: float = ...,
+    prevalent: float = ...,
 ) -> Estimate: ...
 @overload
 def population_value(
@@ -75,6 +111,7 @@ def population_value(
     discounting: str = ...,
     delay: float = ...,
     uptake: float = ...,
+    prevalent: float = ...,
 ) -> float: ...
 def population_value(
     result: Estimate | float = 1.0,
@@ -85,6 +122,7 @@ def population_value(
     discounting: str = "yearly",
     delay: float = 0.0,
     uptake: float = 1.0,
+    prevalent: float = 0.0,
 ) -> Estimate | float:
     """A result or a number per person, multiplied by the discounted number of people; by default that number itself.
 
@@ -98,8 +136,11 @@ def population_value(
         Years until the results arrive. They come out of the horizon.
     uptake
         The share of people whose treatment follows the results.
+    prevalent
+        People who have the condition already, beside the yearly `population`. They can still be treated by the results
+        when those arrive, and are discounted to then.
     """
-    people = Population(population, horizon, discount, discounting, delay, uptake).people
+    people = Population(population, horizon, discount, discounting, delay, uptake, prevalent).people
     if not isinstance(result, Estimate):
         return checks.real(result, "result") * people
     check_per_person(result)
@@ -108,7 +149,9 @@ def population_value(
     )
     ceilings = result.ceilings
     if ceilings is not None:
-        ceilings = ceilings.assign(**{name: ceilings[name] * people for name in ("evppi", "evpi") if name in ceilings})
+        ceilings = ceilings.assign(
+            **{name: ceilings[name] * people for name in ("limit", "evppi", "evpi") if name in ceilings}
+        )
     return replace(result, table=table, ceilings=ceilings, people=people)
 
 

@@ -1,144 +1,237 @@
-"""The expected net benefit of sampling (ENBS), and the best size of a study."""
+"""The expected net benefit of sampling (ENBS)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+import inspect
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
 from ..measures.diagnostics import Diagnostic, warn_of
-from ..measures.estimate import Estimate
-from ..measures.simulated import by_design
-from ..phrasing import argument, chance, exact, money, quoted
+from ..measures.estimate import Estimate, axis_of, size_text
+from ..measures.means import Means
+from ..measures.simulated import Cell, by_design
+from ..phrasing import argument, chance, exact, money
 from ..results import Tabular
+from ..studies.base import Axis, Plan
+from . import doubts
+from .choices import choices
+from .ledger import Ledger, best_rows, cells_of, forgone
 from .population import Population, check_per_person
+from .terms import Cost, Terms
 
-Cost: TypeAlias = float | Sequence[float]
-Z = 1.959963984540054
+T = TypeVar("T")
+ByDesign: TypeAlias = T | Mapping[str, T]
+
+_MOST_ADVICE = 12  # lines, one for each design and threshold
+_WHAT_THE_CHANCE_IS = (
+    "That chance reflects only uncertain costs and the PSA's limited draws. It is not the chance that the study "
+    "changes the decision, nor that it turns out to have been worthwhile."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ENBS(Tabular):
-    """Whether a study is worth its cost, and at what size.
+    """What a study is worth to the population, less its cost.
 
     Attributes
     ----------
     table
-        For each `study`, `n` and `wtp`: `participants`, `evsi` per person, `population_evsi`, `cost`, `enbs` with its
-        `se`, `lower` and `upper`, and `probability_pays`. The last four allow for uncertain costs and the EVSI's error.
+        For each `study`, size and `wtp`: `participants`, `evsi` per person, `population_evsi`, `cost`, `enbs` with its
+        `se`, `lower` and `upper`, and `probability_pays`. The last four allow for uncertain costs and the PSA's
+        sampling error. Where they apply, also `years_to_results` with the `people` who then benefit, and `forgone`.
     best
-        For each `study` and `wtp`, the row with the highest ENBS, and the near-optimal sizes `n_low` to `n_high`.
+        For each `study` and `wtp`, the row with the highest ENBS within the budget, and the near-optimal sizes `n_low`
+        to `n_high` (for an ongoing trial, `follow_up_low` to `follow_up_high`).
     evsi
         The result that it was computed from.
+    choices
+        With `arms` or `meanwhile`, at one threshold: the net benefit of approving, approving with research, allowing
+        only in research, and rejecting, each over that of deciding on today's evidence.
     """
 
     table: pd.DataFrame
     best: pd.DataFrame
     diagnostics: tuple[Diagnostic, ...]
     evsi: Estimate
-    _population: Population
-    _cost_sd: Floats
+    choices: pd.DataFrame | None
+    _terms: dict[str, Terms]
+    _plans: dict[Cell, Plan]
     _tolerance: float
 
     @property
+    def _top(self) -> pd.Series[Any]:
+        return self.best.iloc[int(self.best["enbs"].argmax())]
+
+    def _population_at(self, row: pd.Series[Any]) -> Population:
+        cell = cells_of(row.to_frame().T)[0]
+        return self._terms[cell[0]].people(self._plans[cell])
+
+    def _is_affordable(self, rows: pd.DataFrame) -> pd.Series[bool]:
+        return rows["cost"] <= np.array([self._terms[name].budget for name, _ in cells_of(rows)])
+
+    def _forgone_under(self, row: pd.Series[Any], populations: Floats, horizons: Floats) -> tuple[Floats, Floats]:
+        """What one study forgoes, and the uncertainty in that and its cost together; each is (horizon, population)."""
+        cell = cells_of(row.to_frame().T)[0]
+        own, plan, wtp = self._terms[cell[0]], self._plans[cell], np.array([row.get("wtp", 0.0)])
+        found = np.zeros((2, len(horizons), len(populations)))
+        if own.arms or own.meanwhile:
+            for down, across in np.ndindex(len(horizons), len(populations)):
+                people = replace(own.population, population=float(populations[across]), horizon=float(horizons[down]))
+                found[:, down, across] = np.ravel(forgone(replace(own, population=people), plan, self.evsi._means, wtp))
+        return found[0], np.hypot(found[1], own.cost(plan)[1])
+
+    @property
     def people(self) -> float:
-        """The discounted number of people who benefit."""
-        return self._population.people
+        """The discounted number of people who benefit. Where that depends on the study, from the best one."""
+        return self._population_at(self._top).people
+
+    def _best_size(self, axis: Axis) -> float:
+        if axis not in self.best or ("wtp" in self.best and self.best["wtp"].nunique() > 1):
+            kind = "a simulated study" if axis == "n" else "an ongoing trial"
+            raise InputError(f"There is one best {axis} only for {kind} at one WTP. See .best for the rest.")
+        return float(self._top[axis]) if self._top["enbs"] > 0 else 0
 
     @property
     def best_n(self) -> int:
         """The best size of the best design, or 0 if no study pays."""
-        if "n" not in self.best or ("wtp" in self.best and self.best["wtp"].nunique() > 1):
-            raise InputError("There is one best size only for a simulated study at one WTP. See .best for the rest.")
-        row = self.best.iloc[int(self.best["enbs"].argmax())]
-        return int(row["n"]) if row["enbs"] > 0 else 0
+        return int(self._best_size("n"))
+
+    @property
+    def best_follow_up(self) -> float:
+        """For an ongoing trial, the best further follow-up, or 0 if none pays."""
+        return self._best_size("follow_up")
+
+    @property
+    def assumptions(self) -> dict[str, list[str]]:
+        """For each design, in plain words: what it informs, whose baseline, the delay, and who benefits."""
+        of_the_study = self.evsi.assumptions or {}
+        return {
+            name: [*of_the_study.get(name, ()), *own.assumptions(self.evsi.currency)]
+            for name, own in self._terms.items()
+        }
 
     def _heading(self) -> str:
-        currency = f" ({self.evsi.currency})" if self.evsi.currency else ""
-        return f"Expected net benefit of sampling{currency} for {self.people:,.0f} people: {self._population}"
+        title = "Expected net benefit of sampling" + (f" ({self.evsi.currency})" if self.evsi.currency else "")
+        population = self._population_at(self._top)
+        if "people" in self.table:
+            return f"{title}: {replace(population, delay=0)}"
+        return f"{title} for {self.people:,.0f} people: {population}"
 
     def _context(self) -> Sequence[str]:
-        return self.evsi._context()
+        timing = [f"{name or 'Timing'}: {own.timing}" for name, own in self._terms.items()]
+        return [*self.evsi._context(), *(timing if "people" in self.table else ())]
+
+    def _size(self, row: pd.Series[Any]) -> str:
+        if "n" in row:
+            return f"n = {exact(row['n'])} ({exact(row['participants'])} participants)"
+        if "follow_up" not in row:
+            return "this size"
+        unit = self._terms[row.get("study", "")].time_unit
+        return size_text("follow_up", row["follow_up"]) + (f" {unit}s" if unit else "")
 
     def _advice(self, row: pd.Series[Any]) -> str:
         """One row of `best` in words."""
-        net = money(row["enbs"], self.evsi.currency)
-        size = f"n = {exact(row['n'])} ({exact(row['participants'])} participants)" if "n" in row else "this size"
-        odds = f"the chance that it pays is {chance(row['probability_pays'])}"
+        axis, size, net = axis_of(self.best), self._size(row), money(row["enbs"], self.evsi.currency)
+        terms = self._terms[row.get("study", "")]
+        study = (
+            f"If everyone else has {terms.meanwhile} until the results, the study" if terms.meanwhile else "The study"
+        )
+        if terms.is_free:
+            return f"Before its costs, the study is worth {net} at {size}."
+        above_zero = chance(row["probability_pays"])
+        worth = f"its expected net benefit is {net}, and the chance that this is above zero is {above_zero}"
         if row["enbs"] <= 0:
-            best = f"At best, with {size}, its expected net benefit is {net}, and {odds}."
-            return f"The study does not pay{' at any size tried' * ('n' in row)}. {best}"
-        text = f"The study pays{' best' * ('n' in row)} at {size}: its expected net benefit is {net}, and {odds}."
-        if "n" in row and row["n_low"] < row["n_high"]:
-            sizes = f"{exact(row['n_low'])} to {exact(row['n_high'])}"
-            text += f" Sizes from {sizes} are within {100 * self._tolerance:g}% of that."
+            return f"{study} does not pay{' at any size tried' if axis else ''}. At best, with {size}, {worth}."
+        text = f"{study} {'pays best' if axis else 'pays'} at {size}: {worth}."
+        if axis and row[f"{axis}_low"] < row[f"{axis}_high"]:
+            sizes = f"{exact(row[f'{axis}_low'])} to {exact(row[f'{axis}_high'])}"
+            kind = "Sizes" if axis == "n" else "Follow-ups"
+            text += f" {kind} from {sizes} are within {100 * self._tolerance:g}% of that."
         return text
 
-    def _verdict(self) -> Sequence[str]:
-        if len(self.best) > 12:
-            return ["The best size at each WTP is in .best.", *self.diagnostics]
-        return [
-            *(_label(row, self.best, ": ") + self._advice(row) for _, row in self.best.iterrows()),
-            *self.diagnostics,
+    def _caveat(self) -> list[str]:
+        """What the chance in `_advice` is not."""
+        return [] if all(own.is_free for own in self._terms.values()) else [_WHAT_THE_CHANCE_IS]
+
+    def _choice(self) -> list[str]:
+        if self.choices is None:
+            return []
+        ranked = self.choices.sort_values("net_benefit", ascending=False, kind="stable")
+        values = [
+            f"{row['choice'].lower()}, {money(row['net_benefit'], self.evsi.currency)}" for _, row in ranked.iterrows()
         ]
+        new = self.choices["strategy"].iloc[0]
+        return [f"The choices for {new}, best first, against deciding on today's evidence: {'; '.join(values)}."]
+
+    def _verdict(self) -> Sequence[str]:
+        if len(self.best) > _MOST_ADVICE:
+            return ["The best size at each WTP is in .best.", *self.diagnostics]
+        labels = [doubts.label(row, self.best) for _, row in self.best.iterrows()]
+        advice = [self._advice(row) for _, row in self.best.iterrows()]
+        lines = [f"{label}: {text}" if label else text for label, text in zip(labels, advice, strict=True)]
+        return [*lines, *self._caveat(), *self._choice(), *self.diagnostics]
 
 
-def _label(row: pd.Series[Any], best: pd.DataFrame, ending: str = "") -> str:
-    parts = [str(row["study"])] if "study" in row else []
-    parts += [f"WTP {exact(row['wtp'])}"] if "wtp" in row and best["wtp"].nunique() > 1 else []
-    return ", ".join(parts) + ending * bool(parts)
+def terms_by_design(names: Iterable[str], axis: Axis, means: Means | None, **given: Any) -> dict[str, Terms]:
+    """From the keywords of `enbs`, some of which may be dicts by design."""
+    names = list(names)
+    shared = {name: given.pop(name) for name in Population.__dataclass_fields__ if name != "delay" and name in given}
+    each = {name: by_design(value, names, name) for name, value in ({"delay": 0.0} | given).items()}
+    terms = {}
+    for design in names:
+        own = {name: values[design] for name, values in each.items()}
+        terms[design] = Terms.checked(Population(**shared, delay=own.pop("delay")), axis, means, **own)
+    return terms
 
 
-def mean_and_sd(cost: Cost, name: str) -> tuple[float, float]:
-    ends = [checks.real(end, name, 0) for end in checks.as_list(cost)]
-    if len(ends) not in (1, 2, 3) or ends != sorted(ends):
+def _plans(result: Estimate, terms: Mapping[str, Terms], participants: int | None) -> dict[Cell, Plan]:
+    if result.participants is not None and participants is not None:
+        raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
+    if result.participants is not None:
+        return result._plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+    own = terms[""]
+    if participants is None and (own.costs["cost_per_participant"][0] or own.recruitment_rate or own.arms):
         raise InputError(
-            f"{argument(name)} must be one amount, or the low and high ends of a 95% range, but is {quoted(cost)}."
+            f"This EVSI came from summaries, so say how many people that study has with {argument('participants')}."
         )
-    return float(np.median(ends)), (ends[-1] - ends[0]) / (2 * Z)
+    each, left_over = divmod(checks.whole(participants or 0, "participants"), max(len(own.arms), 1))
+    return {("", None): Plan(tuple(each + (arm < left_over) for arm in range(max(len(own.arms), 1))))}
 
 
-def probability_pays(net: Floats, sd: Floats) -> Floats:
-    return np.where(sd > 0, ndtr(net / np.where(sd > 0, sd, 1)).clip(1e-15, 1 - 1e-15), net > 0)
+def _within_the_budget(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    affordable = table[ledger.columns["cost"] <= ledger.columns["budget"]]
+    if not len(affordable):
+        raise InputError(
+            f"No size tried is within the {argument('budget')}: the cheapest costs {exact(table['cost'].min())}. Try "
+            "smaller sizes, or raise it."
+        )
+    return affordable
 
 
-def _best_rows(table: pd.DataFrame, tolerance: float) -> pd.DataFrame:
-    if "n" not in table:
-        return table.copy()
-    studies = table[table["n"] > 0] if (table["n"] > 0).any() else table
-    groups = [studies[name] for name in ("study", "wtp") if name in table] or [studies["n"] * 0]
-    by = studies.groupby(groups, sort=False)["enbs"]
-    top = by.transform("max")
-    near = studies["n"].where(studies["enbs"] >= top - tolerance * top.abs()).groupby(groups, sort=False)
-    best = studies.assign(n_low=near.transform("min").astype(int), n_high=near.transform("max").astype(int))
-    return best.loc[by.idxmax()].reset_index(drop=True)
-
-
-def _edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Diagnostic]:
-    if "n" not in table:
-        return
-    sizes = (
-        table[table["n"] > 0].groupby(table["study"] if "study" in table else table["n"] * 0)["n"].agg(["min", "max"])
+def weigh(
+    result: Estimate, terms: dict[str, Terms], plans: dict[Cell, Plan], tolerance: float, *, searched: bool
+) -> ENBS:
+    """The ENBS at each size in `result`. If the sizes were `searched` for, their ends are no grid's edges."""
+    for (name, _), plan in plans.items():
+        terms[name].check_against(plan, f"{name}: " if name else "")
+    ledger = Ledger.of(result, terms, plans)
+    delays = {own.population.delay for own in terms.values()}
+    table = ledger.table(
+        with_timing=len(delays) > 1 or any(own.recruitment_rate or own.time_unit for own in terms.values()),
+        with_forgone=any(own.arms or own.meanwhile for own in terms.values()),
     )
-    ends = sizes.reindex(best["study"] if "study" in best else best["n"] * 0).to_numpy()
-    several = ends[:, 0] < ends[:, 1]
-    # A study that loses money loses least when smallest, and that is no reason to look below the grid.
-    for at_edge, side, cure in (
-        ((best["n"] == ends[:, 1]) & (several | (best["enbs"] > 0)), "largest", "larger"),
-        ((best["n"] == ends[:, 0]) & several & (best["enbs"] > 0), "smallest", "smaller"),
-    ):
-        if at_edge.any():
-            labels = [_label(row, best) for _, row in best[at_edge][:3].iterrows()]
-            where = f" ({'; '.join(labels)}{' and more' if at_edge.sum() > 3 else ''})" if labels[0] else ""
-            text = f"The best size is at the edge of the grid{where}: it is the {side} tried. Try {cure} sizes too."
-            yield Diagnostic(text, "edge", True)
+    best = best_rows(_within_the_budget(table, ledger), tolerance)
+    notes = [*(() if searched else doubts.of_edges(table, best)), *doubts.of_terms(table, terms, plans)]
+    warn_of(notes)
+    notes += [note for note in result.diagnostics if note.serious]
+    return ENBS(table, best, tuple(notes), result, choices(result, terms, plans), terms, plans, tolerance)
 
 
 def enbs(
@@ -146,87 +239,90 @@ def enbs(
     *,
     population: float,
     horizon: float,
-    setup_cost: Cost | Mapping[str, Cost] = 0.0,
-    cost_per_participant: Cost | Mapping[str, Cost] = 0.0,
+    setup_cost: ByDesign[Cost] = 0.0,
+    cost_per_participant: ByDesign[Cost] = 0.0,
+    cost_per_cluster: ByDesign[Cost] = 0.0,
+    cost_per_time: ByDesign[Cost] = 0.0,
     discount: float = 0.035,
     discounting: str = "yearly",
-    delay: float = 0.0,
+    delay: ByDesign[float] = 0.0,
+    recruitment_rate: ByDesign[float | None] = None,
+    time_unit: ByDesign[str | None] = None,
     uptake: float = 1.0,
+    prevalent: float = 0.0,
+    arms: ByDesign[Sequence[str] | None] = None,
+    meanwhile: ByDesign[str | None] = None,
+    budget: ByDesign[float | None] = None,
     participants: int | None = None,
     tolerance: float = 0.05,
 ) -> ENBS:
-    """The population EVSI less the study's cost, at each size in `result`, and the best size.
+    """The population EVSI less the study's cost, at each size in `result`, and the best of those sizes.
+
+    The costs, the timing, `arms`, `meanwhile` and `budget` may each be a dict by design. To have the sizes chosen for
+    you, see `best_size`.
 
     Parameters
     ----------
-    population, horizon, discount, discounting, delay, uptake
+    population, horizon, discount, discounting, uptake, prevalent
         As in `population_value`.
-    setup_cost, cost_per_participant
-        In the PSA's currency, at today's value: an amount, a 95% range (low, high) or (low, mean, high), or a dict of
-        those by design.
+    setup_cost, cost_per_participant, cost_per_cluster, cost_per_time
+        In the PSA's currency, at today's value: an amount, or a 95% range (low, high) or (low, mean, high). The last
+        is for each unit of the design's own time, over its accrual and follow-up.
+    recruitment_rate, time_unit, delay
+        The results arrive after participants / `recruitment_rate` years, then the design's follow-up if `time_unit`
+        says whether that is in "days", "weeks", "months" or "years", then `delay` years.
+    arms
+        The strategy that each arm has, with the controls first. A participant forgoes the best mean net benefit less
+        that of their arm.
+    meanwhile
+        The strategy that everyone else has until the results. By default it is the best today.
+    budget
+        The most that the study may cost, on average. Dearer sizes stay in the table, but cannot be the best.
     participants
         The head count, needed only if the EVSI came from `summaries`. A simulated study knows its own.
     tolerance
         Sizes whose ENBS is within this share of the best count as near-optimal.
+
+    Returns
+    -------
+    ENBS
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> registry = ev.studies.Binary("p_side_effect_b")
+    >>> result = ev.evsi(ev.example(2_000), study=registry, n=[10, 100, 1_000], wtp=75_000, rng=1)
+    >>> ev.enbs(result, population=500, horizon=10, cost_per_participant=2_000, recruitment_rate=200).best_n
+    100
     """
     if not isinstance(result, Estimate) or result.measure != "evsi" or "method" in result.table:
         raise InputError(
             f"{argument('result')} must be what evsi returned. For an EVPI or EVPPI, use population_value."
         )
     check_per_person(result)
-    people = Population(population, horizon, discount, discounting, delay, uptake)
+    terms = terms_by_design(
+        result.studies or [""],
+        axis_of(result.table) or "n",
+        result._means,
+        population=population,
+        horizon=horizon,
+        setup_cost=setup_cost,
+        cost_per_participant=cost_per_participant,
+        cost_per_cluster=cost_per_cluster,
+        cost_per_time=cost_per_time,
+        discount=discount,
+        discounting=discounting,
+        delay=delay,
+        recruitment_rate=recruitment_rate,
+        time_unit=time_unit,
+        uptake=uptake,
+        prevalent=prevalent,
+        arms=arms,
+        meanwhile=meanwhile,
+        budget=budget,
+    )
     tolerance = checks.real(tolerance, "tolerance", 0, 1)
-    source = result.table
-    names = list(source["study"]) if "study" in source else [""] * len(source)
+    return weigh(result, terms, _plans(result, terms, participants), tolerance, searched=False)
 
-    def per_row(cost: Cost | Mapping[str, Cost], name: str) -> Floats:
-        each = {
-            design: mean_and_sd(item, name) for design, item in by_design(cost, result.studies or [""], name).items()
-        }
-        return np.array([each[design] for design in names]).T
 
-    setup, each = per_row(setup_cost, "setup_cost"), per_row(cost_per_participant, "cost_per_participant")
-    if result.participants is not None and participants is not None:
-        raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
-    if result.participants is not None:
-        heads, runs = (
-            np.array([result.participants[cell] for cell in zip(names, source["n"], strict=True)]),
-            source["n"].to_numpy() > 0,
-        )
-    elif participants is None and each[0].any():
-        raise InputError(
-            f"This EVSI came from summaries, so say how many people that study has with {argument('participants')}."
-        )
-    else:
-        heads, runs = np.full(len(source), checks.whole(participants or 0, "participants")), np.ones(len(source), bool)
-    cost, cost_sd = runs * (setup[0] + heads * each[0]), runs * np.hypot(setup[1], heads * each[1])
-
-    value, se, lower, upper = people.people * source[["evsi", "se", "lower", "upper"]].to_numpy().T
-    net, sd = value - cost, np.hypot(se, cost_sd)
-    table = source.drop(columns=["evsi", "se", "lower", "upper"]).assign(
-        participants=heads,
-        evsi=source["evsi"],
-        population_evsi=value,
-        cost=cost,
-        enbs=net,
-        se=sd,
-        lower=net - np.hypot(value - lower, Z * cost_sd),
-        upper=net + np.hypot(upper - value, Z * cost_sd),
-        probability_pays=probability_pays(net, sd),
-    )
-    best = _best_rows(table, tolerance)
-    notes = list(_edges(table, best))
-    if people.people == 0:
-        notes.append(
-            Diagnostic("Nobody benefits: the results arrive after the horizon, or have no uptake.", "nobody", True)
-        )
-    warn_of(notes)
-    return ENBS(
-        table,
-        best,
-        (*notes, *(note for note in result.diagnostics if note.serious)),
-        result,
-        people,
-        cost_sd,
-        tolerance,
-    )
+ENBS_OPTIONS = tuple(inspect.signature(enbs).parameters)[1:]

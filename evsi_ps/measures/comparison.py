@@ -17,6 +17,8 @@ from .diagnostics import Diagnostic
 from .estimate import Estimate
 from .voi import Wtp, evppi, evsi
 
+_SAME_FOR_EVERY_METHOD = ("reading", "unrelated", "design", "informs", "repeated", "autocorrelated")
+
 
 def compare(
     psa: PSA | pd.DataFrame,
@@ -54,7 +56,7 @@ def compare(
 
     first = results[0]
     notes = [Diagnostic(reason, "unavailable") for reason in reasons]
-    notes += [note for note in first.diagnostics if note.code in ("reading", "unrelated", "repeated", "autocorrelated")]
+    notes += [note for note in first.diagnostics if note.code in _SAME_FOR_EVERY_METHOD]
     for result in results:
         doubts = [note for note in result.diagnostics if note.code in ("noise", "unsure", "dominated")]
         notes += [Diagnostic(f"{result.method}: {note}", note.code) for note in doubts]

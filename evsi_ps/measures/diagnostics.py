@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..phrasing import counted, exact, number
 from .interval import Curve
 
 _FEW_DRAWS = 8
+_READINGS_DIFFER = 0.1
 
 
 class Diagnostic(str):
@@ -45,6 +46,29 @@ def of_reading(doubts: Sequence[str]) -> list[Diagnostic]:
 
 def of_parameters(doubts: Sequence[str]) -> list[Diagnostic]:
     return [Diagnostic(doubt, "unrelated", True) for doubt in doubts]
+
+
+def of_readings(
+    label: str, axis: str, readings: Mapping[float, tuple[Curve, Curve]], wtp: Floats | None
+) -> Iterator[Diagnostic]:
+    """Whether it matters what a trial informs. At some sizes, `readings` has its value as "both" and as "effect"."""
+    found = []
+    for size, (both, effect) in readings.items():
+        at = int(np.argmax(np.maximum(both.value, effect.value)))
+        smaller, larger = sorted((both.value[at], effect.value[at]))
+        if larger > (1 + _READINGS_DIFFER) * smaller and max(both.lower[at], effect.lower[at]) > 0:
+            found.append((larger - smaller, size, at, both.value[at], effect.value[at]))
+    if not found:
+        return
+    _, size, at, of_both, of_effect = max(found)
+    threshold = f" and a WTP of {exact(wtp[at])}" if wtp is not None and len(wtp) > 1 else ""
+    yield Diagnostic(
+        f"{label}At {axis} = {exact(size)}{threshold} the trial is worth {number(of_both, 3)} if its baseline is the "
+        f"model's, as was assumed, but {number(of_effect, 3)} if only its relative effect carries over. Say which in "
+        'the design, with informs="both" or informs="effect".',
+        "informs",
+        True,
+    )
 
 
 def of_draws(draws: int, clusters: Ints | None, autocorrelation: float) -> Iterator[Diagnostic]:

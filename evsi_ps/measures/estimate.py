@@ -12,12 +12,23 @@ import pandas as pd
 from ..arrays import Floats
 from ..errors import InputError
 from ..limits import MAX_RESULT_ROWS
-from ..phrasing import counted
+from ..phrasing import counted, exact
 from ..results import Tabular
+from ..studies.base import Axis, Plan
 from .diagnostics import Diagnostic
 from .interval import Curve
+from .means import Means
 
 _TITLES = {"nested_expectation": "Nested expectation", "eig": "Expected information gain (nats)"}
+
+
+def axis_of(table: pd.DataFrame) -> Axis | None:
+    """The column that gives a simulated study's size."""
+    return "n" if "n" in table else "follow_up" if "follow_up" in table else None
+
+
+def size_text(axis: str, size: float) -> str:
+    return f"n = {exact(size)}" if axis == "n" else f"a further follow-up of {exact(size)}"
 
 
 @dataclass(frozen=True)
@@ -36,7 +47,8 @@ class Estimate(Tabular):
     Attributes
     ----------
     table
-        Whichever of `method`, `parameters`, `study`, `n` and `wtp` apply, the measure, then `se`, `lower` and `upper`.
+        Whichever of `method`, `parameters`, `study`, `n`, `follow_up` and `wtp` apply, the measure, then `se`, `lower`
+        and `upper`.
     measure
         The name of the column that holds the values.
     method, draws
@@ -44,11 +56,14 @@ class Estimate(Tabular):
     diagnostics
         Sentences on how far to trust the result.
     ceilings
-        For an EVPPI the EVPI, and for a study's EVSI also the EVPPI of its parameters, at each threshold.
+        For an EVPPI the EVPI, and for a study's EVSI also the EVPPI of its parameters, at each threshold. With
+        `heterogeneity` or `bias`, also the `limit` of the EVSI as the study grows.
     seed, repeats
         For a simulated study, the `rng` that repeats the run, and the number of data sets for each draw.
     studies, participants
         Each design's description by name, and its head count by name and `n`. A lone design's name is "".
+    assumptions
+        For each design by name, what valuing it takes for granted, in plain words.
     people
         For a population value, the discounted number of people; otherwise None, and values are per person.
     """
@@ -64,10 +79,13 @@ class Estimate(Tabular):
     seed: int | None = None
     repeats: int | None = None
     studies: dict[str, str] | None = None
-    participants: dict[tuple[str, int], int] | None = None
+    participants: dict[tuple[str, Any], int] | None = None
+    assumptions: dict[str, list[str]] | None = None
     people: float | None = None
     _fit: FitSample | None = None
     _fit_label: str = ""
+    _plans: dict[tuple[str, Any], Plan] | None = None
+    _means: Means | None = None
 
     @property
     def value(self) -> float:

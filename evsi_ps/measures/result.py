@@ -15,7 +15,7 @@ from ..psa.draws import PSA
 from ..smoothing.methods import Method
 from . import diagnostics
 from .decision import Decision
-from .estimate import Estimate, FitSample, tidy
+from .estimate import Estimate, FitSample, size_text, tidy
 from .interval import Curve
 
 _KEPT_DRAWS = 1_500
@@ -60,21 +60,24 @@ def build(
     key: Mapping[str, Sequence[Any]],
     ceilings: pd.DataFrame | None = None,
     *,
-    unrelated: Sequence[str] = (),
+    doubts: Sequence[diagnostics.Diagnostic] = (),
     **more: Any,
 ) -> Estimate:
     """Each column of `key` says something about each curve. The doubts are also raised as warnings.
 
-    `unrelated` are doubts that the parameters valued belong with the outcomes.
+    `doubts` are any about the parameters or the designs that were valued.
     """
     curves = [item.curve for item in valued]
-    parts = [[f"n = {item:,}" if name == "n" else str(item) for item in items] for name, items in key.items()]
+    parts = [
+        [size_text(name, item) if name in ("n", "follow_up") else str(item) for item in items]
+        for name, items in key.items()
+    ]
     labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
     notes = diagnostics.verdict(
         diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(psa), decision.perfect),
         [
             *diagnostics.of_reading(psa._account.doubts),
-            *diagnostics.of_parameters(unrelated),
+            *doubts,
             *diagnostics.of_draws(len(psa), decision.clusters, decision.autocorrelation),
         ],
     )

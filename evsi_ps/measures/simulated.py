@@ -1,12 +1,13 @@
 """The EVSI of studies that are simulated from the parameters, over designs and sizes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from .. import checks, limits, parallel
 from ..arrays import Floats, Seed
@@ -14,18 +15,25 @@ from ..errors import InputError
 from ..phrasing import argument, listing, option
 from ..psa.draws import PSA
 from ..smoothing.methods import DEFAULT, Method, resolve
-from ..studies.base import Simulator, Study, as_study
+from ..studies.base import Axis, Simulator, Study
+from ..studies.custom import as_study
 from ..studies.noise import Noise
+from . import diagnostics
 from .decision import Decision
+from .diagnostics import Diagnostic
 from .estimate import Estimate, check_rows, tidy
+from .interval import Curve
+from .means import Means
 from .result import Valued, build, value_of
 
 Studies: TypeAlias = Study | Simulator | Mapping[str, Study | Simulator]
-Sizes: TypeAlias = int | Iterable[int] | Mapping[str, int | Iterable[int]]
+Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float]]
+Cell: TypeAlias = tuple[str, Any]  # a design's name, and a size
 
 # Data sets for each draw, until there are about this many in all. More would cost time and gain little, since the
 # error that remains is that of the PSA's own draws.
 _DATA_SETS, _MOST_REPEATS = 20_000, 16
+_ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
 
 
 def by_design(value: Any, names: Iterable[str], name: str) -> dict[str, Any]:
@@ -38,10 +46,13 @@ def by_design(value: Any, names: Iterable[str], name: str) -> dict[str, Any]:
     return {str(design): item for design, item in value.items()}
 
 
-def checked_sizes(n: Any) -> list[int]:
-    if n is None:
+def checked_sizes(sizes: Any, axis: Axis = "n") -> list[Any]:
+    if sizes is None and axis == "n":
         raise InputError(f"Give the study's size, or several to compare, as in {option('n', [50, 100, 200])}.")
-    return [checks.whole(size, "n") for size in checks.grid(n, "n", limits.MAX_SAMPLE_SIZES, limits.MAX_SAMPLE_SIZE)]
+    if sizes is None:
+        raise InputError(f"Say how much longer the trial would be followed, as in {option('follow_up', [12, 24])}.")
+    grid = checks.grid(sizes, axis, limits.MAX_SAMPLE_SIZES, limits.MAX_SAMPLE_SIZE)
+    return [checks.whole(size, "n") if axis == "n" else float(size) for size in grid]
 
 
 def checked_inputs(psa: PSA, study: Study) -> dict[str, Floats]:
@@ -60,74 +71,162 @@ def checked_inputs(psa: PSA, study: Study) -> dict[str, Floats]:
     return theta
 
 
-def _value_of_size(
-    decision: Decision, method: Method, study: Study, theta: Mapping[str, Floats], n: int, seed: int, repeats: int
-) -> Valued:
-    if n == 0:
-        return Valued(decision.nothing())
-    # Every size and design starts from the same seed, so their errors are alike and cancel in comparisons.
-    noise = Noise(np.random.default_rng([seed, 0x57D]), decision.draws, repeats)
-    return value_of(decision, replace(method, in_series=True), study._simulate(theta, n, noise))
-
-
-def evsi_of_studies(
-    psa: PSA,
-    study: Studies,
-    n: Sizes | None,
-    wtp: Floats | None,
-    method: Method,
-    rng: Seed,
-    repeats: int | None,
-    executor: Executor | None,
-    progress: parallel.Progress | None,
-) -> Estimate:
-    named = isinstance(study, Mapping)
-    designs = (
-        {str(name): as_study(item) for name, item in study.items()}
-        if isinstance(study, Mapping)
-        else {"": as_study(study)}
-    )
+def named_designs(study: Studies) -> dict[str, Study]:
+    """A lone design's name is empty."""
+    if not isinstance(study, Mapping):
+        return {"": as_study(study)}
+    designs = {str(name): as_study(item) for name, item in study.items()}
     if not designs:
         raise InputError(f"{argument('study')} is empty. Name at least one design.")
-    sizes = {name: checked_sizes(item) for name, item in by_design(n, designs, "n").items()}
-    cells = [(name, size) for name in designs for size in sizes[name]]
-    check_rows(len(cells), wtp)
-    if repeats is None:
-        repeats = max(1, min(_MOST_REPEATS, 2 * round(_DATA_SETS / len(psa) / 2))) if method.name == DEFAULT else 1
-    repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(psa)))
-    inputs = {name: checked_inputs(psa, design) for name, design in designs.items()}
-    seed, decision = checks.seed(rng), Decision.of(psa, wtp)
+    if len({design._axis for design in designs.values()}) > 1:
+        raise InputError(
+            f"An OngoingTrial's size is its {argument('follow_up')} and other designs' is {argument('n')}, so they "
+            "cannot share a result. Value each on its own, and compare the best of each."
+        )
+    return designs
 
-    tasks = [
-        partial(_value_of_size, decision, method, designs[name], inputs[name], size, seed, repeats)
-        for name, size in cells
-    ]
-    # The ceiling is a property of the parameters, so it comes from the most accurate method whichever was asked for.
-    informed = {
-        name: {column: inputs[name][column] for column in design.parameters} for name, design in designs.items()
-    }
-    known = [name for name, design in designs.items() if design._names_its_parameters]
-    tasks += [partial(value_of, decision, resolve(DEFAULT), informed[name]) for name in known]
-    threads = method.threads and all(design._built_in for design in designs.values())
-    threads &= parallel.worth_threads(len(psa) * repeats * len(cells))
-    valued = parallel.run(tasks, executor, threads=threads, progress=progress)
 
-    partial_information = dict(zip(known, valued[len(cells) :], strict=True))
-    tops = [partial_information.get(name, Valued(decision.nothing().moved(1, np.nan))).curve for name in designs]
-    key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if named else {}
-    ceilings = tidy("evppi", tops, wtp, **({"study": list(designs)} if named else {})).iloc[:, :-3]
-    return build(
-        "evsi",
-        psa,
-        decision,
-        wtp,
-        valued[: len(cells)],
-        method,
-        key | {"n": [size for _, size in cells]},
-        ceilings if known else ceilings.drop(columns="evppi"),
-        unrelated=psa._doubts_about([name for theta in inputs.values() for name in theta]),
-        seed=seed,
-        repeats=repeats,
-        studies={name: design.description for name, design in designs.items()},
-        participants={(name, size): designs[name].participants(size) for name, size in cells},
-    )
+def default_repeats(draws: int) -> int:
+    return max(1, min(_MOST_REPEATS, 2 * round(_DATA_SETS / draws / 2)))
+
+
+def shared_noise(seed: int, draws: int, repeats: int) -> Noise:
+    """Every size and design starts from the same seed, so their errors are alike and cancel in comparisons."""
+    return Noise(np.random.default_rng([seed, 0x57D]), draws, repeats)
+
+
+def _value_of_size(
+    decision: Decision, method: Method, study: Study, theta: Mapping[str, Floats], size: Any, seed: int, repeats: int
+) -> Valued:
+    summaries = study._simulate(theta, size, shared_noise(seed, decision.draws, repeats)) if size else {}
+    return value_of(decision, replace(method, in_series=True), summaries) if summaries else Valued(decision.nothing())
+
+
+class Simulation:
+    """Designs on one PSA, valued at whichever sizes are asked for. A size's value does not depend on the others."""
+
+    def __init__(
+        self,
+        psa: PSA,
+        study: Studies,
+        wtp: Floats | None,
+        method: Method,
+        rng: Seed,
+        repeats: int | None,
+        executor: Executor | None,
+    ) -> None:
+        self.psa, self.wtp, self.designs = psa, wtp, named_designs(study)
+        self.axis = next(iter(self.designs.values()))._axis
+        self._named, self._method, self._executor = isinstance(study, Mapping), method, executor
+        if repeats is None:
+            repeats = default_repeats(len(psa)) if method.name == DEFAULT else 1
+        self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(psa)))
+        self.inputs = {name: checked_inputs(psa, design) for name, design in self.designs.items()}
+        self._seed, self.decision = checks.seed(rng), Decision.of(psa, wtp)
+        self.means = Means.of(psa.strategies, self.decision.increments)
+        self._valued: dict[Cell, Valued] = {}
+
+    def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[Cell]:
+        given = {"n": n, "follow_up": follow_up}
+        if given["follow_up" if self.axis == "n" else "n"] is not None:
+            raise InputError(
+                f"An OngoingTrial's size is its further {argument('follow_up')}, and it takes no {argument('n')}. Any "
+                f"other design takes {argument('n')}, and has its follow-up among its own values."
+            )
+        sizes = by_design(given[self.axis], self.designs, self.axis)
+        return [(name, size) for name in self.designs for size in checked_sizes(sizes[name], self.axis)]
+
+    def _task(self, name: str, size: Any, design: Study | None = None) -> partial[Valued]:
+        own = design or self.designs[name], self.inputs[name], size
+        return partial(_value_of_size, self.decision, self._method, *own, self._seed, self._repeats)
+
+    def _run(self, tasks: Sequence[partial[Valued]], progress: parallel.Progress | None = None) -> list[Valued]:
+        threads = self._method.threads and all(design._built_in for design in self.designs.values())
+        threads &= parallel.worth_threads(len(self.psa) * self._repeats * len(tasks))
+        return parallel.run(tasks, self._executor, threads=threads, progress=progress)
+
+    def curves(self, cells: Sequence[Cell]) -> list[Curve]:
+        new = [cell for cell in dict.fromkeys(cells) if cell not in self._valued]
+        self._valued |= zip(new, self._run([self._task(*cell) for cell in new]), strict=True)
+        return [self._valued[cell].curve for cell in cells]
+
+    def _ceiling_tasks(self) -> dict[Cell, partial[Valued]]:
+        """By design and name: the EVPPI of its parameters, and its value as n grows."""
+        tasks = {}
+        for name, design in self.designs.items():
+            if design._names_its_parameters:
+                # It is a property of the parameters, so it comes from the best method whichever was asked for.
+                informed = design._essentials(self.inputs[name])
+                tasks[name, "evppi"] = partial(value_of, self.decision, resolve(DEFAULT), informed)
+            if design._has_a_limit and self.axis == "n":
+                tasks[name, "limit"] = self._task(name, _ENDLESS)
+        return tasks
+
+    def _effect_only_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
+        """The other reading of each trial whose reading was left open, at its smallest, middle and largest size."""
+        tasks = {}
+        for name, design in self.designs.items():
+            sizes = sorted(size for own, size in cells if own == name and size)
+            if sizes and (other := design._as_effect_only()):
+                for size in (sizes[0], sizes[len(sizes) // 2], sizes[-1]):
+                    tasks[name, size] = self._task(name, size, other)
+        return tasks
+
+    def _ceilings(self, valued: Mapping[Cell, Valued]) -> pd.DataFrame:
+        unknown = Valued(self.decision.nothing().moved(1, np.nan))
+        key = {"study": list(self.designs)} if self._named else {}
+        table = tidy("evppi", [unknown.curve] * len(self.designs), self.wtp, **key).iloc[:, :-4]
+        for ceiling in ("limit", "evppi"):
+            if any((name, ceiling) in valued for name in self.designs):
+                curves = [valued.get((name, ceiling), unknown).curve for name in self.designs]
+                table[ceiling] = tidy(ceiling, curves, self.wtp)[ceiling]
+        return table
+
+    def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Diagnostic]:
+        grid = None if self.wtp is None else self.decision.wtp
+        for name, design in self.designs.items():
+            label = f"{name}: " if name else ""
+            largest = max(size for own, size in cells if own == name)
+            for doubt in design._doubts(self.inputs[name], largest):
+                yield Diagnostic(label + doubt, "design", True)
+            both = {
+                cell[1]: (self._valued[cell].curve, other.curve)
+                for cell, other in effect_only.items()
+                if cell[0] == name
+            }
+            yield from diagnostics.of_readings(label, self.axis, both, grid)
+
+    def result(
+        self, cells: Sequence[Cell], progress: parallel.Progress | None = None, *, chosen: Sequence[Cell] = ()
+    ) -> Estimate:
+        """If some of the sizes were `chosen` from the rest, what a trial informs is in doubt only at those."""
+        check_rows(len(cells), self.wtp)
+        new = {cell: self._task(*cell) for cell in cells if cell not in self._valued}
+        groups = new, self._ceiling_tasks(), self._effect_only_tasks(chosen or cells)
+        valued = iter(self._run([task for tasks in groups for task in tasks.values()], progress))
+        own, ceilings, effect_only = ({cell: next(valued) for cell in tasks} for tasks in groups)
+        self._valued |= own
+
+        key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if self._named else {}
+        plans = {(name, size): self.designs[name]._plan(size) for name, size in cells}
+        return build(
+            "evsi",
+            self.psa,
+            self.decision,
+            self.wtp,
+            [self._valued[cell] for cell in cells],
+            self._method,
+            key | {self.axis: [size for _, size in cells]},
+            self._ceilings(ceilings),
+            doubts=[
+                *diagnostics.of_parameters(self.psa._doubts_about(c for theta in self.inputs.values() for c in theta)),
+                *self._doubts(cells, effect_only),
+            ],
+            seed=self._seed,
+            repeats=self._repeats,
+            studies={name: design.description for name, design in self.designs.items()},
+            assumptions={name: design.assumptions for name, design in self.designs.items()},
+            participants={cell: plan.participants for cell, plan in plans.items()},
+            _plans=plans,
+            _means=self.means,
+        )

@@ -16,9 +16,11 @@ from ..phrasing import argument, option
 from ..psa.draws import PSA, as_psa
 from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
 from .decision import Decision
+from .diagnostics import of_parameters
 from .estimate import Estimate, check_rows
+from .means import Means
 from .result import Valued, as_summaries, build, value_of
-from .simulated import Sizes, Studies, evsi_of_studies
+from .simulated import Simulation, Sizes, Studies
 
 Wtp: TypeAlias = float | Iterable[float] | None
 
@@ -78,8 +80,8 @@ def evppi(
     if parameters is None:
         order.sort(key=lambda index: -valued[index].curve.value.max())
     key = {"parameters": [groups[index][0] for index in order]}
-    unrelated = psa._doubts_about([column.name for _, columns in groups for column in columns])
-    return build("evppi", psa, decision, grid, [valued[index] for index in order], chosen, key, unrelated=unrelated)
+    doubts = of_parameters(psa._doubts_about([column.name for _, columns in groups for column in columns]))
+    return build("evppi", psa, decision, grid, [valued[index] for index in order], chosen, key, doubts=doubts)
 
 
 def evsi(
@@ -88,6 +90,7 @@ def evsi(
     summaries: Columns | None = None,
     study: Studies | None = None,
     n: Sizes | None = None,
+    follow_up: Sizes | None = None,
     wtp: Wtp = None,
     method: MethodLike = DEFAULT,
     gam_formula: str | None = None,
@@ -105,6 +108,8 @@ def evsi(
     study, n
         Instead, a design from `evsi_ps.studies` or a function `simulate(parameters, n, rng)`, and one or more sizes.
         A dict names competing designs, and `n` may then be a dict too.
+    follow_up
+        For an `OngoingTrial`, in place of `n`: one or more lengths of further follow-up.
     wtp
         One willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
     method
@@ -129,14 +134,25 @@ def evsi(
             f"to simulate, with {argument('study')} and {argument('n')}."
         )
     if study is not None:
-        return evsi_of_studies(psa, study, n, grid, chosen, rng, repeats, executor, progress)
-    if n is not None or repeats is not None:
+        simulation = Simulation(psa, study, grid, chosen, rng, repeats, executor)
+        return simulation.result(simulation.cells(n, follow_up), progress)
+    if n is not None or follow_up is not None or repeats is not None:
         raise InputError(
-            f"{argument('n')} and {argument('repeats')} apply to a simulated {argument('study')}. The columns in "
-            f"{argument('summaries')} already come from a study of one size."
+            f"{argument('n')}, {argument('follow_up')} and {argument('repeats')} apply to a simulated "
+            f"{argument('study')}. The columns in {argument('summaries')} already come from a study of one size."
         )
     columns = psa._inputs(summaries, "summaries")
     decision = Decision.of(psa, grid)
     valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
-    unrelated = psa._doubts_about([column.name for column in columns], are_summaries=True)
-    return build("evsi", psa, decision, grid, valued, chosen, {}, unrelated=unrelated)
+    doubts = of_parameters(psa._doubts_about([column.name for column in columns], are_summaries=True))
+    return build(
+        "evsi",
+        psa,
+        decision,
+        grid,
+        valued,
+        chosen,
+        {},
+        doubts=doubts,
+        _means=Means.of(psa.strategies, decision.increments),
+    )

@@ -8,37 +8,39 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import checks
-from ..design.sampling_benefit import ENBS, probability_pays
+from ..design.ledger import probability_pays
+from ..design.sampling_benefit import ENBS
 from ..errors import InputError
-from ..phrasing import exact
+from ..measures.estimate import axis_of
 from . import style
-from .value_plots import at_wtp, curves, intervals, size_axis, value_label, wtp_label
+from .value_plots import SIZE_LABELS, at_wtp, curves, intervals, size_axis, size_name, value_label, wtp_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def against_n(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
+def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
     table, wtp = at_wtp(result.table, "enbs", wtp)
     label = value_label(result.evsi, "ENBS", wtp, "")
-    if "n" not in table:
+    if (axis := axis_of(table)) is None:
         intervals(ax, table, "enbs", 1)
         ax.axvline(0, color=style.INK, linewidth=0.9)
         return style.finish(ax, f"{label}, with its 95% interval", "", rows=True)
-    entries = curves(ax, table, "n", "enbs")
+    entries = curves(ax, table, axis, "enbs")
     ax.axhline(0, color=style.INK, linewidth=0.9)
     best = at_wtp(result.best, "enbs", wtp)[0]
     row = best.iloc[int(best["enbs"].argmax())]
     if row["enbs"] > 0:
         star = ax.plot(
-            row["n"], row["enbs"], "*", markersize=14, color=style.INK, markeredgecolor="white", label="Best"
+            row[axis], row["enbs"], "*", markersize=14, color=style.INK, markeredgecolor="white", label="Best"
         )
-        entries.append((star[0], f"Best: n = {exact(row['n'])}"))
-        if row["n_low"] < row["n_high"]:
-            band = ax.axvspan(row["n_low"], row["n_high"], color=style.GREY, alpha=0.13, linewidth=0)
+        entries.append((star[0], f"Best: {size_name(axis, row[axis])}"))
+        low, high = row[f"{axis}_low"], row[f"{axis}_high"]
+        if low < high:
+            band = ax.axvspan(low, high, color=style.GREY, alpha=0.13, linewidth=0)
             entries.append((band, f"Within {100 * result._tolerance:g}% of the best"))
-    size_axis(ax, table["n"])
-    return style.finish(ax, "Sample size, n", label, entries)
+    size_axis(ax, table[axis])
+    return style.finish(ax, SIZE_LABELS[axis], label, entries)
 
 
 def against_wtp(result: ENBS, ax: Axes) -> Axes:
@@ -53,18 +55,23 @@ def probability(
     *,
     wtp: float | None = None,
     n: int | None = None,
+    follow_up: float | None = None,
     study: str | None = None,
     population: Any = None,
     horizon: Any = None,
 ) -> Axes:
-    """The chance that one study, by default the best, pays under other populations and horizons."""
+    """The chance that one study, by default the best, has an ENBS above zero under other populations and horizons."""
     table = at_wtp(result.table, "enbs", wtp)[0]
-    for key, wanted in (("study", study), ("n", n)):
+    for key, wanted in (("study", study), ("n", n), ("follow_up", follow_up)):
         if wanted is not None and (key not in table or not len(table := table[table[key] == wanted])):
             raise InputError(f"The result has no {key} {wanted!r}. Choose one from its table.")
-    run = table[table["n"] > 0] if "n" in table and table["n"].any() else table
+    size = axis_of(table)
+    run = table[table[size] > 0] if size and table[size].any() else table
+    if n is None and follow_up is None and (affordable := result._is_affordable(run)).any():
+        run = run[affordable]
     at = int(run.index[int(run["enbs"].argmax())])
-    row, assumed = result.table.iloc[at], result._population
+    row = result.table.iloc[at]
+    assumed = result._population_at(row)
     value, se = result.evsi.table[["evsi", "se"]].iloc[at]
 
     def axis(given: Any, name: str, top: float) -> Any:
@@ -75,19 +82,21 @@ def probability(
 
     # Reach past the population at which the study breaks even, so that the change from no to yes is in view.
     break_even = assumed.population * row["cost"] / row["population_evsi"] if row["population_evsi"] > 0 else 0
-    people = axis(
-        population, "population", float(np.clip(3 * break_even, 1.3 * assumed.population, 30 * assumed.population))
-    )
+    usual = assumed.population or assumed.prevalent
+    people = axis(population, "population", float(np.clip(3 * break_even, 1.3 * usual, 30 * usual)))
     years = axis(horizon, "horizon", 2 * assumed.horizon)
-    total = np.outer([replace(assumed, population=1, horizon=span).people for span in years], people)
-    chance = probability_pays(total * value - row["cost"], np.hypot(total * se, result._cost_sd[at]))
+    yearly = np.outer([replace(assumed, population=1, prevalent=0, horizon=span).people for span in years], people)
+    prevalent = [replace(assumed, population=0, horizon=span).people if assumed.prevalent else 0 for span in years]
+    total = yearly + np.array(prevalent)[:, None]
+    forgone, outlay_sd = result._forgone_under(row, people, years)
+    chance = probability_pays(total * value - row["cost"] - forgone, np.hypot(total * se, outlay_sd))
     mesh = ax.pcolormesh(people, years, chance, cmap="cividis", vmin=0, vmax=1, shading="gouraud", rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.03)
-    bar.set_label("Probability that the study pays", fontsize=9.5)
+    bar.set_label("Chance that the ENBS is above zero", fontsize=9.5)
     bar.ax.tick_params(labelsize=9)
     ax.set(xlim=people[[0, -1]], ylim=years[[0, -1]])
-    size = f"n = {exact(row['n'])}" if "n" in row else "this study"
+    which = size_name(size, row[size]) if size else "this study"
     star = ax.plot(assumed.population, assumed.horizon, "*", markersize=14, color=style.INK, markeredgecolor="white")
-    style.finish(ax, "People affected each year", "Time horizon (years)", [(star[0], f"As assumed, with {size}")])
+    style.finish(ax, "People affected each year", "Time horizon (years)", [(star[0], f"As assumed, with {which}")])
     ax.grid(False)
     return ax

@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
+from ..design.best_size import best_size
 from ..design.population import Population
 from ..design.sampling_benefit import ENBS, enbs
+from ..design.terms import Terms
 from ..errors import EvsiWarning, InputError
-from ..measures.estimate import Estimate
+from ..measures.estimate import Estimate, axis_of, size_text
 from ..measures.voi import evpi, evppi, evsi
-from ..phrasing import argument, chance, exact, money
+from ..phrasing import argument, chance, money
 from ..psa.draws import PSA
 from .decision_plots import default_grid
 
@@ -47,20 +49,24 @@ class Findings:
         groups: Mapping[str, Any] | None,
         research: dict[str, Any],
         people: dict[str, Any] | None,
-        costs: dict[str, Any],
+        terms: dict[str, Any],
         common: dict[str, Any],
     ) -> Findings:
-        """The dicts hold keywords: `research` of `evsi`, `people` and `costs` of `enbs`, `common` of every fit."""
+        """The dicts hold keywords: `research` of `evsi`, `people` and `terms` of `enbs`, `common` of every fit."""
         threshold, population = psa._one_wtp(wtp), Population(**people) if people else None
-        if costs and not (research and people):
+        if terms and not (research and people):
             raise InputError(
                 f"A study's costs can be weighed only with a {argument('study')}, a {argument('population')} and a "
-                f"{argument('horizon')}."
+                f"{argument('horizon')}. So can its timing and its arms."
             )
         grid = None if threshold is None else np.linspace(0, 2 * threshold, 101) if threshold else default_grid(psa)
         if "study" in research:
             research = research | {"rng": checks.seed(research.get("rng"))}
-        study = evsi(psa, wtp=threshold, **research, **common) if research else None
+        study, net = (
+            _valued(psa, threshold, research | common, (people or {}) | terms if terms else {})
+            if research
+            else (None, None)
+        )
         observed = psa._inputs(research["summaries"], "summaries") if "summaries" in research else []
         usable = {c.name: c.name for c in psa._parameters if c not in observed and not c.bad.any()}
         ranking = (
@@ -71,7 +77,6 @@ class Findings:
         perfect = evpi(psa, wtp=threshold)
         leading = [] if ranking is None else list(_mattering(ranking, perfect.value)["parameters"][:5])
         grouped = evppi(psa, groups, wtp=threshold, **common) if groups else None
-        net = enbs(study, **people, **costs) if study and people and costs else None
         curves: list[Estimate | None] = [None] * 3
         if grid is not None:
             with warnings.catch_warnings():
@@ -110,7 +115,30 @@ class Findings:
             yield "How sure is that?", text + ". No study can be worth more."
             yield "Which parameters matter?", self._parameters()
         if self.study:
-            yield "Is the study worth running?" if self.net else "What would the study be worth?", self._study()
+            yield "Is the study worth running?" if self._has_costs else "What would the study be worth?", self._study()
+        if self.net and self.net.choices is not None:
+            yield "Approve now, or wait for the study?", " ".join(self.net._choice())
+
+    @property
+    def _has_costs(self) -> bool:
+        return self.net is not None and not self.net._terms[self.net._top.get("study", "")].is_free
+
+    def assumptions(self) -> dict[str, list[str]]:
+        """By design. Those that all the designs share come first, under no name."""
+        by_design = self.net.assumptions if self.net else dict(self.study.assumptions or {} if self.study else {})
+        if self.people and not self.net:
+            of_people = [Terms.checked(self.people, "n", None).timing] if self.study else []
+            of_people += self.people.assumptions
+            by_design = {name: [*own, *of_people] for name, own in (by_design or {"": []}).items()}
+        if self.study and not self.study.studies:
+            of_summaries = (
+                "The summaries are all that the study would observe, and were simulated from each draw's parameters."
+            )
+            by_design = {"": [of_summaries, *by_design.get("", ())]}
+        lists = list(by_design.values())
+        shared = [text for text in lists[0] if all(text in own for own in lists)] if lists else []
+        apart = {name: [text for text in own if text not in shared] for name, own in by_design.items() if name}
+        return {name: own for name, own in ({"": shared} | apart).items() if own}
 
     def _parameters(self) -> str:
         if self.ranking is None:
@@ -134,12 +162,17 @@ class Findings:
     def _study(self) -> str:
         assert self.study is not None
         if self.net:
-            row = self.net.best.iloc[int(self.net.best["enbs"].argmax())]
+            row = self.net._top
             design = f"The best design is {row['study']}. " if len(self.net.best) > 1 else ""
-            return f"{'Yes' if row['enbs'] > 0 else 'No'}. {design}{self.net._advice(row)}"
+            verdict = "Yes. " if row["enbs"] > 0 else "No. "
+            if row["enbs"] <= 0 and self.net.choices is not None and self.net.choices["net_benefit"].max() > 0:
+                verdict = "Only if people have the better strategy while it runs. "
+            advice = " ".join([self.net._advice(row), *self.net._caveat()])
+            return f"{verdict if self._has_costs else ''}{design}{advice}"
         row = self.study.table.iloc[int(self.study.table["evsi"].argmax())]
         which = row.get("study")
-        size = f" with n = {exact(row['n'])}" if "n" in row else ""
+        axis = axis_of(self.study.table)
+        size = f" with {size_text(axis, row[axis])}" if axis else ""
         text = f"{which or 'The study'}{size} would be worth {self._worth(row, 'evsi')}"
         return text + ". Whether it pays depends on its costs, which were not given."
 
@@ -161,6 +194,17 @@ class Findings:
                     yield label, note, note.serious
 
 
+def _valued(
+    psa: PSA, wtp: float | None, research: dict[str, Any], terms: dict[str, Any]
+) -> tuple[Estimate, ENBS | None]:
+    """The study's EVSI and, given its `terms`, its ENBS: at the sizes given, or else at those that a search tries."""
+    if terms and "study" in research and not research.keys() & {"n", "follow_up", "summaries"}:
+        net = best_size(psa, wtp=wtp, **research, **terms)
+        return net.evsi, net
+    study = evsi(psa, wtp=wtp, **research)
+    return study, enbs(study, **terms) if terms else None
+
+
 def _and(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
@@ -172,7 +216,7 @@ def _mattering(ranking: Estimate, perfect: float) -> pd.DataFrame:
 
 def _one_size_each(study: Estimate, net: ENBS | None) -> dict[str, Any]:
     """For each design its best size, or without costs its largest."""
-    if "n" not in study.table:
+    if (axis := axis_of(study.table)) is None:
         return {}
-    rows = net.best if net else study.table.sort_values("n")
-    return {"n": dict(zip(rows["study"], rows["n"], strict=True)) if "study" in rows else rows["n"].iloc[-1]}
+    rows = net.best if net else study.table.sort_values(axis)
+    return {axis: dict(zip(rows["study"], rows[axis], strict=True)) if "study" in rows else rows[axis].iloc[-1]}

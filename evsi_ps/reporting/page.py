@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..measures.estimate import Estimate
+from ..design.sampling_benefit import ENBS
+from ..measures.estimate import Estimate, axis_of
 from ..phrasing import chance, counted, exact, number, printable
 from ..results import Plottable
 from ..version import __version__
@@ -19,6 +20,7 @@ from . import style
 from .findings import Findings
 
 _PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible
+_SIZE_HEADINGS = {"n": "n", "follow_up": "Further follow-up"}
 _CHANGED = "Not known: the file has changed or gone since it was read."
 _METHODS = {
     "ps_auto": "adaptive post-stratification, which extends the method of Hironaka and Goda (arXiv:2111.12278)",
@@ -42,10 +44,16 @@ class _Table:
 
 
 @dataclass(frozen=True)
+class _List:
+    caption: str
+    points: list[str]
+
+
+@dataclass(frozen=True)
 class _Section:
     title: str
     text: list[str]
-    items: list[_Figure | _Table] = field(default_factory=list)
+    items: list[_Figure | _Table | _List] = field(default_factory=list)
 
 
 def _figure(caption: str, result: Plottable, kind: str, **options: Any) -> _Figure:
@@ -113,32 +121,42 @@ def _information(found: Findings, unit: str) -> _Section:
     return section
 
 
+def _ledger(found: Findings, net: pd.DataFrame) -> dict[str, list[str]]:
+    columns = {"Participants": _column(net["participants"], exact)}
+    if "years_to_results" in net:
+        columns["Years to results"] = _column(net["years_to_results"], lambda years: number(years, 3))
+    columns["Cost"] = _column(net["cost"], found.money)
+    if "forgone" in net:
+        columns["Forgone"] = _column(net["forgone"], found.money)
+    columns["ENBS"] = _column(net["enbs"], found.money)
+    if found._has_costs:
+        columns["Chance ENBS is above zero"] = _column(net["probability_pays"], chance)
+    return columns
+
+
 def _study(found: Findings, study: Estimate) -> _Section:
     text = [
         "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
     ]
     text += [f"{line}." for line in study._context()]
     section, table = _Section("The study", text), study.table
-    several = "n" in table and table["n"].nunique() > 1
+    axis = axis_of(table)
+    several = axis is not None and table[axis].nunique() > 1
     section.items.append(
         _figure("The EVSI, under the most that information could be worth.", study, "n" if several else "ranking")
     )
-    columns = {"n": _column(table["n"], exact)} if "n" in table else {}
+    columns = {_SIZE_HEADINGS[axis]: _column(table[axis], exact)} if axis else {}
     columns["EVSI per person"] = _column(table["evsi"], found.money)
     if found.net:
-        net = found.net.table
+        outlay = "cost and what is forgone while it runs" if "forgone" in found.net.table else "cost"
         text.append(
-            "The expected net benefit of sampling (ENBS) is that value for everyone affected, less the study's cost."
+            f"The expected net benefit of sampling (ENBS) is that value for everyone affected, less its {outlay}."
         )
         section.items.append(_figure("The ENBS. Above zero, the study pays.", found.net, "n"))
-        section.items.append(
-            _figure("The chance that the best study pays, under other assumptions.", found.net, "probability")
-        )
-        columns |= {"Participants": _column(net["participants"], exact), "Cost": _column(net["cost"], found.money)}
-        columns |= {
-            "ENBS": _column(net["enbs"], found.money),
-            "Chance it pays": _column(net["probability_pays"], chance),
-        }
+        if found._has_costs:
+            caption = "The chance that the best study's ENBS is above zero, for other populations and horizons."
+            section.items.append(_figure(caption, found.net, "probability"))
+        columns |= _ledger(found, found.net.table)
     else:
         columns["95% interval"] = _interval(table)
     if found.study_curves:
@@ -153,8 +171,31 @@ def _study(found: Findings, study: Estimate) -> _Section:
     for design in study.studies or [""]:
         rows = np.flatnonzero(table["study"] == design) if "study" in table else range(len(table))
         own = {name: [cells[row] for row in rows] for name, cells in columns.items()}
-        section.items.append(_Table(f"{design or 'The study'}{', at each size tried' * ('n' in table)}.", own))
+        section.items.append(_Table(f"{design or 'The study'}{', at each size tried' if axis else ''}.", own))
     return section
+
+
+def _choices(found: Findings, net: ENBS, table: pd.DataFrame) -> _Section:
+    text = (
+        f"The new strategy, {table['strategy'].iloc[0]}, can be approved or rejected, with the study or without it. "
+        "Each value is over that of deciding on today's evidence with no study, so the highest is the best choice."
+    )
+    columns = {"Choice": list(table["choice"]), "Outside the study, people have": list(table["strategy"])}
+    if "study" in table:
+        columns["Design"] = list(table["study"].fillna(""))
+    if axis := axis_of(net.table):
+        columns[_SIZE_HEADINGS[axis]] = _column(table[axis], lambda size: "" if pd.isna(size) else exact(size))
+    columns["Net benefit"] = _column(table["net_benefit"], found.money)
+    return _Section("The four choices", [text], [_Table("Each choice with research is at its own best size.", columns)])
+
+
+def _assumptions(found: Findings) -> _Section:
+    by_design = found.assumptions()
+    return _Section(
+        "What is assumed",
+        ["The figures hold only as far as these do, and as far as the economic model itself is right."],
+        [_List(f"{name}:" if name else "", points) for name, points in by_design.items()],
+    )
 
 
 def _fits(found: Findings) -> Iterator[_Figure]:
@@ -176,6 +217,8 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     else:
         text += "No random numbers were used, so there is no seed. "
     text += f"The population is {found.people}: {found.people.people:,.0f} people. " if found.people else ""
+    if found.net and "people" in found.net.table:
+        text += f"Once the best study's own time is counted, {found.net.people:,.0f} of them benefit. "
     text += (
         "Intervals reflect the limited number of draws and the fit. They do not cover errors in the economic model or "
         "in its parameters' distributions."
@@ -199,7 +242,11 @@ def render(found: Findings, title: str, settings: dict[str, str]) -> str:
         return text
 
     unit = f" per person, in {found.psa.currency}" if found.psa.currency else " per person"
-    sections = [_today(found, unit), _information(found, unit)] + ([_study(found, found.study)] if found.study else [])
+    sections = [_assumptions(found), _today(found, unit), _information(found, unit)]
+    if found.study:
+        sections.append(_study(found, found.study))
+    if found.net and found.net.choices is not None:
+        sections.append(_choices(found, found.net, found.net.choices))
     methods, facts = _methods(found, settings)
     environment = Environment(
         autoescape=True,

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import checks
 from ..design.sampling_benefit import ENBS
 from ..errors import InputError
-from ..measures.estimate import Estimate
+from ..measures.estimate import Estimate, axis_of
 from ..phrasing import argument, nearest
 from ..problems.convergence import Reproduction
 from ..psa.draws import PSA
@@ -40,15 +40,16 @@ def _draw(
 
 @draw.register(Estimate)
 def _estimate(result: Estimate, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
-    sizes, thresholds = _count(result.table, "n"), _count(result.table, "wtp")
+    axis = axis_of(result.table) or "n"
+    sizes, thresholds = _count(result.table, axis), _count(result.table, "wtp")
     kinds: dict[str, Callable[..., Axes]] = {}
     if thresholds > max(sizes, 1) and "wtp" not in options:
         kinds["wtp"] = value_plots.against_wtp
     if sizes > 1:
-        kinds["n"] = value_plots.against_n
+        kinds[axis] = value_plots.against_size
     kinds["ranking"] = value_plots.ranking
     kinds |= {"wtp": value_plots.against_wtp} if thresholds else {}
-    kinds |= {"n": value_plots.against_n} if sizes else {}
+    kinds |= dict.fromkeys((axis, "n"), value_plots.against_size) if sizes else {}
     kinds |= {"fit": value_plots.fit} if result._fit else {}
     return _draw(kinds, result, ax, kind, options)
 
@@ -63,7 +64,10 @@ def _psa(psa: PSA, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
 
 @draw.register(ENBS)
 def _enbs(result: ENBS, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
-    kinds: dict[str, Callable[..., Axes]] = {"n": design_plots.against_n, "probability": design_plots.probability}
+    kinds: dict[str, Callable[..., Axes]] = dict.fromkeys(
+        (axis_of(result.table) or "n", "n"), design_plots.against_size
+    )
+    kinds["probability"] = design_plots.probability
     kinds |= {"wtp": design_plots.against_wtp} if _count(result.table, "wtp") > 1 else {}
     return _draw(kinds, result, ax, kind, options)
 

@@ -10,14 +10,15 @@ import pandas as pd
 
 from .. import checks, parallel
 from ..arrays import Seed
-from ..design.sampling_benefit import Cost
-from ..errors import InputError
+from ..design.sampling_benefit import ENBS_OPTIONS, ByDesign
+from ..design.terms import COSTS, Cost
+from ..errors import InputError, UnknownOptionError
 from ..io.write import check_target, write_whole
 from ..loading.files import read_psa
 from ..loading.sources import FilePath
 from ..measures.simulated import Sizes, Studies
 from ..options import Columns
-from ..phrasing import argument, exact
+from ..phrasing import argument, exact, nearest
 from ..psa.draws import PSA, as_psa
 from ..smoothing.methods import DEFAULT, MethodLike
 from .findings import Findings
@@ -46,27 +47,33 @@ def report(
     summaries: Columns | None = None,
     study: Studies | None = None,
     n: Sizes | None = None,
+    follow_up: Sizes | None = None,
     rng: Seed = None,
     repeats: int | None = None,
     population: float | None = None,
     horizon: float | None = None,
     discount: float = 0.035,
     discounting: str = "yearly",
-    delay: float = 0.0,
+    delay: ByDesign[float] = 0.0,
     uptake: float = 1.0,
-    setup_cost: Cost | Mapping[str, Cost] | None = None,
-    cost_per_participant: Cost | Mapping[str, Cost] | None = None,
+    prevalent: float = 0.0,
+    setup_cost: ByDesign[Cost] | None = None,
+    cost_per_participant: ByDesign[Cost] | None = None,
     participants: int | None = None,
     method: MethodLike = DEFAULT,
     executor: Executor | None = None,
     progress: parallel.Progress | None = None,
+    **terms: Any,
 ) -> Path:
     """Write one self-contained HTML page to `output`, and return its path.
 
     A PSA and its `wtp` give today's decision, the EVPI and the ranking of parameters. `groups` adds named groups of
     parameters, a study adds its EVSI, and a population and costs add whether it pays. The options are those of `evsi`
-    and `enbs`. If anything fails, an existing file is left as it was.
+    and `enbs`. With costs and no size, the sizes are chosen as by `best_size`. If anything fails, an existing file is
+    left as it was.
     """
+    for name in terms.keys() - set(ENBS_OPTIONS):
+        raise UnknownOptionError(f"report() does not support `{name}`. {nearest(name, list(ENBS_OPTIONS))}")
     psa = read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)
     check_target(output, tuple(file.path for file in psa._account.files))
     if (population is None) != (horizon is None):
@@ -77,23 +84,23 @@ def report(
     def given(**options: Any) -> dict[str, Any]:
         return {name: value for name, value in options.items() if value is not None}
 
-    research = given(summaries=summaries, study=study, n=n, repeats=repeats)
-    people = given(
-        population=population, horizon=horizon, discount=discount, discounting=discounting, delay=delay, uptake=uptake
-    )
-    costs = given(setup_cost=setup_cost, cost_per_participant=cost_per_participant)
+    research = given(summaries=summaries, study=study, n=n, follow_up=follow_up, repeats=repeats)
+    people = given(population=population, horizon=horizon, discount=discount, discounting=discounting)
+    people |= given(uptake=uptake, prevalent=prevalent)
+    terms = given(setup_cost=setup_cost, cost_per_participant=cost_per_participant, **terms)
+    if isinstance(delay, Mapping):
+        terms["delay"] = delay
+    else:
+        people |= given(delay=delay)
     found = Findings.of(
         psa,
         wtp,
         groups,
         research | given(rng=None if study is None else rng),
         None if population is None else people,
-        costs | given(participants=participants) if costs else {},
+        terms | given(participants=participants) if terms else {},
         {"method": method, "executor": executor, "progress": progress},
     )
     settings = {name: _spelled(value) for name, value in given(Groups=groups, Summaries=summaries).items()}
-    settings |= {
-        "Set-up cost" if name == "setup_cost" else "Cost per participant": _spelled_cost(cost)
-        for name, cost in costs.items()
-    }
+    settings |= {label: _spelled_cost(terms[name]) for name, label in COSTS.items() if name in terms}
     return write_whole(output, render(found, str(title), settings).encode("utf-8", "replace"))

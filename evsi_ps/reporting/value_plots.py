@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import checks
 from ..errors import InputError
-from ..measures.estimate import Estimate
+from ..measures.estimate import Estimate, axis_of
 from ..phrasing import argument, exact, number
 from . import style
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_CURVES = 8
+SIZE_LABELS = {"n": "Sample size, n", "follow_up": "Further follow-up"}
 Entries = list[tuple[Any, str]]
 
 
@@ -45,12 +46,18 @@ def value_label(result: Estimate, name: str | None = None, wtp: float | None = N
     return label if wtp is None else f"{label} at a WTP of {exact(wtp)}"
 
 
+def size_name(axis: str, size: Any) -> str:
+    return f"n = {exact(size)}" if axis == "n" else f"follow-up {exact(size)}"
+
+
 def series(table: pd.DataFrame, along: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
     """The table's curves, each with a name made of whatever tells it from the others."""
-    keys = [key for key in ("method", "parameters", "study", "n") if key in table and key != along]
+    keys = [key for key in ("method", "parameters", "study", *SIZE_LABELS) if key in table and key != along]
     keys = [key for key in keys if table[key].nunique() > 1] or keys[-1:] * (along is None)
     for values, rows in table.groupby(keys, sort=False) if keys else [((), table)]:
-        words = [f"n = {value:,}" if key == "n" else str(value) for key, value in zip(keys, values, strict=True)]
+        words = [
+            size_name(key, value) if key in SIZE_LABELS else str(value) for key, value in zip(keys, values, strict=True)
+        ]
         yield ", ".join(words), rows.sort_values(along) if along else rows
 
 
@@ -60,7 +67,7 @@ def curves(ax: Axes, table: pd.DataFrame, along: str, measure: str, most: int = 
     if len(found) > most:
         by_size = np.argsort([-rows[measure].max() for _, rows in found], kind="stable")
         spread = np.linspace(0, len(found) - 1, most).round().astype(int)
-        found = [found[at] for at in sorted(by_size[spread] if "n" in table and along != "n" else by_size[:most])]
+        found = [found[at] for at in sorted(by_size[spread] if axis_of(table) not in (None, along) else by_size[:most])]
     entries: Entries = []
     for index, (name, rows) in enumerate(found):
         dots: dict[str, Any] = {"marker": style.marker(index), "markersize": 4} if len(rows) <= 15 else {}
@@ -75,14 +82,14 @@ def _ceilings(result: Estimate) -> Iterator[tuple[str, pd.DataFrame, str, dict[s
     if result.ceilings is None:
         return
     designs = list(series(result.ceilings, "wtp" if "wtp" in result.ceilings else "evpi"))
-    for index, (name, rows) in enumerate(designs if "evppi" in result.ceilings else ()):
-        if rows["evppi"].notna().all():
-            look = {
-                "color": style.colour(index) if name else style.GREY,
-                "linestyle": (0, (9, 3, *[1, 3] * index)),
-                "linewidth": 1,
-            }
-            yield f"EVPPI, {name}" if name else "EVPPI of the study's parameters", rows, "evppi", look
+    for index, (name, rows) in enumerate(designs):
+        look = {"color": style.colour(index) if name else style.GREY, "linewidth": 1}
+        if "limit" in rows and rows["limit"].notna().all():
+            label = f"Limit as n grows, {name}" if name else "Limit as n grows"
+            yield label, rows, "limit", look | {"linestyle": (0, (1, 2 + index))}
+        if "evppi" in rows and rows["evppi"].notna().all():
+            label = f"EVPPI, {name}" if name else "EVPPI of the study's parameters"
+            yield label, rows, "evppi", look | {"linestyle": (0, (9, 3, *[1, 3] * index))}
     yield "EVPI", designs[0][1], "evpi", {"color": style.GREY, "linestyle": "solid", "linewidth": 1}
 
 
@@ -103,14 +110,15 @@ def size_axis(ax: Axes, sizes: pd.Series[Any]) -> None:
         ax.set_xlim(left=0)
 
 
-def against_n(result: Estimate, ax: Axes, *, wtp: float | None = None) -> Axes:
+def against_size(result: Estimate, ax: Axes, *, wtp: float | None = None) -> Axes:
     table, wtp = at_wtp(result.table, result.measure, wtp)
-    entries = curves(ax, table, "n", result.measure)
+    axis = axis_of(table) or "n"
+    entries = curves(ax, table, axis, result.measure)
     for label, rows, column, look in _ceilings(result):
         entries.append((ax.axhline(at_wtp(rows, column, wtp)[0][column].iloc[0], label=label, **look), label))
     ax.set_ylim(0, 1.05 * max(table["upper"].max(), *(np.max(handle.get_ydata()) for handle, _ in entries)) or None)
-    size_axis(ax, table["n"])
-    return style.finish(ax, "Sample size, n", value_label(result, wtp=wtp), entries)
+    size_axis(ax, table[axis])
+    return style.finish(ax, SIZE_LABELS[axis], value_label(result, wtp=wtp), entries)
 
 
 def intervals(ax: Axes, table: pd.DataFrame, measure: str, top: int) -> str:

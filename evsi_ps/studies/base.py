@@ -1,66 +1,61 @@
-"""What every study design is, and the two that are made from other things."""
+"""What every study design is."""
 
 from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .. import checks
 from ..arrays import Floats, Seed
-from ..errors import InputError
 from ..layout.columns import from_frame
 from ..layout.lookup import find
 from ..limits import MAX_SAMPLE_SIZE
-from ..phrasing import argument, exact, first_position, quoted
+from ..phrasing import exact
 from .noise import Noise
+from .values import TakesValues, Theta
 
-Value: TypeAlias = str | float
 Summaries: TypeAlias = dict[str, Floats]
 Simulator: TypeAlias = Callable[[pd.DataFrame, int, np.random.Generator], Any]
-
-_RANGES = {
-    "probability": (0.0, 1.0, "between 0 and 1"),
-    "non-negative": (0.0, 1e50, "zero or more"),
-    "number": (-1e50, 1e50, "a finite number"),
-}
+Axis: TypeAlias = Literal["n", "follow_up"]  # what a design's size is
 
 
-def check_range(values: Floats, kind: str, subject: str) -> None:
-    low, high, wanted = _RANGES[kind]
-    if not low <= values.min() <= values.max() <= high:
-        bad = np.flatnonzero(~((values >= low) & (values <= high)))
-        where = f" in draw {bad[0] + first_position()} ({len(bad):,} such draws)" if len(values) > 1 else ""
-        raise InputError(
-            f"{subject} must be {wanted}, but is {exact(values[bad[0]])}{where}. Check that it is the right column, on "
-            "its natural scale and not a logarithm or a percentage."
-        )
+@dataclass(frozen=True)
+class Plan:
+    """What running a study of one size takes."""
 
-
-class Study(ABC):
-    """A study design. Calling it, `study(parameters, n, rng)`, simulates one data set for each row of parameters."""
-
-    def __init__(self, dropout: float = 0.0, allocation: float | None = None) -> None:
-        self.dropout = checks.real(dropout, "dropout", 0, 0.999)
-        self.allocation = None if allocation is None else checks.real(allocation, "allocation", 0, 1_000, above=True)
-        self._values: dict[str, tuple[Value, str]] = {}
-
-    def _takes(self, name: str, value: Value | None, kind: str) -> None:
-        """Record one of the design's values, and the kind of number that it must be."""
-        if value is None:
-            return
-        if not isinstance(value, str):
-            check_range(np.array([checks.real(value, name)]), kind, argument(name))
-        self._values[name] = value, kind
+    arms: tuple[int, ...]  # participants, with the controls first
+    clusters: int = 0
+    follow_up: float = 0.0  # after the last participant enters, in the model's unit of time
+    accrual: float = 0.0  # in the same unit
+    paid_for: int | None = None  # what the cost per participant multiplies, if not the participants; in voi it is n
 
     @property
-    def parameters(self) -> list[str]:
-        """The columns that the study's data depend on."""
-        return list(dict.fromkeys(value for value, _ in self._values.values() if isinstance(value, str)))
+    def participants(self) -> int:
+        return sum(self.arms)
+
+
+class Study(TakesValues, ABC, listed=False):
+    """A study design. Calling it, `study(parameters, n, rng)`, simulates one data set for each row of parameters."""
+
+    _axis: Axis = "n"
+
+    def __init__(self, dropout: float = 0.0, allocation: float | None = None) -> None:
+        super().__init__()
+        self.dropout = checks.real(dropout, "dropout", 0, 0.999)
+        self.allocation = None if allocation is None else checks.real(allocation, "allocation", 0, 1_000, above=True)
+
+    # How large it is.
+
+    def _checked_size(self, size: object) -> Any:
+        if self._axis == "n":
+            return checks.whole(size, "n", 0, MAX_SAMPLE_SIZE)
+        return checks.real(size, "follow_up", 0, MAX_SAMPLE_SIZE)
 
     def _recruited(self, n: int) -> list[int]:
         return [n] if self.allocation is None else [n, math.floor(n * self.allocation + 0.5)]
@@ -68,9 +63,24 @@ class Study(ABC):
     def _analysed(self, n: int) -> list[int]:
         return [math.floor(arm * (1 - self.dropout) + 0.5) for arm in self._recruited(n)]
 
+    def _plan(self, n: Any) -> Plan:
+        return Plan(tuple(self._recruited(n)))
+
+    @property
+    def _step(self) -> int:
+        """Sizes that are multiples of this waste nothing."""
+        return 1
+
+    @property
+    def _largest_size(self) -> float:
+        """That which can be simulated."""
+        return MAX_SAMPLE_SIZE
+
     def participants(self, n: int) -> int:
         """How many people a study of size `n` recruits."""
-        return sum(self._recruited(checks.whole(n, "n", 0, MAX_SAMPLE_SIZE)))
+        return self._plan(self._checked_size(n)).participants
+
+    # What it says of itself.
 
     @abstractmethod
     def _subject(self) -> str:
@@ -90,11 +100,24 @@ class Study(ABC):
         lost = f", of whom {100 * self.dropout:.3g}% drop out" if self.dropout else ""
         return f"{self._subject()}{informs}; {self._size()}{lost}"
 
+    @property
+    def assumptions(self) -> list[str]:
+        """What valuing the study takes for granted, in plain words."""
+        about = ", ".join(self.parameters) or "the parameters that its function uses"
+        found = [f"The study informs {about}. It informs other parameters only as far as the PSA ties them to these."]
+        if self.dropout:
+            found.append("Dropping out is unrelated to the outcome. Those who drop out are paid for and give no data.")
+        return found
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}: {self.description}"
 
-    def __add__(self, other: Study | Simulator) -> Combined:
+    def __add__(self, other: Study | Simulator) -> Any:
+        from .composite import Combined  # which is made of studies, and so cannot be imported first
+
         return Combined(self, other)
+
+    # What those who value it need to know.
 
     @property
     def _built_in(self) -> bool:
@@ -105,20 +128,26 @@ class Study(ABC):
     def _names_its_parameters(self) -> bool:
         return self._built_in or bool(self.parameters)
 
-    def _check(self, theta: Mapping[str, Floats]) -> None:
-        """Refuse impossible parameters, before any work is done."""
-        for name, (value, kind) in self._values.items():
-            if isinstance(value, str):
-                check_range(theta[value], kind, f"Parameter {quoted(value)}, the {name} of {type(self).__name__},")
+    @property
+    def _outcomes(self) -> dict[Hashable, str]:
+        """What each arm observes: a key that is equal for the same thing in another design, and its name."""
+        return {}
 
-    def _resolved(self, theta: Mapping[str, Floats], repeats: int = 1) -> dict[str, Floats]:
-        return {
-            name: np.tile(theta[value], repeats) if isinstance(value, str) else np.array([float(value)])
-            for name, (value, _) in self._values.items()
-        }
+    @property
+    def _has_a_limit(self) -> bool:
+        """Whether it is worth less than its parameters, however large it is."""
+        return False
+
+    def _as_effect_only(self) -> Study | None:
+        """The other reading of a trial, if the user did not say whether its baseline is the model's."""
+        return None
+
+    def _doubts(self, theta: Theta, size: float) -> list[str]:
+        """Reasons to think that the design, at its largest `size`, is not what was meant."""
+        return []
 
     @abstractmethod
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
+    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         """Sufficient statistics. The calls on `noise` must not depend on `n`, so that every size shares them."""
 
     def __call__(self, parameters: pd.DataFrame, n: int, rng: Seed = None) -> pd.DataFrame:
@@ -127,105 +156,4 @@ class Study(ABC):
         theta |= {name: find(columns, name, "study")[0].numbers() for name in self.parameters}
         self._check(theta)
         noise = Noise(np.random.default_rng(rng), len(parameters), 1)
-        return pd.DataFrame(
-            self._simulate(theta, checks.whole(n, "n", 0, MAX_SAMPLE_SIZE), noise), index=parameters.index
-        )
-
-
-class Custom(Study):
-    """A design of your own.
-
-    `simulate(parameters, n, rng)` gets a data frame of draws, a size and a NumPy generator, and returns the study's
-    summaries with one row for each draw. Naming the `parameters` that it uses adds their EVPPI as a ceiling, and `arms`
-    is the number of participants for each unit of `n`. The bare function may also be given as a study.
-    """
-
-    def __init__(self, simulate: Simulator, *, parameters: Iterable[str] = (), arms: float = 1) -> None:
-        super().__init__()
-        if not callable(simulate):
-            raise InputError(
-                f"{argument('study')} must be a design, such as studies.Binary('p'), or a function of parameters, n "
-                "and "
-                f"rng, but is {quoted(simulate)}."
-            )
-        self._function, self._arms = simulate, checks.real(arms, "arms", 0, above=True)
-        self._name = getattr(simulate, "__name__", type(simulate).__name__).replace("<lambda>", "simulate")
-        for name in checks.as_list(parameters):
-            self._takes(str(name), str(name), "number")
-
-    def _recruited(self, n: int) -> list[int]:
-        return [math.floor(n * self._arms + 0.5)]
-
-    def _subject(self) -> str:
-        return f"data from the function {self._name}"
-
-    def _size(self) -> str:
-        return f"{exact(self._arms) if self._arms != 1 else ''}n participants"
-
-    @property
-    def _built_in(self) -> bool:
-        return False
-
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
-        # A generator of its own, so that however many numbers the function takes, other outcomes keep theirs.
-        rng = np.random.default_rng(noise.rng.integers(2**63))
-        sets: list[Floats] = []
-        for _ in range(noise.repeats):
-            data = self._function(pd.DataFrame(theta, index=range(noise.draws), copy=True), n, rng)
-            subject = f"What the {argument('study')} function {quoted(self._name)} returns for n = {n:,}"
-            if isinstance(data, Mapping) and len({np.shape(values) for values in data.values()}) == 1:
-                data = pd.DataFrame({name: np.atleast_1d(values) for name, values in data.items()})
-            sets.append(checks.matrix(data, subject, noise.draws, sets[0].shape[1] if sets else None))
-        names = [str(name) for name in getattr(data, "columns", ())]
-        if len(set(names)) != sets[0].shape[1]:
-            names = [f"y{k + 1}" for k in range(sets[0].shape[1])]
-        return dict(zip(names, np.concatenate(sets).T, strict=True))
-
-
-def as_study(study: Study | Simulator) -> Study:
-    return study if isinstance(study, Study) else Custom(study)
-
-
-class Combined(Study):
-    """Several outcomes in the same participants, independent given the parameters. The largest sets the head count."""
-
-    def __init__(self, *studies: Study | Simulator) -> None:
-        super().__init__()
-        if not studies:
-            raise InputError("Combined needs at least one study.")
-        self._parts: list[Study] = []
-        for study in map(as_study, studies):
-            self._parts += study._parts if isinstance(study, Combined) else [study]
-
-    @property
-    def parameters(self) -> list[str]:
-        return list(dict.fromkeys(name for part in self._parts for name in part.parameters))
-
-    def _recruited(self, n: int) -> list[int]:
-        return [max(part.participants(n) for part in self._parts)]
-
-    def _subject(self) -> str:
-        return " + ".join(f"({part.description})" for part in self._parts)
-
-    @property
-    def description(self) -> str:
-        return f"{self._subject()}, in the same participants"
-
-    @property
-    def _built_in(self) -> bool:
-        return all(part._built_in for part in self._parts)
-
-    @property
-    def _names_its_parameters(self) -> bool:
-        return all(part._names_its_parameters for part in self._parts)
-
-    def _check(self, theta: Mapping[str, Floats]) -> None:
-        for part in self._parts:
-            part._check(theta)
-
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
-        return {
-            f"{name}_{number}": values
-            for number, part in enumerate(self._parts, 1)
-            for name, values in part._simulate(theta, n, noise).items()
-        }
+        return pd.DataFrame(self._simulate(theta, self._checked_size(n), noise), index=parameters.index)

@@ -1,6 +1,7 @@
 """Studies that count."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable
+from typing import Unpack
 
 import numpy as np
 
@@ -8,29 +9,45 @@ from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
 from ..phrasing import argument, exact, first_position, listing
-from .arms import Arms
-from .base import Study, Summaries, Value
+from .arms import Arms, Conduct, Observed, Size
+from .base import Study, Summaries
 from .noise import Noise
+from .values import Theta, Value
 
 
-class Binary(Study):
+class _Binomial(Arms, listed=False):
+    _link = "log odds"
+    _counts_events = True
+
+    def _variance(self, level: Floats, values: Theta) -> Floats:
+        return level * (1 - level)
+
+    def _observe(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
+        events = noise.binomial(size, level)
+        if self._link == "log":
+            name, on_link = "log_risk", np.log((events + 0.5) / (size + 1))
+        else:
+            name, on_link = "log_odds", np.log((events + 0.5) / (size - events + 0.5))
+        # With a ratio, the same information is given on the scale where that ratio is a difference.
+        summaries = {name: on_link} if self._relative else {"events": events}
+        return Observed(summaries, on_link, events / np.maximum(size, 1), events)
+
+
+class Binary(_Binomial):
     """One arm: how many of `n` participants have an event of this `probability`."""
 
-    def __init__(self, probability: Value, *, dropout: float = 0.0) -> None:
-        super().__init__(dropout)
-        self._takes("probability", probability, "probability")
+    def __init__(self, probability: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
+        super().__init__("probability", ("probability", probability), {}, 1, dropout, **conduct)
 
-    def _subject(self) -> str:
+    def _outcome(self) -> str:
         return "a binary outcome"
 
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
-        return {"events": noise.binomial(self._analysed(n)[0], self._resolved(theta, noise.repeats)["probability"])}
 
-
-class TwoArmBinary(Arms):
+class TwoArmBinary(_Binomial):
     """A trial with a binary outcome: `n` controls and `allocation` times as many treated.
 
-    Give the treated arm's probability as `treatment`, or as an odds ratio or risk ratio, or a logarithm of one.
+    Give the treated arm's probability as `treatment`, or as an odds ratio or risk ratio, or a logarithm of one. The
+    effect is the log risk ratio if one was given, and otherwise the log odds ratio.
     """
 
     def __init__(
@@ -44,25 +61,16 @@ class TwoArmBinary(Arms):
         log_risk_ratio: Value | None = None,
         allocation: float = 1.0,
         dropout: float = 0.0,
+        **conduct: Unpack[Conduct],
     ) -> None:
         treated = {"treatment": treatment, "odds_ratio": odds_ratio, "risk_ratio": risk_ratio}
         treated |= {"log_odds_ratio": log_odds_ratio, "log_risk_ratio": log_risk_ratio}
-        super().__init__("probability", ("control", control), treated, allocation, dropout, needs_two=True)
+        super().__init__("probability", ("control", control), treated, allocation, dropout, needs_two=True, **conduct)
+        if "risk" in str(self._second):
+            self._link = "log"
 
-    def _subject(self) -> str:
+    def _outcome(self) -> str:
         return "a two-arm trial with a binary outcome"
-
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
-        summaries = {}
-        for (arm, p), size in zip(self._arms(theta, noise.repeats).items(), self._analysed(n), strict=True):
-            events = noise.binomial(size, p)
-            if not self._relative:
-                summaries[f"events{arm}"] = events
-            elif "odds" in str(self._second):  # the same information, on the scale where the ratio is a difference
-                summaries[f"log_odds{arm}"] = np.log((events + 0.5) / (size - events + 0.5))
-            else:
-                summaries[f"log_risk{arm}"] = np.log((events + 0.5) / (size + 1))
-        return summaries
 
 
 class Poisson(Arms):
@@ -70,6 +78,8 @@ class Poisson(Arms):
 
     With a `treatment` rate or a rate ratio, there is also a treated arm of `allocation` times `n`.
     """
+
+    _link = "log"
 
     def __init__(
         self,
@@ -81,24 +91,27 @@ class Poisson(Arms):
         follow_up: float = 1.0,
         allocation: float = 1.0,
         dropout: float = 0.0,
+        **conduct: Unpack[Conduct],
     ) -> None:
         treated = {"treatment": treatment, "rate_ratio": rate_ratio, "log_rate_ratio": log_rate_ratio}
-        super().__init__("non-negative", ("rate", rate), treated, allocation, dropout)
+        super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, **conduct)
         self.follow_up = checks.real(follow_up, "follow_up", 0, above=True)
 
-    def _subject(self) -> str:
+    def _outcome(self) -> str:
         return f"event counts over a follow-up of {exact(self.follow_up)}"
 
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
-        summaries: Summaries = {}
-        for (arm, rate), size in zip(self._arms(theta, noise.repeats).items(), self._analysed(n), strict=True):
-            if (expected := rate * size * self.follow_up).max() > 1e14:
-                raise InputError(
-                    f"The rate {listing(self.parameters)} gives over 10^14 events at n = {n:,}. Check its units."
-                )
-            events = noise.poisson(expected)
-            summaries |= {f"log_events{arm}": np.log(events + 0.5)} if self._relative else {f"events{arm}": events}
-        return summaries
+    def _variance(self, level: Floats, values: Theta) -> Floats:
+        return level / self.follow_up
+
+    def _observe(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
+        if (expected := level * size * self.follow_up).max() > 1e14:
+            raise InputError(
+                f"The rate {listing(self.parameters)} gives over 10^14 events in {np.max(size):,.0f} people. Check its "
+                "units."
+            )
+        events, exposure = noise.poisson(expected), np.maximum(size, 1) * self.follow_up
+        summaries = {"log_events": np.log(events + 0.5)} if self._relative else {"events": events}
+        return Observed(summaries, np.log((events + 0.5) / exposure), events / exposure, events)
 
 
 class Multinomial(Study):
@@ -115,18 +128,21 @@ class Multinomial(Study):
     def _subject(self) -> str:
         return "transitions from one state"
 
-    def _check(self, theta: Mapping[str, Floats]) -> None:
+    @property
+    def _outcomes(self) -> dict[Hashable, str]:
+        return {("Binary", name): name for name in self.parameters}
+
+    def _check(self, theta: Theta) -> None:
         super()._check(theta)
         total = np.sum(np.broadcast_arrays(*self._resolved(theta).values()), axis=0)
         if total.max() > 1.002:  # a saved file rounds each probability
             raise InputError(
                 f"The probabilities {listing(value for value, _ in self._values.values())} add up to "
-                f"{exact(total.max())} "
-                f"in draw {total.argmax() + first_position()}. Give those of leaving one state, which add up to 1 at "
-                "most."
+                f"{exact(total.max())} in draw {total.argmax() + first_position()}. Give those of leaving one state, "
+                "which add up to 1 at most."
             )
 
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
+    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         probabilities = np.broadcast_arrays(*self._resolved(theta, noise.repeats).values())
         left, mass = np.full(noise.draws * noise.repeats, float(self._analysed(n)[0])), np.sum(probabilities, axis=0)
         complete = bool((mass > 0.998).all())  # then the last count follows from the others
@@ -162,10 +178,18 @@ class Diagnostic(Study):
     def _subject(self) -> str:
         return "diagnostic accuracy"
 
+    @property
+    def assumptions(self) -> list[str]:
+        return [*super().assumptions, "The reference standard is perfect."]
+
+    @property
+    def _outcomes(self) -> dict[Hashable, str]:
+        return {("Binary", name): name for name in self.parameters}
+
     def _size(self) -> str:
         return super()._size().replace("treated", "cases").replace("in each arm", "cases and n controls")
 
-    def _simulate(self, theta: Mapping[str, Floats], n: int, noise: Noise) -> Summaries:
+    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         values, sizes = self._resolved(theta, noise.repeats), self._analysed(n)
         cases: Floats | int = noise.binomial(sizes[0], values["prevalence"]) if len(sizes) == 1 else sizes[1]
         controls = sum(sizes) - cases

@@ -133,7 +133,7 @@ def test_a_long_run_shows_progress_and_stops_cleanly(path, tmp_path):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
-        assert " of 2,001" in process.stderr.readline()
+        assert " of 2,004" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert process.stderr.read() == "Stopped.\n"
     assert process.returncode == 130

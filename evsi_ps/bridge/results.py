@@ -1,0 +1,97 @@
+"""Results as the plain data that R keeps, and back. A saved result may lack any of the optional parts."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import as_list
+from ..design.sampling_benefit import ENBS
+from ..measures.diagnostics import Diagnostic
+from ..measures.estimate import Estimate, axis_of
+from ..measures.means import Means
+from ..measures.simulated import Cell
+from ..results import Tabular
+from ..studies.base import Plan
+from .objects import Spec
+
+_ATTRIBUTES = ("currency", "ceilings", "seed", "repeats", "people", "method")
+
+
+def _assumptions_table(assumptions: dict[str, list[str]]) -> pd.DataFrame:
+    return pd.DataFrame([(name, text) for name, own in assumptions.items() for text in own], columns=["study", "text"])
+
+
+def _about_the_designs(result: Estimate) -> Spec:
+    if not (result.participants and result.studies):
+        return {}
+    rows = [(name, size, heads, result.studies[name]) for (name, size), heads in result.participants.items()]
+    about = {"designs": pd.DataFrame(rows, columns=["study", axis_of(result.table), "participants", "description"])}
+    if result._plans:
+        plans = [
+            (name, size, " ".join(map(str, plan.arms)), plan.clusters, plan.follow_up, plan.accrual)
+            for (name, size), plan in result._plans.items()
+        ]
+        about["plans"] = pd.DataFrame(plans, columns=["study", "size", "arms", "clusters", "follow_up", "accrual"])
+    if result.assumptions:
+        about["assumptions"] = _assumptions_table(result.assumptions)
+    return about
+
+
+def result_spec(result: Tabular) -> Spec:
+    notes = pd.DataFrame(
+        [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in result._verdict()],
+        columns=["text", "code", "serious"],
+    )
+    about: Spec = {"heading": [result._heading(), *result._context()], "diagnostics": notes}
+    if isinstance(result, Estimate):
+        about |= {name: getattr(result, name) for name in ("measure", "draws", *_ATTRIBUTES)}
+        about |= _about_the_designs(result)
+        if means := result._means:
+            about["strategies"] = pd.DataFrame({"name": means.strategies})
+            about |= {"means": means.values, "means_covariance": means.covariance}
+    if isinstance(result, ENBS):
+        about |= {"measure": "enbs", "best": result.best, "people": result.people, "currency": result.evsi.currency}
+        about |= {"choices": result.choices, "assumptions": _assumptions_table(result.assumptions)}
+        about |= {"seed": result.evsi.seed}
+    return {"table": result.table, "about": about}
+
+
+def _designs_of(about: Spec, axis: str) -> dict[str, Any]:
+    if (designs := about.get("designs")) is None:
+        return {}
+
+    def cell(name: str, size: float) -> Cell:
+        return name, int(size) if axis == "n" else size
+
+    found: dict[str, Any] = {
+        "studies": dict(zip(designs["study"], designs["description"], strict=True)),
+        "participants": {cell(name, size): int(heads) for name, size, heads, _ in designs.itertuples(index=False)},
+    }
+    if (plans := about.get("plans")) is not None:
+        found["_plans"] = {
+            cell(name, size): Plan(tuple(map(int, arms.split())), int(clusters), follow_up, accrual)
+            for name, size, arms, clusters, follow_up, accrual in plans.itertuples(index=False)
+        }
+    if (assumptions := about.get("assumptions")) is not None:
+        found["assumptions"] = {name: list(rows["text"]) for name, rows in assumptions.groupby("study", sort=False)}
+    return found
+
+
+def _means_of(about: Spec) -> Means | None:
+    if about.get("means") is None:
+        return None
+    return Means(tuple(as_list(about["strategies"]["name"])), np.asarray(about["means"]), about.get("means_covariance"))
+
+
+def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
+    notes = about["diagnostics"].itertuples(index=False)
+    optional: Spec = {name: about.get(name) for name in _ATTRIBUTES} | _designs_of(about, axis_of(table) or "n")
+    return Estimate(
+        table=table.astype({"n": int}) if "n" in table else table,
+        diagnostics=tuple(Diagnostic(text, code, bool(serious)) for text, code, serious in notes),
+        measure=about["measure"],
+        draws=about["draws"],
+        _means=_means_of(about),
+        **optional,
+    )

@@ -1,0 +1,126 @@
+"""From a PSA, a design and its costs to the best size, with no grid to guess."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import checks, parallel
+from ..arrays import Seed
+from ..errors import UnknownOptionError
+from ..measures.simulated import Cell, Simulation, Studies
+from ..phrasing import nearest
+from ..psa.draws import PSA, as_psa
+from ..smoothing.methods import DEFAULT, MethodLike, resolve
+from .choices import old_and_new
+from .sampling_benefit import ENBS, ENBS_OPTIONS, terms_by_design, weigh
+from .search import MOST_SIZES, Search
+
+
+def _search(simulation: Simulation, searches: Mapping[str, Search], progress: parallel.Progress | None) -> None:
+    """Every design takes its next step at the same time, so that the fits can share the cores."""
+
+    def value(cells: list[Cell]) -> None:
+        for (name, size), curve in zip(cells, simulation.curves(cells), strict=True):
+            searches[name].values[size] = float(curve.value[0])
+        if progress:
+            done = sum(len(search.values) for search in searches.values())
+            progress(done, max(MOST_SIZES * len(searches), done + 1))
+
+    largest = {name: search.largest(simulation.decision.perfect.value[0]) for name, search in searches.items()}
+    cells = [(name, size) for name, search in searches.items() for size in search.first_sizes(largest[name])]
+    while cells:
+        value(cells)
+        cells = [(name, size) for name, search in searches.items() for size in search.next_sizes(largest[name])]
+    # Approving with research and allowing only in research each have a best size of their own.
+    for name, search in searches.items():
+        for strategy in old_and_new(search.terms, search.means, search.wtp[0]) or ():
+            if search.is_new(peak := search.with_meanwhile(strategy).peak()):
+                value([(name, peak)])
+
+
+def _with_near_optimal_sizes(found: ENBS, searches: Mapping[str, Search], axis: str) -> ENBS:
+    """From the whole curve, since the sizes tried are too few to show where it falls away."""
+    ends = []
+    for _, row in found.best.iterrows():
+        sizes, net = searches[row.get("study", "")].curve()
+        near = sizes[net >= row["enbs"] - found._tolerance * abs(row["enbs"]) * (1 + 1e-9)]
+        ends.append((near.min(initial=row[axis]), near.max(initial=row[axis])))
+    low, high = np.array(ends).astype(found.best[axis].dtype).T  # type: ignore[arg-type]
+    return replace(found, best=found.best.assign(**{f"{axis}_low": low, f"{axis}_high": high}))
+
+
+def best_size(
+    psa: PSA | pd.DataFrame,
+    *,
+    study: Studies,
+    wtp: float | None = None,
+    population: float,
+    horizon: float,
+    tolerance: float = 0.05,
+    method: MethodLike = DEFAULT,
+    gam_formula: str | None = None,
+    rng: Seed = None,
+    repeats: int | None = None,
+    executor: Executor | None = None,
+    progress: parallel.Progress | None = None,
+    **terms: Any,
+) -> ENBS:
+    """The size of a study, or the further follow-up of an ongoing trial, whose net benefit is highest.
+
+    It tries about nine sizes, from well below the best to the largest that perfect information could pay for.
+
+    Parameters
+    ----------
+    psa, study, method, gam_formula, rng, repeats, executor, progress
+        As in `evsi`. With a dict of designs, each has its own best size.
+    wtp
+        One willingness to pay. It is needed with costs and effects, and refused with net benefit.
+    population, horizon, tolerance, **terms
+        As in `enbs`: the costs, `recruitment_rate`, `delay`, `arms`, `meanwhile`, `budget` and the rest. Something
+        must count against a larger study.
+
+    Returns
+    -------
+    ENBS
+        Its table has the sizes tried. `best_n`, or `best_follow_up`, is 0 if no study pays.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> found = ev.best_size(
+    ...     ev.example(2_000), study=ev.studies.Binary("p_side_effect_b"), wtp=75_000, population=500, horizon=10,
+    ...     cost_per_participant=2_000, recruitment_rate=200, budget=100_000, rng=1,
+    ... )
+    >>> found.best_n
+    50
+    """
+    known = [name for name in ENBS_OPTIONS if name != "participants"]
+    for name in terms.keys() - set(known):
+        cure = (
+            "It chooses the sizes itself; to give them, use evsi and enbs."
+            if name in ("n", "follow_up")
+            else nearest(name, known)
+        )
+        raise UnknownOptionError(f"best_size() does not support `{name}`. {cure}")
+    psa, tolerance = as_psa(psa), checks.real(tolerance, "tolerance", 0, 1)
+    threshold = psa._one_wtp(wtp)
+    grid = None if threshold is None else np.array([threshold])
+    simulation = Simulation(psa, study, grid, resolve(method, gam_formula), rng, repeats, executor)
+    designs, axis, means = simulation.designs, simulation.axis, simulation.means
+    by_design = terms_by_design(designs, axis, means, population=population, horizon=horizon, **terms)
+    searches = {name: Search(designs[name], own, means, simulation.decision.wtp) for name, own in by_design.items()}
+    for name, search in searches.items():
+        search.terms.check_against(search.design._plan(search.rounded(1)), f"{name}: " if name else "")
+
+    _search(simulation, searches, progress)
+    tried = [(name, size) for name, search in searches.items() for size in sorted(search.values)]
+    result = simulation.result(tried, chosen=[(name, search.best_tried()) for name, search in searches.items()])
+    if progress:
+        progress(len(result.table), len(result.table))
+    return _with_near_optimal_sizes(
+        weigh(result, by_design, result._plans or {}, tolerance, searched=True), searches, axis
+    )

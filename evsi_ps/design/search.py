@@ -1,0 +1,145 @@
+"""The search for one design's best size. Each EVSI is costly, but the curve is smooth and all else is arithmetic."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..limits import MAX_SAMPLE_SIZE
+from ..measures.means import Means
+from ..phrasing import argument, exact
+from ..studies.base import Study
+from .ledger import forgone
+from .terms import Terms
+
+_FIRST_LOOK = (1 / 200, 1 / 40, 1 / 10, 1 / 3)  # shares of the largest size that could pay
+MOST_SIZES = 9  # so that, with the checks that any result needs, a search costs less than a grid of 15
+_CLOSE_ENOUGH = 0.04  # the ENBS is so flat at its peak that a size this near, as a share, loses next to nothing
+# For the curve at the peak to be known, it needs a size on each side between these factors away.
+_APART, _NEIGHBOUR, _BRACKET = 1.15, 1.5, 1.9
+_CANDIDATES = 300
+_SHORTEST = 1e-3  # follow-up, in any unit
+
+
+@dataclass
+class Search:
+    design: Study
+    terms: Terms
+    means: Means
+    wtp: Floats  # one threshold
+    values: dict[float, float] = field(default_factory=dict)  # the EVSI at each size tried
+
+    def rounded(self, size: float) -> float:
+        """A whole number of people or clusters, or a time to three figures."""
+        if self.design._axis != "n":
+            return float(f"{max(size, _SHORTEST):.3g}")
+        return max(round(size / self.design._step), 1) * self.design._step
+
+    def net_benefit(self, size: float, evsi: float) -> float:
+        plan = self.design._plan(size)
+        outlay = self.terms.cost(plan)[0] + forgone(self.terms, plan, self.means, self.wtp)[0][0]
+        return float(self.terms.people(plan).people * evsi - outlay)
+
+    def _last_where(self, holds: Callable[[float], bool]) -> float:
+        """The largest size for which something holds that fails for all larger ones; by bisection."""
+        low, high = self.rounded(0), float(min(MAX_SAMPLE_SIZE, self.design._largest_size))
+        if holds(high):
+            return high
+        for _ in range(50):
+            middle = self.rounded(math.sqrt(low * high))
+            low, high = (middle, high) if holds(middle) else (low, middle)
+        return low
+
+    def _cost(self, size: float) -> float:
+        return self.terms.cost(self.design._plan(size))[0]
+
+    def largest(self, evpi: float) -> float:
+        """The largest size within the budget at which perfect information would do better than none."""
+        smallest = self.rounded(0)
+        if self._cost(smallest) > self.terms.budget:
+            raise InputError(
+                f"No study is within the {argument('budget')}: the smallest costs {exact(self._cost(smallest))}."
+            )
+        for_nothing, horizon = self.net_benefit(smallest, 0), self.terms.population.horizon
+
+        def could_be_best(size: float) -> bool:
+            in_time = self.terms.years_to_results(self.design._plan(size)) < horizon
+            return in_time and self._cost(size) <= self.terms.budget and self.net_benefit(size, evpi) > for_nothing
+
+        largest = self._last_where(could_be_best)
+        if largest >= MAX_SAMPLE_SIZE:
+            cost, time = (
+                ("cost_per_participant", "recruitment_rate")
+                if self.design._axis == "n"
+                else ("cost_per_time", "time_unit")
+            )
+            raise InputError(
+                f"A larger study would always be better, since nothing is lost by it. Give {argument(cost)} or "
+                f"{argument(time)}."
+            )
+        return largest
+
+    def first_sizes(self, largest: float) -> list[float]:
+        limited_by_money = (
+            self._cost(self.rounded(largest * (1 + _CLOSE_ENOUGH)) + self.design._step) > self.terms.budget
+        )
+        at_a_wall = limited_by_money or largest == self.design._largest_size
+        shares = (*_FIRST_LOOK[:-1], 0.4, 1) if at_a_wall else _FIRST_LOOK
+        return sorted({largest if share == 1 else self.rounded(largest * share) for share in shares})
+
+    def curve(self) -> tuple[Floats, Floats]:
+        """Sizes between those tried, and the ENBS at each, from a monotone cubic through the EVSIs."""
+        from scipy.interpolate import PchipInterpolator
+
+        tried = sorted(self.values)
+        if len(tried) == 1:
+            return np.array(tried), np.array([self.net_benefit(tried[0], self.values[tried[0]])])
+        between = {self.rounded(size) for size in np.geomspace(tried[0], tried[-1], _CANDIDATES)}
+        sizes = sorted({*tried, *(size for size in between if tried[0] < size < tried[-1])})
+        evsi = PchipInterpolator(np.log(tried), [self.values[size] for size in tried])(np.log(sizes))
+        return np.array(sizes), np.array([self.net_benefit(*pair) for pair in zip(sizes, evsi, strict=True)])
+
+    def _smaller_might_pay(self) -> bool:
+        """Even if it told as much as the smallest tried, a study may lose money, and then there is no need to look."""
+        return self.net_benefit(self.rounded(0), self.values[min(self.values)]) > 0
+
+    def is_new(self, size: float) -> bool:
+        return all(abs(math.log(size / tried)) > _CLOSE_ENOUGH for tried in self.values)
+
+    def peak(self) -> float:
+        sizes, net = self.curve()
+        return (
+            self.rounded(sizes[net.argmax()]) if sizes[net.argmax()] not in self.values else sizes[net.argmax()].item()
+        )
+
+    def best_tried(self) -> float:
+        return max(self.values, key=lambda size: self.net_benefit(size, self.values[size]))
+
+    def _neighbours_wanted(self, peak: float) -> list[float]:
+        ratios = [size / peak for size in self.values]
+        has_below = any(1 / _BRACKET <= ratio < 1 / _APART for ratio in ratios)
+        has_above = any(_APART < ratio <= _BRACKET for ratio in ratios)
+        return [size for size, known in ((peak / _NEIGHBOUR, has_below), (peak * _NEIGHBOUR, has_above)) if not known]
+
+    def next_sizes(self, largest: float) -> list[float]:
+        """Neighbours that would show where the peak is, and at the last the peak itself."""
+        peak, room = self.peak(), MOST_SIZES - len(self.values)
+
+        def new(*sizes: float) -> list[float]:
+            return list(dict.fromkeys(filter(self.is_new, (min(self.rounded(size), largest) for size in sizes))))
+
+        # A peak at either end may lie further out, and is followed there however many sizes that takes.
+        if peak == min(self.values):
+            return new(peak / 5) if self._smaller_might_pay() else []
+        if peak == max(self.values) and (further := new(2 * peak)):
+            return further
+        return new(*self._neighbours_wanted(peak))[: max(room - 1, 0)] or (new(peak) if room >= 0 else [])
+
+    def with_meanwhile(self, strategy: str) -> Search:
+        """The same EVSIs under other terms."""
+        return replace(self, terms=replace(self.terms, meanwhile=strategy))

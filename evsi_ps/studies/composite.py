@@ -1,0 +1,167 @@
+"""Designs made of others: outcomes in the same people, and studies of different people."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Hashable, Iterable
+from itertools import combinations
+
+from ..errors import InputError, warn
+from ..phrasing import argument, listing
+from .base import Plan, Simulator, Study, Summaries
+from .custom import as_study
+from .noise import Noise
+from .values import Theta
+
+
+class Composite(Study, listed=False):
+    """It depends on, assumes and checks whatever its parts do."""
+
+    def __init__(self, parts: Iterable[Study]) -> None:
+        super().__init__()
+        self._parts = list(parts)
+        if not self._parts:
+            raise InputError(f"{type(self).__name__} needs at least one study.")
+        if len({part._axis for part in self._parts}) > 1:
+            raise InputError(
+                f"An OngoingTrial's size is its {argument('follow_up')} and other designs' is {argument('n')}, so they "
+                "cannot be joined. Value each on its own."
+            )
+        self._axis = self._parts[0]._axis
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(dict.fromkeys(name for part in self._parts for name in part.parameters))
+
+    @property
+    def assumptions(self) -> list[str]:
+        """A part's first assumption lists its parameters, and gives way to that of the whole."""
+        own = [text for part in self._parts for text in part.assumptions[1:]]
+        return list(dict.fromkeys([*super().assumptions, *own]))
+
+    @property
+    def _step(self) -> int:
+        return math.lcm(*(part._step for part in self._parts))
+
+    @property
+    def _largest_size(self) -> float:
+        return min(part._largest_size for part in self._parts)
+
+    @property
+    def _built_in(self) -> bool:
+        return all(part._built_in for part in self._parts)
+
+    @property
+    def _names_its_parameters(self) -> bool:
+        return all(part._names_its_parameters for part in self._parts)
+
+    @property
+    def _outcomes(self) -> dict[Hashable, str]:
+        return {key: name for part in self._parts for key, name in part._outcomes.items()}
+
+    @property
+    def _has_a_limit(self) -> bool:
+        return any(part._has_a_limit for part in self._parts)
+
+    def _as_effect_only(self) -> Study | None:
+        others = [part._as_effect_only() for part in self._parts]
+        if not any(others):
+            return None
+        whole = copy.copy(self)
+        whole._parts = [other or part for other, part in zip(others, self._parts, strict=True)]
+        return whole
+
+    def _doubts(self, theta: Theta, size: float) -> list[str]:
+        return list(dict.fromkeys(doubt for part in self._parts for doubt in part._doubts(theta, size)))
+
+    def _essentials(self, theta: Theta) -> Summaries:
+        return {name: values for part in self._parts for name, values in part._essentials(theta).items()}
+
+    def _check(self, theta: Theta) -> None:
+        for part in self._parts:
+            part._check(theta)
+
+    def _planned(self, n: int, arms: Iterable[int], clusters: int) -> Plan:
+        """It lasts as long as its longest part."""
+        plans = [part._plan(n) for part in self._parts]
+        return Plan(tuple(arms), clusters, max(plan.follow_up for plan in plans), max(plan.accrual for plan in plans))
+
+    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+        return {
+            f"{name}_{number}": values
+            for number, part in enumerate(self._parts, 1)
+            for name, values in part._simulate(theta, n, noise).items()
+        }
+
+
+class Combined(Composite):
+    """Several outcomes in the same participants, independent given the parameters. The largest sets the head count."""
+
+    def __init__(self, *studies: Study | Simulator) -> None:
+        nested = [study._parts if isinstance(study, Combined) else [as_study(study)] for study in studies]
+        super().__init__(part for parts in nested for part in parts)
+        for doubt in self._observed_twice():
+            warn(doubt)
+
+    def _observed_twice(self) -> list[str]:
+        pairs = combinations([part._outcomes for part in self._parts], 2)
+        twice = dict.fromkeys(name for first, second in pairs for key, name in first.items() if key in second)
+        if not twice:
+            return []
+        return [
+            f"Designs joined with + are measured in the same people, so {listing(twice)} would be observed twice for "
+            "the price of once, and the value is too high. For trials that share a control arm use MultiArm, and for "
+            "different people use Separate."
+        ]
+
+    def _doubts(self, theta: Theta, size: float) -> list[str]:
+        return [*self._observed_twice(), *super()._doubts(theta, size)]
+
+    def _plan(self, n: int) -> Plan:
+        plans = [part._plan(n) for part in self._parts]
+        return self._planned(n, max(plans, key=lambda plan: plan.participants).arms, max(p.clusters for p in plans))
+
+    def _subject(self) -> str:
+        return " + ".join(f"({part.description})" for part in self._parts)
+
+    @property
+    def description(self) -> str:
+        return f"{self._subject()}, in the same participants"
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [
+            *super().assumptions,
+            "The outcomes are measured in the same people, and are unrelated within a person.",
+        ]
+
+
+class Separate(Composite):
+    """Several studies in different people, run at once and each of size `n`. Their head counts add.
+
+    Parameters
+    ----------
+    *studies
+        Designs, or functions as for `Custom`.
+
+    Examples
+    --------
+    >>> from evsi_ps.studies import Binary
+    >>> Separate(Binary("p_men"), Binary("p_women")).participants(100)
+    200
+    """
+
+    def __init__(self, *studies: Study | Simulator) -> None:
+        super().__init__(map(as_study, studies))
+
+    def _plan(self, n: int) -> Plan:
+        plans = [part._plan(n) for part in self._parts]
+        return self._planned(n, (arm for plan in plans for arm in plan.arms), sum(plan.clusters for plan in plans))
+
+    def _subject(self) -> str:
+        return " and ".join(f"({part.description})" for part in self._parts)
+
+    @property
+    def description(self) -> str:
+        return f"{self._subject()}, in different participants"

@@ -1,0 +1,71 @@
+"""A design that the user simulates."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from .. import checks
+from ..arrays import Floats
+from ..errors import InputError
+from ..phrasing import argument, exact, quoted
+from .base import Simulator, Study, Summaries
+from .curves import Curve
+from .noise import Noise
+from .values import Theta
+
+
+class Custom(Study, listed=False):
+    """A design of your own.
+
+    `simulate(parameters, n, rng)` gets a data frame of draws, a size and a NumPy generator, and returns the study's
+    summaries with one row for each draw. Naming the `parameters` that it uses adds their EVPPI as a ceiling, and `arms`
+    is the number of participants for each unit of `n`. The bare function may also be given as a study.
+    """
+
+    def __init__(self, simulate: Simulator, *, parameters: Iterable[str] = (), arms: float = 1) -> None:
+        super().__init__()
+        if isinstance(simulate, Curve):
+            raise InputError(f"{simulate!r} is a survival curve, not a design. Put it in TimeToEvent or OngoingTrial.")
+        if not callable(simulate):
+            raise InputError(
+                f"{argument('study')} must be a design, such as studies.Binary('p'), or a function of parameters, n "
+                f"and rng, but is {quoted(simulate)}."
+            )
+        self._function, self._arms = simulate, checks.real(arms, "arms", 0, above=True)
+        self._name = getattr(simulate, "__name__", type(simulate).__name__).replace("<lambda>", "simulate")
+        for name in checks.as_list(parameters):
+            self._takes(str(name), str(name), "number")
+
+    def _recruited(self, n: int) -> list[int]:
+        return [math.floor(n * self._arms + 0.5)]
+
+    def _subject(self) -> str:
+        return f"data from the function {self._name}"
+
+    def _size(self) -> str:
+        return f"{exact(self._arms) if self._arms != 1 else ''}n participants"
+
+    @property
+    def _built_in(self) -> bool:
+        return False
+
+    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+        # A generator of its own, so that however many numbers the function takes, other outcomes keep theirs.
+        rng = np.random.default_rng(noise.rng.integers(2**63))
+        sets: list[Floats] = []
+        for _ in range(noise.repeats):
+            data = self._function(pd.DataFrame(theta, index=range(noise.draws), copy=True), n, rng)
+            subject = f"What the {argument('study')} function {quoted(self._name)} returns for n = {n:,}"
+            if isinstance(data, Mapping) and len({np.shape(values) for values in data.values()}) == 1:
+                data = pd.DataFrame({name: np.atleast_1d(values) for name, values in data.items()})
+            sets.append(checks.matrix(data, subject, noise.draws, sets[0].shape[1] if sets else None))
+        names = [str(name) for name in getattr(data, "columns", ())]
+        if len(set(names)) != sets[0].shape[1]:
+            names = [f"y{k + 1}" for k in range(sets[0].shape[1])]
+        return dict(zip(names, np.concatenate(sets).T, strict=True))
+
+
+def as_study(study: Study | Simulator) -> Study:
+    return study if isinstance(study, Study) else Custom(study)

@@ -1,0 +1,85 @@
+"""Survival data as counts in a few intervals, which suit any curve and cost the same at any size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from .arms import Size
+from .noise import Noise
+
+# Where the intervals end, as shares of the way through the expected events. The first are short, since the earliest
+# events say most about a curve's shape.
+_SHARES = np.array([0, 0.03, 0.1, 0.22, 0.37, 0.55, 0.76, 1])
+_LITTLE_LEFT = 4.0  # a cumulative hazard past which too few are alive to say more
+_MOST_SCORES = 4
+_UNEXPLAINED = 0.002  # the share of the curves' variation that the scores may miss
+_TINY = 1e-12
+
+
+def interval_ends(times: Floats, hazard: Floats) -> Floats:
+    """From a typical cumulative hazard on a fine grid of times. Intervals share out both the events and the hazard."""
+    since_the_start = np.minimum(hazard - hazard[0], _LITTLE_LEFT)
+    events = -np.expm1(-since_the_start)
+    evenly = np.linspace(0, 1e-6, len(times))  # so that time moves on where nothing happens
+    progress = events / max(events[-1], _TINY) + since_the_start / max(since_the_start[-1], _TINY) + evenly
+    return np.asarray(np.interp(_SHARES * progress[-1], progress, times))
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Each array is (interval, data set)."""
+
+    at_risk: Floats
+    events: Floats
+
+    @classmethod
+    def simulate(cls, hazards: Floats, size: Size, followed: Floats, noise: Noise) -> "LifeTable":
+        """`followed` is the share of the survivors who are still under observation in each interval."""
+        sets = noise.draws * noise.repeats
+        at_risk, events = np.empty((len(hazards), sets)), np.empty((len(hazards), sets))
+        left, rounding = np.full(sets, size, float), noise.uniform()
+        for interval, staying in enumerate(followed / np.append(1, followed[:-1]).clip(_TINY)):
+            # Rounded up or down at random, so that censoring is right on average in the smallest study.
+            at_risk[interval] = np.floor(left * staying + rounding) if staying < 1 else left
+            events[interval] = noise.binomial(at_risk[interval], -np.expm1(-hazards[interval]))
+            left, rounding = at_risk[interval] - events[interval], (rounding + 0.618) % 1
+        return cls(at_risk, events)
+
+    def scores(self, hazards: Floats, followed: Floats) -> list[Floats]:
+        """A few summaries that hold nearly all that the counts say about the curve.
+
+        Across the draws, the intervals' log hazards vary in a few directions, one for each parameter. Along each, the
+        summary is the events less those expected under the typical curve, over the information plus the prior's: one
+        step of Fisher scoring. For a constant hazard that is a linear function of the conjugate posterior mean.
+        """
+        logs = np.log(hazards.clip(_TINY))
+        typical = np.exp(np.median(logs[:, :2_000], axis=1))
+        chance = -np.expm1(-typical)
+        slope = typical / chance  # of the log odds of an event, against the log hazard
+        information = slope**2 * chance * (1 - chance)  # on the log hazard, from one person at risk
+        weights = information * followed * np.exp(typical - np.cumsum(typical))
+        variances, directions = _main_directions(logs, weights)
+        residuals = slope[:, None] * (self.events - chance[:, None] * self.at_risk)
+        return [
+            direction @ residuals / ((direction**2 * information) @ self.at_risk + 1 / variance)
+            for variance, direction in zip(variances, directions, strict=True)
+        ]
+
+    def log_hazard_ratio(self, control: "LifeTable") -> Floats:
+        """Mantel and Haenszel's estimate over the intervals. Half an event on each side keeps it finite."""
+        exposure, controls_exposure = (table.at_risk - table.events / 2 for table in (self, control))
+        share = exposure / (exposure + controls_exposure).clip(_TINY)
+        above, below = (self.events * (1 - share)).sum(axis=0), (control.events * share).sum(axis=0)
+        return np.log((above + 0.25) / (below + 0.25))  # type: ignore[no-any-return]
+
+
+def _main_directions(logs: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The principal components of the log hazards, weighted by information: each one's variance, and its direction."""
+    roots = np.sqrt(weights.clip(_TINY * weights.max(initial=_TINY), None) + _TINY**2)
+    covariance = np.cov(logs * roots[:, None]) if logs.shape[1] > 1 else np.zeros((len(logs), len(logs)))
+    variances, vectors = np.linalg.eigh(covariance)
+    variances, vectors = variances[::-1].clip(0), vectors.T[::-1]
+    left_over = np.cumsum(variances[::-1])[::-1]  # were this component and all after it dropped
+    count = min(int((left_over > _UNEXPLAINED * variances.sum()).sum()), _MOST_SCORES)
+    return variances[:count], vectors[:count] / roots

@@ -1,0 +1,322 @@
+"""Trials that follow people to an event, under any survival curve: a new trial, and one that is under way."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Unpack
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Floats
+from ..errors import InputError
+from ..limits import MAX_SAMPLE_SIZE
+from ..phrasing import argument, exact, quoted
+from .arms import Arms, Conduct, Observed, Size
+from .base import Axis, Plan
+from .curves import Curve
+from .life_table import LifeTable, interval_ends
+from .noise import Noise
+from .values import Theta, Value
+
+_TYPICAL_DRAWS = 200  # whose median curve places the intervals
+_GRID = np.linspace(0, 1, 200) ** 2  # times at which that curve is drawn, closest at the start
+# A typical curve under which fewer than this share have the event, or are alive when they should be, has probably
+# been given in other units or on the wrong scale.
+_IMPLAUSIBLE = 0.001
+
+
+@dataclass(frozen=True)
+class _Intervals:
+    """One arm's true hazard in each interval (interval, data set), and the share who are followed in each."""
+
+    hazards: Floats
+    followed: Floats
+
+
+@dataclass(frozen=True)
+class _Followed(Observed):
+    table: LifeTable | None = None
+
+
+def _checked_curve(curve: object, name: str) -> Curve:
+    if not isinstance(curve, Curve):
+        raise InputError(
+            f"{argument(name)} must be a survival curve, such as Weibull or SurvivalAt, but is {quoted(curve)}."
+        )
+    return curve
+
+
+class _Timed(Arms, listed=False):
+    _link = "log hazard"
+    _counts_events = True
+
+    def __init__(
+        self,
+        control: Curve,
+        treatment: Curve | None,
+        ratios: dict[str, Value | None],
+        allocation: float,
+        dropout: float,
+        dropout_rate: float,
+        **conduct: Unpack[Conduct],
+    ) -> None:
+        self._curves = [_checked_curve(control, "control")]
+        self._curves += [] if treatment is None else [_checked_curve(treatment, "treatment")]
+        self.dropout_rate = checks.real(dropout_rate, "dropout_rate", 0)
+        # A curve is no single value, so a number stands in for it while the arms are counted.
+        treated = {"treatment": None if treatment is None else 1.0, **ratios}
+        super().__init__("non-negative", ("control", None), treated, allocation, dropout, **conduct)
+        self._values.pop("treatment", None)
+
+    @abstractmethod
+    def _window(self, size: float) -> tuple[float, float]:
+        """The times since randomisation between which events are seen."""
+
+    def _still_followed(self, times: Floats, start: float) -> Floats:
+        return np.exp(-self.dropout_rate * (times - start))
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(
+            dict.fromkeys([*(name for curve in self._curves for name in curve.parameters), *super().parameters])
+        )
+
+    def _curve_names(self) -> str:
+        return " and ".join(dict.fromkeys(curve._title for curve in self._curves))
+
+    def _reading(self) -> list[str]:
+        lost = [f"loss to follow-up at a rate of {exact(self.dropout_rate)}"] if self.dropout_rate else []
+        return [*super()._reading(), *lost]
+
+    @property
+    def assumptions(self) -> list[str]:
+        found = [
+            *super().assumptions,
+            f"Each draw's survival curve ({self._curve_names()}) holds throughout, so the study cannot show a kind of "
+            "curve that the PSA lacks. Its times are in the curve's own unit, and censoring is unrelated to survival.",
+        ]
+        return found + (["The hazard ratio is constant over time."] if self._relative else [])
+
+    @property
+    def _outcomes(self) -> dict[Hashable, str]:
+        return {repr(curve): repr(curve) for curve in self._curves}
+
+    def _essentials(self, theta: Theta) -> dict[str, Floats]:
+        of_the_curves = {name: values for curve in self._curves for name, values in curve._essentials(theta).items()}
+        return of_the_curves | {name: theta[name] for name in super().parameters}
+
+    def _check(self, theta: Theta) -> None:
+        super()._check(theta)
+        for curve in self._curves:
+            curve._check(theta)
+
+    def _typical_hazard(self, curve: Curve, theta: Theta, times: Floats) -> Floats:
+        if times[-1] > curve._last_time:
+            raise InputError(
+                f"The study runs to time {exact(times[-1])}, but the curve in SurvivalAt stops at "
+                f"{exact(curve._last_time)}. Give survival at later times too, or a shorter {argument('follow_up')}."
+            )
+        spread_out = {name: theta[name][:: max(1, len(theta[name]) // _TYPICAL_DRAWS)] for name in curve.parameters}
+        return np.median(curve._cumulative_hazard(spread_out, times), axis=1)
+
+    def _doubts(self, theta: Theta, size: float) -> list[str]:
+        start, end = self._window(size)
+        doubts = []
+        for curve in self._curves if end > start else ():
+            soon_after = start + (end - start) / 20
+            at_the_start, early, at_the_end = self._typical_hazard(curve, theta, np.array([start, soon_after, end]))
+            if at_the_end - at_the_start < _IMPLAUSIBLE:
+                problem = f"hardly anyone has the event by time {exact(end)}"
+            elif np.exp(-early) < _IMPLAUSIBLE:
+                problem = f"hardly anyone is left by time {soon_after:.3g}"
+            else:
+                continue
+            doubts.append(
+                f"Under {curve!r}, {problem}. Check that the times are in the curve's own unit, and which of its "
+                "parameters are logarithms."
+            )
+        return doubts
+
+    def _intervals(self, theta: Theta, size: float) -> tuple[Floats, Floats]:
+        """Their ends, which follow the controls' curve; and the share followed in each, averaged over its events."""
+        start, end = self._window(size)
+        times = np.minimum(start + (end - start) * _GRID, end)
+        typical = self._typical_hazard(self._curves[0], theta, times)
+        for curve in self._curves[1:]:
+            self._typical_hazard(curve, theta, times[-1:])
+        ends = interval_ends(times, typical)
+        middles = ends[:-1, None] + np.diff(ends)[:, None] * np.linspace(0.05, 0.95, 10)
+        return ends, self._still_followed(middles, start).mean(axis=1)
+
+    def _levels(self, theta: Theta, n: int, noise: Noise) -> list[_Intervals]:  # type: ignore[override]
+        ends, followed = self._intervals(theta, n)
+        hazards = []
+        for curve in self._curves:
+            in_each = np.diff(curve._cumulative_hazard(theta, ends), axis=0).clip(0)
+            hazards.append(np.tile(in_each, noise.repeats) if curve.parameters else in_each)
+        values = self._resolved(theta, noise.repeats)
+        if self._relative:
+            hazards = self._in_the_model({**values, self._first: hazards[0]})
+        return [_Intervals(own, followed) for own in self._with_errors(hazards, values, noise)]
+
+    def _observe(self, level: _Intervals, size: Size, values: Theta, noise: Noise) -> Observed:  # type: ignore[override]
+        table = LifeTable.simulate(level.hazards, size, level.followed, noise)
+        scores = [] if self.informs == "effect" else table.scores(level.hazards, level.followed)
+        events = table.events.sum(axis=0)
+        summaries = {f"score_{number}": score for number, score in enumerate(scores, 1)}
+        return _Followed(summaries, events, events, events, table)
+
+    def _effect(self, control: Observed, treated: Observed) -> Floats:
+        assert isinstance(control, _Followed) and isinstance(treated, _Followed) and control.table and treated.table
+        return treated.table.log_hazard_ratio(control.table)
+
+
+class TimeToEvent(_Timed):
+    """A new study that follows `n` people, or `n` controls and a treated arm, to an event such as death.
+
+    Parameters
+    ----------
+    control
+        A survival curve, such as `Weibull`: the only arm's, or the controls'.
+    treatment, hazard_ratio, log_hazard_ratio
+        The treated arm's own curve, or its constant hazard ratio. Any of these adds an arm of `allocation` times `n`.
+    follow_up
+        How long the last participant is followed, in the curves' unit of time.
+    accrual
+        The time over which participants enter, evenly. The first is followed for `accrual` plus `follow_up`.
+    dropout_rate
+        The hazard of being lost to follow-up.
+    allocation, dropout, **conduct
+        See `evsi_ps.studies`. The effect is the hazard ratio.
+
+    Examples
+    --------
+    >>> from evsi_ps.studies import Weibull
+    >>> TimeToEvent(Weibull(shape="k", scale="l"), hazard_ratio="hr", follow_up=24, informs="effect").parameters
+    ['k', 'l', 'hr']
+    """
+
+    def __init__(
+        self,
+        control: Curve,
+        treatment: Curve | None = None,
+        *,
+        hazard_ratio: Value | None = None,
+        log_hazard_ratio: Value | None = None,
+        follow_up: float,
+        accrual: float = 0.0,
+        dropout_rate: float = 0.0,
+        allocation: float = 1.0,
+        dropout: float = 0.0,
+        **conduct: Unpack[Conduct],
+    ) -> None:
+        ratios = {"hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
+        super().__init__(control, treatment, ratios, allocation, dropout, dropout_rate, **conduct)
+        self.accrual = checks.real(accrual, "accrual", 0, 1e9)
+        self.follow_up = checks.real(follow_up, "follow_up", 0, 1e9, above=not self.accrual)
+
+    def _outcome(self) -> str:
+        accrual = f"accrual over {exact(self.accrual)} and then " if self.accrual else ""
+        return f"{self._curve_names()} survival, with {accrual}a follow-up of {exact(self.follow_up)}"
+
+    def _window(self, size: float) -> tuple[float, float]:
+        return 0.0, self.accrual + self.follow_up
+
+    def _still_followed(self, times: Floats, start: float) -> Floats:
+        entered_early_enough = np.clip(1 - (times - self.follow_up) / self.accrual, 0, 1) if self.accrual else 1
+        return super()._still_followed(times, start) * entered_early_enough
+
+
+class OngoingTrial(_Timed):
+    """Further follow-up of a trial whose data so far are already in the PSA.
+
+    Its size is the further time, so `evsi` takes `follow_up` in place of `n`.
+
+    Parameters
+    ----------
+    control
+        A survival curve, such as `Weibull`: the only arm's, or the controls'.
+    treatment, hazard_ratio, log_hazard_ratio
+        The treated arm's own curve, or its constant hazard ratio.
+    at_risk
+        For each arm, the number who are alive and still followed.
+    elapsed
+        How long they have been followed so far, in the curves' unit of time.
+    recruited
+        For each arm, the number who entered. It is only checked against `at_risk`.
+    dropout_rate
+        The hazard of being lost to follow-up.
+    dropout, **conduct
+        See `evsi_ps.studies`. The effect is the hazard ratio.
+
+    Examples
+    --------
+    >>> from evsi_ps.studies import Weibull
+    >>> old, new = Weibull(shape="k0", scale="l0"), Weibull(shape="k1", scale="l1")
+    >>> OngoingTrial(old, new, at_risk=(140, 150), elapsed=12, informs="both").participants(24)
+    290
+    """
+
+    _axis: Axis = "follow_up"
+
+    def __init__(
+        self,
+        control: Curve,
+        treatment: Curve | None = None,
+        *,
+        hazard_ratio: Value | None = None,
+        log_hazard_ratio: Value | None = None,
+        at_risk: int | Iterable[int],
+        elapsed: float,
+        recruited: int | Iterable[int] | None = None,
+        dropout_rate: float = 0.0,
+        dropout: float = 0.0,
+        **conduct: Unpack[Conduct],
+    ) -> None:
+        ratios = {"hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
+        super().__init__(control, treatment, ratios, 1, dropout, dropout_rate, **conduct)
+        self.elapsed = checks.real(elapsed, "elapsed", 0, 1e9)
+        self.at_risk = self._for_each_arm(at_risk, "at_risk")
+        entered = self.at_risk if recruited is None else self._for_each_arm(recruited, "recruited")
+        for arm, alive, total in zip(("control", "treated"), self.at_risk, entered, strict=False):
+            if alive > total:
+                raise InputError(
+                    f"OngoingTrial: the {arm} arm has {alive:,} {argument('at_risk')}, but only {total:,} were "
+                    f"{argument('recruited')}. Give the number still alive and followed, with the controls first."
+                )
+
+    def _for_each_arm(self, counts: int | Iterable[int], name: str) -> list[int]:
+        found = [checks.whole(count, name, 1, MAX_SAMPLE_SIZE) for count in checks.as_list(counts)]
+        if len(found) != (2 if self._second else 1):
+            wanted = "two numbers, with the controls first" if self._second else "one number, as there is one arm"
+            raise InputError(f"OngoingTrial: {argument(name)} must be {wanted}, but is {quoted(counts)}.")
+        return found
+
+    def _recruited(self, n: int) -> list[int]:
+        return self.at_risk
+
+    def _plan(self, n: int) -> Plan:
+        return Plan(tuple(self.at_risk), super()._plan(n).clusters, follow_up=n)
+
+    @property
+    def _largest_size(self) -> float:
+        return min(MAX_SAMPLE_SIZE, *(curve._last_time - self.elapsed for curve in self._curves))
+
+    def _outcome(self) -> str:
+        return f"further follow-up of {self._curve_names()} survival"
+
+    def _size(self) -> str:
+        return f"{' and '.join(f'{count:,}' for count in self.at_risk)} at risk at time {exact(self.elapsed)}"
+
+    @property
+    def assumptions(self) -> list[str]:
+        so_far = (
+            f"The PSA already reflects the trial's data to time {exact(self.elapsed)}, which all at risk have reached."
+        )
+        return [*super().assumptions, so_far]
+
+    def _window(self, size: float) -> tuple[float, float]:
+        return self.elapsed, self.elapsed + size
