@@ -6,6 +6,7 @@
 #' @param discounting `"yearly"` leaves the first year undiscounted; `"continuous"` is as in voi.
 #' @param delay Years until the results arrive. They come out of the horizon.
 #' @param uptake The share of people whose treatment follows the results.
+#' @param prevalent People who have the condition already, and can still be treated by the results when those arrive.
 #' @param voi,pop,time,dis voi's names for the same, with continuous discounting.
 #' @return `x`, multiplied by the discounted number of people.
 #' @examplesIf evsips_status()$ready
@@ -13,7 +14,7 @@
 #' pop_voi(c(10, 20), pop = 500, time = 10)
 #' @export
 population_value <- function(x = 1, population, horizon, discount = 0.035, discounting = "yearly", delay = 0,
-                             uptake = 1) {
+                             uptake = 1, prevalent = 0) {
   people <- given()[-1]
   if (is.numeric(x)) x * call_core("people", people) else new_result(
     call_core("population_value", c(describe_result(x, "x"), people))
@@ -35,10 +36,20 @@ pop_voi <- function(voi, pop, time, dis = 0.035) {
 #' voi mean what they mean there: `costs_pp` is for each unit of `n`, so for a pair of participants in a two-arm trial,
 #' and discounting is continuous. With the others, every participant is counted and discounting is yearly.
 #'
+#' For competing designs, the costs, the timing, `arms`, `meanwhile` and `budget` may each be a named list. To have the
+#' sizes chosen for you, see [best_size()].
+#'
 #' @param evsi A result of [evsi()].
 #' @param costs_setup,costs_pp,pop,time,dis,pcut voi's arguments, each with one value.
-#' @param setup_cost,cost_per_participant An amount, a 95% range `c(low, high)` or `c(low, mean, high)`, or a named
-#'   list of those by design.
+#' @param setup_cost,cost_per_participant,cost_per_cluster,cost_per_time An amount, or a 95% range `c(low, high)` or
+#'   `c(low, mean, high)`. The last is for each unit of the design's own time, over its accrual and follow-up.
+#' @param recruitment_rate,time_unit,delay The results arrive after participants / `recruitment_rate` years, then the
+#'   design's follow-up if `time_unit` says whether that is in `"days"`, `"weeks"`, `"months"` or `"years"`, then
+#'   `delay` years.
+#' @param arms The strategy that each arm has, with the controls first. A participant forgoes the best mean net benefit
+#'   less that of their arm.
+#' @param meanwhile The strategy that everyone else has until the results. By default it is the best today.
+#' @param budget The most that the study may cost, on average.
 #' @param participants The head count, needed only if the EVSI came from `summaries`.
 #' @param tolerance Sizes whose ENBS is within this share of the best count as near-optimal.
 #' @inheritParams population_value
@@ -46,7 +57,8 @@ pop_voi <- function(voi, pop, time, dis = 0.035) {
 #' @return A data frame of class `evsips_result` with `participants`, `evsi`, `population_evsi`, `cost`, `enbs`, `se`,
 #'   `lower`, `upper` and `probability_pays`. The last four allow for uncertain costs and the EVSI's own error.
 #'   `summary()` gives the best size. With voi's arguments it also has voi's columns, `sd`, `pce`, `enbsmax`, `nmax`,
-#'   `nlower` and `nupper`, and its attribute `"enbsmax"`.
+#'   `nlower` and `nupper`, and its attribute `"enbsmax"`. `attr(x, "about")` has the `assumptions`, and with `arms` or
+#'   `meanwhile` the `choices`: approving, approving with research, allowing only in research, and rejecting.
 #' @examplesIf evsips_status()$ready
 #' result <- evsi(example_psa(1000), study = study_binary("p_side_effect_b"), n = c(50, 200, 800), seed = 1)
 #' net <- enbs(result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000)
@@ -54,7 +66,9 @@ pop_voi <- function(voi, pop, time, dis = 0.035) {
 #' @export
 enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = NULL, dis = NULL, ..., pcut = NULL,
                  population = NULL, horizon = NULL, setup_cost = NULL, cost_per_participant = NULL, discount = NULL,
-                 discounting = NULL, delay = NULL, uptake = NULL, participants = NULL, tolerance = NULL) {
+                 discounting = NULL, delay = NULL, uptake = NULL, participants = NULL, tolerance = NULL,
+                 cost_per_cluster = NULL, cost_per_time = NULL, recruitment_rate = NULL, time_unit = NULL,
+                 prevalent = NULL, arms = NULL, meanwhile = NULL, budget = NULL) {
   refuse_dots("enbs", ...)
   as_voi <- without_nulls(list(
     setup_cost = costs_setup, cost_per_participant = costs_pp, population = pop, horizon = time, discount = dis,
@@ -71,7 +85,7 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
       "`", voi_names[[names(as_voi)[1]]], "` is one of voi's arguments and `", names(own)[1], "` is not. Use one set."
     )
   }
-  options <- c(as_voi, own, mget(c("delay", "uptake", "participants")))
+  options <- c(as_voi, own, mget(setdiff(enbs_terms(), c(names(voi_names), "discounting"))))
   if (is.null(options$population) || is.null(options$horizon)) {
     abort("Say whom the decision affects, with `population` and `horizon` (or voi's `pop` and `time`).")
   }
@@ -79,6 +93,47 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
   arguments <- c(describe_result(evsi, "evsi"), list(per_n = in_voi_terms), options)
   result <- new_result(call_core("enbs", arguments, c(list(result = "evsi"), if (in_voi_terms) voi_names)))
   if (in_voi_terms) with_voi_columns(result) else result
+}
+
+# The arguments of enbs that are not voi's.
+enbs_terms <- function() {
+  setdiff(names(formals(enbs)), c("evsi", "costs_setup", "costs_pp", "pop", "time", "dis", "...", "pcut"))
+}
+
+refuse_unknown <- function(fun, options, known) {
+  do.call(refuse_dots, c(list(fun), options[!(names(options) %||% character(length(options))) %in% known]))
+}
+
+#' The best size of a study
+#'
+#' From a PSA, a design and its costs to the size, or the further follow-up of an ongoing trial, whose net benefit is
+#' highest. It chooses the sizes to try.
+#'
+#' @param k,wtp The one willingness to pay at which the decision is made, under either name.
+#' @param pars The parameters that the study's data depend on.
+#' @param ... The arguments of [enbs()] that are not voi's: `population`, `horizon`, `cost_per_participant`, `budget`
+#'   and so on. Something must count against a larger study.
+#' @inheritParams evsi
+#' @return What [enbs()] returns, for the sizes tried. `summary()` gives the best.
+#' @examplesIf evsips_status()$ready
+#' found <- best_size(
+#'   example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000, population = 500, horizon = 10,
+#'   cost_per_participant = 2000, recruitment_rate = 200, seed = 1
+#' )
+#' summary(found)
+#' @export
+best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NULL, pars = NULL, aux_pars = NULL,
+                      k = NULL, wtp = NULL, method = NULL, seed = NULL, repeats = NULL) {
+  options <- list(...)
+  refuse_unknown("best_size", options, setdiff(enbs_terms(), "participants"))
+  if (is.null(study %||% datagen_fn)) abort("Say what the study would observe, with `study` or `datagen_fn`.")
+  if (is.null(options[["population"]]) || is.null(options[["horizon"]])) {
+    abort("Say whom the decision affects, with `population` and `horizon`.")
+  }
+  psa <- prepare_psa(outputs, inputs, NULL)
+  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, NULL, NULL, seed, repeats, searched = TRUE)
+  arguments <- c(psa_arguments(psa, either(k, wtp)), research, list(method = as_method(method)), options)
+  new_result(call_core("best_size", arguments))
 }
 
 with_voi_columns <- function(result) {
@@ -104,6 +159,8 @@ with_voi_columns <- function(result) {
 #' @param pars The parameters that the study's data depend on.
 #' @param ... `title`, and the arguments of [enbs()] that are not voi's: `population`, `horizon`, `setup_cost` and so
 #'   on.
+#' @param n,follow_up The sizes to try. If they are left out and something counts against a larger study, they are
+#'   chosen as by [best_size()]; otherwise `n` is 100.
 #' @inheritParams evsi
 #' @return The page's path, invisibly.
 #' @examplesIf evsips_status()$ready
@@ -111,17 +168,21 @@ with_voi_columns <- function(result) {
 #' @export
 report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, groups = NULL, study = NULL,
                    datagen_fn = NULL, pars = NULL, n = NULL, aux_pars = NULL, summaries = NULL, method = NULL,
-                   seed = NULL, repeats = NULL) {
+                   seed = NULL, repeats = NULL, follow_up = NULL) {
   if (missing(file)) {
     if (!is.character(inputs)) abort("Name the page to write, as in file = \"report.html\".")
     file <- inputs
     inputs <- NULL
   }
-  known <- c(names(formals(population_value))[-1], "title", "setup_cost", "cost_per_participant", "participants")
-  psa <- describe_psa(outputs, inputs)
-  own <- list(output = path.expand(file), groups = input_groups(groups, psa, "groups"), method = as_method(method))
-  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats)
   options <- list(...)
-  do.call(refuse_dots, c(list("report"), options[!(names(options) %||% character(length(options))) %in% known]))
+  refuse_unknown("report", options, c("title", enbs_terms()))
+  psa <- describe_psa(outputs, inputs)
+  own <- list(
+    output = path.expand(file), groups = input_groups(groups, psa, "groups"), method = as_method(method),
+    follow_up = follow_up
+  )
+  against_size <- unlist(options[c("cost_per_participant", "cost_per_cluster", "recruitment_rate")])
+  searched <- is.null(n) && any(against_size > 0) && takes_a_size(study %||% datagen_fn)
+  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats, searched)
   invisible(call_core("report", c(psa_arguments(psa, either(k, wtp)), own, research, options)))
 }

@@ -84,6 +84,7 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
 #' @param datagen_fn A function of the inputs and `n` that returns the study's summaries, one row for each draw.
 #' @param pars,pars_datagen The parameters that the study's data depend on. As in voi, the second overrides the first.
 #' @param n Sample sizes, by default 100; with two arms, for each arm. For competing designs it may be a named list.
+#' @param follow_up For [study_ongoing_trial()], in place of `n`: lengths of further follow-up.
 #' @param aux_pars A list of further arguments for `datagen_fn`, or `list(sd = )` for `"normal_known"`.
 #' @param summaries Names or positions of inputs that hold a study's summaries.
 #' @param seed A seed, instead of one drawn from R's generator. `attr(result, "about")$seed` repeats a run.
@@ -99,13 +100,14 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
 #' @export
 evsi <- function(outputs, inputs = NULL, study = NULL, datagen_fn = NULL, pars = NULL, pars_datagen = NULL, n = NULL,
                  aux_pars = NULL, method = NULL, ..., summaries = NULL, k = NULL, wtp = NULL, nsim = NULL, seed = NULL,
-                 repeats = NULL, gam_formula = NULL,
+                 repeats = NULL, gam_formula = NULL, follow_up = NULL,
                  se = TRUE, B = NULL, verbose = FALSE, check = FALSE) { # nolint: object_name_linter.
   method <- as_method(method)
   do.call(refuse_dots, c(list("evsi", ...), list(check = check)[!isFALSE(check)]))
   psa <- prepare_psa(outputs, inputs, nsim)
   research <- study_arguments(psa, study, datagen_fn, pars_datagen %||% pars, aux_pars, summaries, n, seed, repeats)
-  arguments <- c(psa_arguments(psa, either(k, wtp)), research, list(method = method, gam_formula = gam_formula))
+  own <- list(follow_up = follow_up, method = method, gam_formula = gam_formula)
+  arguments <- c(psa_arguments(psa, either(k, wtp)), research, own)
   new_result(call_core("evsi", arguments, if (!is.null(datagen_fn)) list(study = "datagen_fn") else list()))
 }
 
@@ -121,16 +123,37 @@ evsi <- function(outputs, inputs = NULL, study = NULL, datagen_fn = NULL, pars =
 #' compare(example_psa(1000), summaries = c("y1", "y3"))
 #' @export
 compare <- function(outputs, inputs = NULL, pars = NULL, ..., study = NULL, datagen_fn = NULL, n = NULL,
-                    aux_pars = NULL, summaries = NULL, methods = NULL, k = NULL, wtp = NULL, nsim = NULL, seed = NULL) {
+                    aux_pars = NULL, summaries = NULL, methods = NULL, k = NULL, wtp = NULL, nsim = NULL, seed = NULL,
+                    follow_up = NULL) {
   refuse_dots("compare", ...)
   psa <- prepare_psa(outputs, inputs, nsim)
   subject <- if (is.null(study %||% datagen_fn %||% summaries)) {
     list(parameters = input_groups(pars, psa, "pars"))
   } else {
-    study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, NULL)
+    c(study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, NULL), list(follow_up = follow_up))
   }
   methods <- if (!is.null(methods)) lapply(unname(c(methods)), as_method)
   new_result(call_core("compare", c(psa_arguments(psa, either(k, wtp)), subject, list(methods = methods))))
+}
+
+#' How many people today's knowledge is worth
+#'
+#' The size of a study of this design that would tell as much about each parameter as is known today. It is what
+#' [study_effective_size()] takes as `prior_n`.
+#'
+#' @inheritParams evsi
+#' @param study A design from [studies].
+#' @param n The size to simulate, or several. The answer is most precise where it is near `n`.
+#' @param pars The parameters to report on. By default those of the design.
+#' @return A data frame with `parameter`, `n`, `prior_n`, and the share of the variance that is `explained`.
+#' @examplesIf evsips_status()$ready
+#' prior_sample_size(example_psa(2000), study = study_binary("p_event"), seed = 1)
+#' @export
+prior_sample_size <- function(outputs, inputs = NULL, study, n = 100, pars = NULL, seed = NULL) {
+  psa <- prepare_psa(outputs, inputs, NULL)
+  design <- describe_study(study, c(psa, list(several_sizes = length(n) > 1)))
+  own <- list(study = design, n = n, parameters = input_names(pars, psa, "pars"), rng = as_seed(seed))
+  call_core("prior_sample_size", c(psa_arguments(psa, NULL)["psa"], own))
 }
 
 as_draws <- function(x, name) if (is.null(dim(x))) cbind(x) else factors_as_numbers(as_table(x, name))

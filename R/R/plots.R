@@ -1,6 +1,8 @@
 # Okabe and Ito's colours without the yellow, as in the core's plots.
 palette <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
+size_labels <- c(n = "Sample size, n", follow_up = "Further follow-up")
+
 shortened <- function(text, most = 40) {
   long <- nchar(text) > most
   text[long] <- paste0(
@@ -14,9 +16,10 @@ with_units <- function(label, ...) {
 }
 
 plot_kind <- function(table, kind, k) {
-  counts <- c(k = length(unique(table[["k"]])) * is.null(k), n = length(unique(table[["n"]])))
+  counts <- vapply(c("k", names(size_labels)), function(name) length(unique(table[[name]])), 1)
+  if (!is.null(k)) counts[["k"]] <- 0
   kind <- kind %||% if (max(counts) > 1) names(which.max(counts)) else "ranking"
-  kinds <- c(intersect(c("k", "n"), names(table)), "ranking")
+  kinds <- c(intersect(names(counts), names(table)), "ranking")
   if (length(kind) != 1 || !kind %in% kinds) abort("`kind` must be one of ", toString(dQuote(kinds, FALSE)), ".")
   kind
 }
@@ -46,18 +49,25 @@ drawing <- function(x, kind, k, top) {
     series = factor(names, shown, shortened(ifelse(nzchar(shown), shown, toupper(about$measure))))
   )
   values <- values[!is.na(values$series), ]
+  is_size <- kind %in% names(size_labels)
   list(
     kind = kind, values = values[order(values$series, values$x), ], ceilings = ceiling_lines(ceilings, kind, values$x),
-    value_label = label, along_label = if (kind == "n") "Sample size, n" else with_units(
-      "Willingness to pay", about$currency
-    ),
-    best = if (kind == "n" && !is.null(about$best)) table[which.max(table$enbs), c("n", "enbs")]
+    value_label = label,
+    along_label = if (is_size) size_labels[[kind]] else with_units("Willingness to pay", about$currency),
+    best = if (is_size && !is.null(about$best)) best_shown(table, about$best, kind)
   )
+}
+
+# The best size within the budget, or the highest row if the result has been cut to leave that size out.
+best_shown <- function(table, best, size) {
+  rows <- merge(table, best[intersect(c("study", size, "k"), names(best))])
+  if (!nrow(rows)) rows <- table
+  stats::setNames(rows[which.max(rows$enbs), c(size, "enbs")], c("n", "enbs"))
 }
 
 ceiling_lines <- function(ceilings, kind, x) {
   single <- length(unique(ceilings$study)) <= 1
-  lines <- lapply(intersect(c("evpi", if (single) "evppi"), names(ceilings)), function(name) {
+  lines <- lapply(intersect(c("evpi", if (single) c("evppi", "limit")), names(ceilings)), function(name) {
     along <- if (kind == "k") ceilings$k else range(x)
     line <- unique(
       data.frame(x = along, y = if (kind == "k") ceilings[[name]] else ceilings[[name]][1], name = toupper(name))
@@ -106,7 +116,7 @@ plot.evsips_result <- function(x, kind = NULL, k = NULL, top = NULL, ...) {
   base_frame(values$x, span, c(what$along_label, what$value_label), c(series, tops))
   curves <- c(split(values, values$series), split(what$ceilings, factor(what$ceilings$name, tops)))
   colours <- c(rep_len(palette, length(series)), rep("grey40", length(tops)))
-  dashes <- c(rep_len(1:6, length(series)), c(1, 5)[seq_along(tops)])
+  dashes <- c(rep_len(1:6, length(series)), c(1, 5, 3)[seq_along(tops)])
   widths <- rep(2:1, c(length(series), length(tops)))
   for (at in seq_along(curves)) {
     one <- curves[[at]]

@@ -1,14 +1,16 @@
 #' Results
 #'
-#' A result is a plain data frame with whichever of `method`, `pars`, `study`, `n` and `k` apply, then the value in a
-#' column named after the measure, then its standard error `se` and the 95% interval from `lower` to `upper`. It holds
-#' nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and plotted anywhere.
+#' A result is a plain data frame with whichever of `method`, `pars`, `study`, `n`, `follow_up` and `k` apply, then
+#' the value in a column named after the measure, then its standard error `se` and the 95% interval from `lower` to
+#' `upper`. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and
+#' plotted anywhere.
 #'
-#' `attr(x, "about")` is a list with the `diagnostics`, `method`, `draws`, `seed`, `repeats`, `designs` and `ceilings`.
+#' `attr(x, "about")` is a list with the `diagnostics`, `method`, `draws`, `seed`, `repeats`, `designs`, `assumptions`
+#' and `ceilings`.
 #'
 #' @param x,object A result, or for the plots also a PSA, which gives the cost-effectiveness plane.
-#' @param kind What goes along the plot: `"k"`, `"n"`, or `"ranking"` for a row for each value. By default whichever of
-#'   `k` and `n` has more values.
+#' @param kind What goes along the plot: `"k"`, `"n"`, `"follow_up"`, or `"ranking"` for a row for each value. By
+#'   default whichever has most values.
 #' @param k The willingness to pay to show in a plot against `n`, or in a ranking. By default where the value peaks.
 #' @param top The most curves or rows to draw.
 #' @param ... Not used.
@@ -81,10 +83,10 @@ print.evsips_result <- function(x, ...) {
 
 # For each row, a name made of whatever tells its curve from the others.
 curve_names <- function(table, along) {
-  keys <- setdiff(intersect(c("method", "pars", "study", "n"), names(table)), along)
+  keys <- setdiff(intersect(c("method", "pars", "study", "n", "follow_up"), names(table)), along)
   varying <- Filter(function(key) length(unique(table[[key]])) > 1, keys)
   parts <- lapply(if (length(varying)) varying else utils::head(keys, 1), function(key) {
-    if (key == "n") paste("n =", commas(table$n, 12)) else table[[key]]
+    switch(key, n = paste("n =", commas(table$n, 12)), follow_up = paste("follow-up", table$follow_up), table[[key]])
   })
   if (length(parts)) do.call(paste, c(parts, sep = ", ")) else rep("", nrow(table))
 }

@@ -18,7 +18,8 @@ compare(
   k = NULL,
   wtp = NULL,
   nsim = NULL,
-  seed = NULL
+  seed = NULL,
+  follow_up = NULL
 )
 }
 \arguments{
@@ -50,6 +51,8 @@ in \code{outputs}.}
 \item{nsim}{Use only the first \code{nsim} draws.}
 
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
+
+\item{follow_up}{For \code{\link[=study_ongoing_trial]{study_ongoing_trial()}}, in place of \code{n}: lengths of further follow-up.}
 }
 \value{
 A data frame of class \code{evsips_result}: see \link{results}.

@@ -22,7 +22,15 @@ enbs(
   delay = NULL,
   uptake = NULL,
   participants = NULL,
-  tolerance = NULL
+  tolerance = NULL,
+  cost_per_cluster = NULL,
+  cost_per_time = NULL,
+  recruitment_rate = NULL,
+  time_unit = NULL,
+  prevalent = NULL,
+  arms = NULL,
+  meanwhile = NULL,
+  budget = NULL
 )
 }
 \arguments{
@@ -34,31 +42,47 @@ enbs(
 
 \item{population, horizon}{People who face the decision each year, and the years for which it stays relevant.}
 
-\item{setup_cost, cost_per_participant}{An amount, a 95\% range \code{c(low, high)} or \code{c(low, mean, high)}, or a named
-list of those by design.}
+\item{setup_cost, cost_per_participant, cost_per_cluster, cost_per_time}{An amount, or a 95\% range \code{c(low, high)} or
+\code{c(low, mean, high)}. The last is for each unit of the design's own time, over its accrual and follow-up.}
 
 \item{discount}{The yearly discount rate, as a fraction.}
 
 \item{discounting}{\code{"yearly"} leaves the first year undiscounted; \code{"continuous"} is as in voi.}
-
-\item{delay}{Years until the results arrive. They come out of the horizon.}
 
 \item{uptake}{The share of people whose treatment follows the results.}
 
 \item{participants}{The head count, needed only if the EVSI came from \code{summaries}.}
 
 \item{tolerance}{Sizes whose ENBS is within this share of the best count as near-optimal.}
+
+\item{recruitment_rate, time_unit, delay}{The results arrive after participants / \code{recruitment_rate} years, then the
+design's follow-up if \code{time_unit} says whether that is in \code{"days"}, \code{"weeks"}, \code{"months"} or \code{"years"}, then
+\code{delay} years.}
+
+\item{prevalent}{People who have the condition already, and can still be treated by the results when those arrive.}
+
+\item{arms}{The strategy that each arm has, with the controls first. A participant forgoes the best mean net benefit
+less that of their arm.}
+
+\item{meanwhile}{The strategy that everyone else has until the results. By default it is the best today.}
+
+\item{budget}{The most that the study may cost, on average.}
 }
 \value{
 A data frame of class \code{evsips_result} with \code{participants}, \code{evsi}, \code{population_evsi}, \code{cost}, \code{enbs}, \code{se},
 \code{lower}, \code{upper} and \code{probability_pays}. The last four allow for uncertain costs and the EVSI's own error.
 \code{summary()} gives the best size. With voi's arguments it also has voi's columns, \code{sd}, \code{pce}, \code{enbsmax}, \code{nmax},
-\code{nlower} and \code{nupper}, and its attribute \code{"enbsmax"}.
+\code{nlower} and \code{nupper}, and its attribute \code{"enbsmax"}. \code{attr(x, "about")} has the \code{assumptions}, and with \code{arms} or
+\code{meanwhile} the \code{choices}: approving, approving with research, allowing only in research, and rejecting.
 }
 \description{
 The population EVSI less the study's cost, at each size, and the best size. There are two sets of arguments. Those of
 voi mean what they mean there: \code{costs_pp} is for each unit of \code{n}, so for a pair of participants in a two-arm trial,
 and discounting is continuous. With the others, every participant is counted and discounting is yearly.
+}
+\details{
+For competing designs, the costs, the timing, \code{arms}, \code{meanwhile} and \code{budget} may each be a named list. To have the
+sizes chosen for you, see \code{\link[=best_size]{best_size()}}.
 }
 \examples{
 \dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

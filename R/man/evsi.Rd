@@ -22,6 +22,7 @@ evsi(
   seed = NULL,
   repeats = NULL,
   gam_formula = NULL,
+  follow_up = NULL,
   se = TRUE,
   B = NULL,
   verbose = FALSE,
@@ -62,6 +63,8 @@ in \code{outputs}.}
 \item{repeats}{Data sets to simulate for each draw. By default, with \code{"ps_auto"}, enough for about 20,000 in all.}
 
 \item{gam_formula}{With \code{"gam"}, the terms to fit, such as \code{"s(a) + te(b, c)"}.}
+
+\item{follow_up}{For \code{\link[=study_ongoing_trial]{study_ongoing_trial()}}, in place of \code{n}: lengths of further follow-up.}
 
 \item{se, B, verbose}{Accepted from voi scripts, and of no effect: there is always a standard error.}
 

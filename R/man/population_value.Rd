@@ -12,7 +12,8 @@ population_value(
   discount = 0.035,
   discounting = "yearly",
   delay = 0,
-  uptake = 1
+  uptake = 1,
+  prevalent = 0
 )
 
 pop_voi(voi, pop, time, dis = 0.035)
@@ -29,6 +30,8 @@ pop_voi(voi, pop, time, dis = 0.035)
 \item{delay}{Years until the results arrive. They come out of the horizon.}
 
 \item{uptake}{The share of people whose treatment follows the results.}
+
+\item{prevalent}{People who have the condition already, and can still be treated by the results when those arrive.}
 
 \item{voi, pop, time, dis}{voi's names for the same, with continuous discounting.}
 }

@@ -20,7 +20,8 @@ report(
   summaries = NULL,
   method = NULL,
   seed = NULL,
-  repeats = NULL
+  repeats = NULL,
+  follow_up = NULL
 )
 }
 \arguments{
@@ -46,7 +47,8 @@ on.}
 
 \item{pars}{The parameters that the study's data depend on.}
 
-\item{n}{Sample sizes, by default 100; with two arms, for each arm. For competing designs it may be a named list.}
+\item{n, follow_up}{The sizes to try. If they are left out and something counts against a larger study, they are
+chosen as by \code{\link[=best_size]{best_size()}}; otherwise \code{n} is 100.}
 
 \item{aux_pars}{A list of further arguments for \code{datagen_fn}, or \code{list(sd = )} for \code{"normal_known"}.}
 

@@ -25,8 +25,8 @@ autoplot.evsips_psa(object, ...)
 \arguments{
 \item{x, object}{A result, or for the plots also a PSA, which gives the cost-effectiveness plane.}
 
-\item{kind}{What goes along the plot: \code{"k"}, \code{"n"}, or \code{"ranking"} for a row for each value. By default whichever of
-\code{k} and \code{n} has more values.}
+\item{kind}{What goes along the plot: \code{"k"}, \code{"n"}, \code{"follow_up"}, or \code{"ranking"} for a row for each value. By
+default whichever has most values.}
 
 \item{k}{The willingness to pay to show in a plot against \code{n}, or in a ranking. By default where the value peaks.}
 
@@ -39,12 +39,14 @@ autoplot.evsips_psa(object, ...)
 what it drew, invisibly, and \code{ggplot2::autoplot()} a ggplot.
 }
 \description{
-A result is a plain data frame with whichever of \code{method}, \code{pars}, \code{study}, \code{n} and \code{k} apply, then the value in a
-column named after the measure, then its standard error \code{se} and the 95\% interval from \code{lower} to \code{upper}. It holds
-nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and plotted anywhere.
+A result is a plain data frame with whichever of \code{method}, \code{pars}, \code{study}, \code{n}, \code{follow_up} and \code{k} apply, then
+the value in a column named after the measure, then its standard error \code{se} and the 95\% interval from \code{lower} to
+\code{upper}. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and
+plotted anywhere.
 }
 \details{
-\code{attr(x, "about")} is a list with the \code{diagnostics}, \code{method}, \code{draws}, \code{seed}, \code{repeats}, \code{designs} and \code{ceilings}.
+\code{attr(x, "about")} is a list with the \code{diagnostics}, \code{method}, \code{draws}, \code{seed}, \code{repeats}, \code{designs}, \code{assumptions}
+and \code{ceilings}.
 }
 \examples{
 \dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

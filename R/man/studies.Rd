@@ -14,7 +14,7 @@
 \alias{study_combined}
 \title{Study designs}
 \usage{
-study_binary(probability, dropout = 0)
+study_binary(probability, dropout = 0, ...)
 
 study_two_arm_binary(
   control,
@@ -24,10 +24,11 @@ study_two_arm_binary(
   log_odds_ratio = NULL,
   log_risk_ratio = NULL,
   allocation = 1,
-  dropout = 0
+  dropout = 0,
+  ...
 )
 
-study_normal_mean(mean, sd, dropout = 0)
+study_normal_mean(mean, sd, dropout = 0, ...)
 
 study_two_arm_normal(
   control = NULL,
@@ -35,7 +36,8 @@ study_two_arm_normal(
   difference = NULL,
   sd,
   allocation = 1,
-  dropout = 0
+  dropout = 0,
+  ...
 )
 
 study_poisson(
@@ -45,7 +47,8 @@ study_poisson(
   log_rate_ratio = NULL,
   follow_up = 1,
   allocation = 1,
-  dropout = 0
+  dropout = 0,
+  ...
 )
 
 study_survival(
@@ -55,7 +58,8 @@ study_survival(
   log_hazard_ratio = NULL,
   follow_up,
   allocation = 1,
-  dropout = 0
+  dropout = 0,
+  ...
 )
 
 study_multinomial(probabilities, dropout = 0)
@@ -76,6 +80,8 @@ study_combined(...)
 \item{probability, sensitivity, specificity}{Probabilities.}
 
 \item{dropout}{The share of participants who are recruited but give no data.}
+
+\item{...}{The options in the description; for \code{study_combined}, the designs to combine.}
 
 \item{control, treatment}{Each arm's probability, mean or rate.}
 
@@ -102,8 +108,6 @@ study_combined(...)
 \item{arms}{Participants for each unit of \code{n}.}
 
 \item{aux_pars}{A list of further arguments for \code{datagen_fn}.}
-
-\item{...}{Designs to combine.}
 }
 \value{
 A list of class \code{evsips_study}, for the \code{study} argument of \code{\link[=evsi]{evsi()}}.
@@ -111,11 +115,24 @@ A list of class \code{evsips_study}, for the \code{study} argument of \code{\lin
 \description{
 A value that a design takes is the name of a parameter, or a number if it is known. With one arm, \code{n} is the number
 of participants; with two, it is the number of controls. \code{a + b} measures both outcomes in the same participants.
+See also \link{more_studies}, and for any survival curve \link{survival_studies}.
+}
+\details{
+Every design with one or two arms of its own also takes these, by name:
+\itemize{
+\item \code{informs}: with two arms, \code{"effect"} if only the relative effect carries over to the model, or \code{"both"} if the
+trial's baseline is the model's too. Left out it is \code{"both"}, with a warning where the choice matters.
+\item \code{heterogeneity}: the standard deviation of the chance difference between the study's own effect and the model's, on
+the link scale.
+\item \code{bias}: how far the study's effect is off, on the link scale. As a parameter it is uncertain.
+\item \code{cluster_size} and \code{icc}: people are randomised in clusters of this size, with this intracluster correlation.
+}
 }
 \examples{
 study_two_arm_binary("p_event", odds_ratio = "odds_ratio_b") + study_binary("p_side_effect_b", dropout = 0.1)
 study_combined(study_normal_mean("utility", sd = 0.2), study_two_arm_normal(difference = "saving", sd = 900))
-study_poisson("falls", rate_ratio = "rr", follow_up = 2)
+study_two_arm_normal(difference = "saving", sd = 900, heterogeneity = 50, cluster_size = 20, icc = 0.05)
+study_poisson("falls", rate_ratio = "rr", follow_up = 2, informs = "effect")
 study_survival("hazard", hazard_ratio = "hr", follow_up = 5, allocation = 2)
 study_multinomial(c("p_stay", "p_worsen", "p_die"))
 study_diagnostic("sens", "spec", prevalence = 0.1)
