@@ -207,9 +207,11 @@ def _plans(result: Estimate, terms: Mapping[str, Terms], participants: int | Non
 
 def _within_the_budget(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     affordable = table[ledger.columns["cost"] <= ledger.columns["budget"]]
-    if not len(affordable):
+    axis = axis_of(table)
+    studies = table[table[axis] > 0] if axis else table  # a size of 0 is no study
+    if len(studies) and not studies.index.isin(affordable.index).any():
         raise InputError(
-            f"No size tried is within the {argument('budget')}: the cheapest costs {exact(table['cost'].min())}. Try "
+            f"No size tried is within the {argument('budget')}: the cheapest costs {exact(studies['cost'].min())}. Try "
             "smaller sizes, or raise it."
         )
     return affordable

@@ -88,6 +88,11 @@ def test_a_budget_binds_the_search_and_the_grid(psa, result):
         ev.best_size(psa, study=TRIAL, budget=500_000, **STAKES)
 
 
+def test_a_size_of_zero_does_not_pass_for_a_study_within_the_budget(psa):
+    with pytest.raises(ev.InputError, match="cheapest costs 650,000"):
+        ev.enbs(ev.evsi(psa, study=TRIAL, n=[0, 50], rng=1), budget=10, **STAKES)
+
+
 def test_a_study_that_cannot_pay_and_one_that_loses_nothing_by_growing(psa):
     assert ev.best_size(psa, study=TRIAL, rng=1, **STAKES | {"population": 20}).best_n == 0
     with pytest.raises(ev.InputError, match=r"larger study would always be better.*cost_per_participant"):
