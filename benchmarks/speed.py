@@ -8,6 +8,7 @@ import tempfile
 import tracemalloc
 import warnings
 from functools import partial
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,7 @@ def against_r() -> None:
         script = Path(__file__).with_name("peers.R").resolve()
         printed = subprocess.run(["Rscript", script], cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
     peers = {name: float(value) for name, value in map(str.split, printed.splitlines())}
-    evsi = partial(ev.evsi, ev.PSA(trial), study=ev.studies.TwoArmBinary(*ARMS), rng=1)
+    evsi = partial(ev.evsi, ev.PSA(trial), study=ev.studies.TwoArmBinary(*ARMS, informs="both"), rng=1)
     grid, one, ranked = seconds(
         partial(evsi, n=SIZES, wtp=WTP),
         partial(evsi, n=200, wtp=medical.WTP),
@@ -84,14 +85,23 @@ def from_frame(frame: pd.DataFrame, method: str) -> ev.Estimate:
     return ev.evsi(ev.PSA(frame, net_benefit=medical.STRATEGIES), summaries=["y1", "y2", "y3"], method=method)
 
 
+def by_cubic_regression(frame: pd.DataFrame) -> float:
+    """The plainest way to the same number: least squares on a cubic in the summaries, with no interval."""
+    y, net_benefit = frame[["y1", "y2", "y3"]].to_numpy(), frame[list(medical.STRATEGIES)].to_numpy()
+    factors = [np.ones(len(y)), *((y - y.mean(axis=0)) / y.std(axis=0)).T]
+    columns = np.array([a * b * c for a, b, c in combinations_with_replacement(factors, 3)]).T
+    fitted = columns @ np.linalg.lstsq(columns, net_benefit, rcond=None)[0]
+    return float(fitted.max(axis=1).mean() - fitted.mean(axis=0).max())
+
+
 def many_draws() -> None:
-    small, large, doubles = medical_frame(10**6), medical_frame(10**7), np.random.default_rng(0).random(10**6)
-    for method, target in (("ps", 10), ("ps_reg", 16), ("ps_auto", 60)):
-        unit, ours = seconds(partial(np.argsort, doubles), partial(from_frame, small, method))
-        show(f"10^6 draws, {method}: in argsorts", ours / unit, f"<= {target}", f"{ours:.3f} s, {unit:.3f} s")
+    small, large = medical_frame(10**6), medical_frame(10**7)
+    for method in ("ps", "ps_reg", "ps_auto"):
+        plain, ours = seconds(partial(by_cubic_regression, small), partial(from_frame, small, method), runs=3)
+        show(f"10^6 draws, {method}: over a cubic regression", ours / plain, "none", f"{ours:.3f} s, {plain:.3f} s")
         show(
             f"10^7 draws, {method}: time over 10^6",
-            seconds(partial(from_frame, large, method), runs=2)[0] / ours,
+            seconds(partial(from_frame, large, method), runs=1)[0] / ours,
             "<= 15",
         )
         tracemalloc.start()

@@ -13,7 +13,7 @@ from .measures.nested import nested_expectation
 from .measures.prior_size import prior_sample_size
 from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
-from .psa.draws import PSA
+from .psa.psa import PSA
 from .reporting.report import report
 from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo

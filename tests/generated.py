@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 import evsi_ps as ev
+from evsi_ps.psa.psa import draws_of
 
 STRATEGIES = [
     ["A", "B", "C", "D"],
@@ -173,7 +174,10 @@ def read(case):
         return False, [str(error)]
     found = psa.net_benefit(None if psa.costs is None else WTP).to_numpy()
     same_outcomes = found.shape == case.net_benefit.shape and np.allclose(found, case.net_benefit)
-    return same_outcomes and set(psa.parameters) == set(case.parameters), [*psa._account.doubts, *psa._unrelated]
+    return same_outcomes and set(psa.parameters) == set(case.parameters), [
+        *draws_of(psa).account.doubts,
+        *draws_of(psa).unrelated,
+    ]
 
 
 def names_the_cause(case, messages):

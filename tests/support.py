@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import evsi_ps as ev
+from evsi_ps.psa.psa import draws_of
 
 ROOT = Path(__file__).parent.parent
 METHODS = ["ps_auto", "ps", "ps_reg"]
@@ -80,7 +81,7 @@ def crowded_psa():
 
 def doubts(psa):
     """The open doubts about how a PSA was read."""
-    return psa._account.doubts
+    return draws_of(psa).account.doubts
 
 
 def run_r(code, folder):

@@ -20,7 +20,7 @@ from ..layout.shape.ids import is_id
 from ..layout.words import WEAK_WORDS, names_id
 from ..options import ROLES, Columns, Options, Role
 from ..phrasing import argument
-from ..psa.draws import PSA
+from ..psa.psa import PSA, draws_of, psa_from
 
 Spec = dict[str, Any]
 
@@ -30,7 +30,7 @@ def recognised_psa(frames: Mapping[str, pd.DataFrame], options: Spec) -> PSA:
     roles: dict[str, Role] = {role: role for role in ROLES}
     inputs = [Input(Table(frame), roles.get(key)) for key, frame in frames.items() if frame.shape[1]]
     chosen = Options.given_to("evsips::as_psa", options, files=False)
-    return PSA._of(find_layout(inputs, chosen), chosen)
+    return psa_from(find_layout(inputs, chosen), chosen)
 
 
 def _net_benefit_or_export(frame: pd.DataFrame) -> Spec:
@@ -83,8 +83,9 @@ def _read_before(inputs: list[Input], options: Options, spec: Spec) -> PSA:
         SourceFile(name, Path(path), (int(size), int(time)))
         for name, path, size, time in spec["files"].itertuples(index=False)
     ]
-    psa = PSA._of(replace(unaudited_layout(inputs, options), doubts=()), options, files)
-    psa._account = replace(psa._account, lines=list(spec["account"].itertuples(index=False, name=None)))
+    psa = psa_from(replace(unaudited_layout(inputs, options), doubts=()), options, files)
+    draws = draws_of(psa)
+    draws.account = replace(draws.account, lines=list(spec["account"].itertuples(index=False, name=None)))
     return psa
 
 
@@ -97,16 +98,18 @@ def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:
     options = Options(**_as_given(tables, spec), keep=keep)
     if "account" in spec:
         return _read_before(inputs, options, spec)
-    return PSA._of(find_layout(inputs, options), options)
+    return psa_from(find_layout(inputs, options), options)
 
 
 def psa_spec(psa: PSA) -> Spec:
-    outcomes = dict(zip(("c", "e") if psa._has_costs else ("nb",), (part.T for part in psa._outcomes), strict=True))
-    files = [(file.name, str(file.path), *map(str, file.stamp)) for file in psa._account.files]
+    draws = draws_of(psa)
+    roles = ("c", "e") if draws.has_costs else ("nb",)
+    outcomes = {role: values.T for role, values in zip(roles, draws.outcomes, strict=True)}
+    files = [(file.name, str(file.path), *map(str, file.stamp)) for file in draws.account.files]
     return outcomes | {
         "strategies": psa.strategies,
         "parameters": psa.parameters,
         "currency": psa.currency,
-        "account": pd.DataFrame(psa._account.lines, columns=["label", "text"]),
+        "account": pd.DataFrame(draws.account.lines, columns=["label", "text"]),
         "files": pd.DataFrame(files, columns=["name", "path", "size", "time"]),
     }

@@ -21,7 +21,7 @@ from ..measures.means import Means
 from ..measures.simulated import checked_inputs, checked_sizes
 from ..options import ROLES, Kind, declared
 from ..phrasing import nearest, quoted, speaking
-from ..psa.draws import PSA
+from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import resolve
 from ..studies.base import Study
 from ..studies.notation import parse_study
@@ -117,7 +117,7 @@ class Analysis:
     def load(self, source: Source) -> PSA:
         """The PSA. Paths in the file start from its own folder, and give way to any on the command line."""
         psa = self._load_with_keys(source) if "psa" in self.keys else source.load()
-        psa._account = psa._account.with_files([self.record])
+        draws_of(psa).add_files([self.record])
         return psa
 
     def _files(self) -> dict[str, list[Path]]:
@@ -142,16 +142,16 @@ class Analysis:
         keys = self.keys
         options = {key: value for key, value in keys.items() if key not in ("psa", "population", "studies")}
         for key, check in (
-            ("wtp", psa._one_wtp),
+            ("wtp", draws_of(psa).one_wtp),
             ("method", resolve),
-            ("summaries", lambda value: psa._inputs(value, "summaries")),
+            ("summaries", lambda value: draws_of(psa).inputs(value, "summaries")),
         ):
             if key in keys:
                 with self._at(key):
                     check(keys[key])
         for name, members in keys.get("groups", {}).items():
             with self._at(f"groups.{name}"):
-                psa._inputs(members, "groups")
+                draws_of(psa).inputs(members, "groups")
         if "population" in keys:
             with self._at("population", "population"):
                 Population(**keys["population"])
@@ -169,7 +169,7 @@ class Analysis:
                 raise InputError(f"{self.path}, key studies[{number}].name: {quoted(name)} is repeated.")
             with self._at(f"studies[{number}].design"):
                 design = found["study"][name] = parse_study(entry["design"])
-                checked_inputs(psa, design)
+                checked_inputs(draws_of(psa), design)
             if not used:
                 raise InputError(
                     f"{self.path}, key studies[{number}].{design._axis}: it is missing. Give the sizes to try, or the "

@@ -17,6 +17,7 @@ from ..measures.estimate import Estimate
 from ..parallel import process_pool
 from ..problems import convergence
 from ..problems.medical import example_frame
+from ..psa.psa import draws_of
 from ..reporting import style
 from ..reporting.report import report as write_report
 from ..results import table_text
@@ -74,8 +75,9 @@ def _groups(group: list[str] | None) -> dict[str, list[str]]:
 def summary(wtp: Wtp = None, *, out: Output, source: Source) -> None:
     """How the files were read, and each strategy's means, ICER and dominance."""
     psa, grid = source.load(), numbers(wtp, "wtp")
-    table = psa.summary(None if grid is None else psa._one_wtp(grid))
-    out.write(table, f"{psa._description()}\n\n{table_text(table, whole=True)}", psa._description())
+    table = psa.summary(None if grid is None else draws_of(psa).one_wtp(grid))
+    description = draws_of(psa).description()
+    out.write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
 
 
 def _scaled(result: Estimate, people: dict[str, Any]) -> Estimate:
@@ -155,7 +157,7 @@ def enbs(
         options |= research.options() | {"method": method, "gam_formula": gam_formula, "tolerance": tolerance}
         psa = source.load()
         with progress_bar("Sizes") as progress:
-            found = best_size(psa, wtp=psa._one_wtp(numbers(wtp, "wtp")), progress=progress, **options)
+            found = best_size(psa, wtp=draws_of(psa).one_wtp(numbers(wtp, "wtp")), progress=progress, **options)
     else:
         result = _evsi(source, research, wtp, method, gam_formula)
         found = sampling_benefit.enbs(result, participants=participants, tolerance=tolerance, **options)
@@ -223,7 +225,7 @@ def report(
     analysis, source = Analysis.read(configs[0]) if configs else None, replace(source, files=files)
     check_target(output, analysis.inputs if analysis else ())
     psa = analysis.load(source) if analysis else source.load()
-    psa._account = psa._account.with_files(Content.of(path).record for path in research.inputs)
+    draws_of(psa).add_files(Content.of(path).record for path in research.inputs)
     typed: dict[str, Any] = {
         "wtp": numbers([wtp] if wtp else None, "wtp"),
         "title": title,

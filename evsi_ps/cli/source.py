@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..io import coda
 from ..loading.files import COLUMN_OPTIONS, read_psa, read_psa_files
 from ..options import OUTCOME_ROLES, ROLES, Declaration, Kind, declared
-from ..psa.draws import PSA
+from ..psa.psa import PSA
 from .parsing import amount, names, numbers, pairs
 
 

@@ -13,7 +13,7 @@ from ..arrays import Seed
 from ..errors import UnknownOptionError
 from ..measures.simulated import Cell, Simulation, Studies
 from ..phrasing import nearest
-from ..psa.draws import PSA, as_psa
+from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from .choices import old_and_new
 from .sampling_benefit import ENBS, ENBS_OPTIONS, terms_by_design, weigh
@@ -106,10 +106,10 @@ def best_size(
             else nearest(name, known)
         )
         raise UnknownOptionError(f"best_size() does not support `{name}`. {cure}")
-    psa, tolerance = as_psa(psa), checks.real(tolerance, "tolerance", 0, 1)
-    threshold = psa._one_wtp(wtp)
+    draws, tolerance = draws_of(psa), checks.real(tolerance, "tolerance", 0, 1)
+    threshold = draws.one_wtp(wtp)
     grid = None if threshold is None else np.array([threshold])
-    simulation = Simulation(psa, study, grid, resolve(method, gam_formula), rng, repeats, executor)
+    simulation = Simulation(draws, study, grid, resolve(method, gam_formula), rng, repeats, executor)
     designs, axis, means = simulation.designs, simulation.axis, simulation.means
     by_design = terms_by_design(designs, axis, means, population=population, horizon=horizon, **terms)
     searches = {name: Search(designs[name], own, means, simulation.decision.wtp) for name, own in by_design.items()}

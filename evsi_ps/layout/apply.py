@@ -18,12 +18,12 @@ _LARGEST = 1e50  # fourth powers of net benefit must not overflow
 
 
 @dataclass(frozen=True)
-class Draws:
+class Numbers:
     outcomes: Floats  # (role, strategy, draw): costs then effects, or net benefit alone
     strategies: list[str]
     parameters: list[Column]
 
-    def same_outcomes(self, other: "Draws") -> bool:
+    def same_outcomes(self, other: "Numbers") -> bool:
         return self.outcomes.shape == other.outcomes.shape and np.allclose(self.outcomes, other.outcomes, 1e-9, 0)
 
 
@@ -95,7 +95,7 @@ def _renamed(names: list[str], strategies: object) -> list[str]:
     return given
 
 
-def apply(layout: Layout, strategies: object = None) -> Draws:
+def apply(layout: Layout, strategies: object = None) -> Numbers:
     """`strategies` are names to use instead of the layout's."""
     for column in layout.outcome_columns + layout.parameters:
         _check_magnitude(column)
@@ -111,4 +111,4 @@ def apply(layout: Layout, strategies: object = None) -> Draws:
         raise InputError(
             f"The strategy name {quoted(repeated[0])} is repeated. Give distinct names with {argument('strategies')}."
         )
-    return Draws(outcomes, names, layout.parameters)
+    return Numbers(outcomes, names, layout.parameters)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.cells import Cells
-from ..layout.apply import Draws, apply
+from ..layout.apply import Numbers, apply
 from ..layout.audit.rows import series_axis
 from ..layout.find import find_layout
 from ..layout.layout import Layout
@@ -36,7 +36,7 @@ class Attempt:
     sources: Sequence[Source]
     picks: Sequence[Found]
     outcome: Layout | InputError
-    draws: Draws | None = None
+    draws: Numbers | None = None
 
     @property
     def inputs(self) -> list[Input]:

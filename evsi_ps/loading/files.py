@@ -10,7 +10,7 @@ from ..layout.layout import Layout
 from ..layout.objects import Found
 from ..options import Columns, Options, Role, shows_options
 from ..phrasing import argument, listing, option, renaming
-from ..psa.draws import PSA
+from ..psa.psa import PSA, psa_from
 from .choosing import choose
 from .sources import FilePath, open_files
 
@@ -47,7 +47,7 @@ def _with_currency(layout: Layout, picks: Sequence[Found], options: Options) -> 
 def _load(paths: Mapping[Role | None, Sequence[FilePath]], options: Options) -> PSA:
     sources, records = open_files(paths, options)
     layout, picks = choose(sources, options)
-    return PSA._of(*_with_currency(layout, picks, options), records)
+    return psa_from(*_with_currency(layout, picks, options), records)
 
 
 @shows_options(files=True)

@@ -11,13 +11,13 @@ from .. import checks
 from ..errors import EvsiWarning, InputError
 from ..options import Columns
 from ..phrasing import argument
-from ..psa.draws import PSA, as_psa
+from ..psa.psa import PSA, as_psa
 from ..smoothing.methods import MethodLike, available
 from .diagnostics import Diagnostic
 from .estimate import Estimate
 from .voi import Wtp, evppi, evsi
 
-_SAME_FOR_EVERY_METHOD = ("reading", "unrelated", "design", "informs", "repeated", "autocorrelated")
+_SAME_FOR_EVERY_METHOD = ("reading", "unrelated", "design", "informs", "repeated", "autocorrelated", "tied")
 
 
 def compare(

@@ -1,69 +1,97 @@
-"""Whether the draws are independent: rows that repeat, and rows that resemble their neighbours."""
+"""In what ways the draws are not independent, and the groups of them that are."""
 
-import math
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, run_starts
+from ..arrays import Floats, Ints
+from .chains import Chain, chain_in
+from .copies import copied_rows, recycled_values
+
+_MOST_SERIES = 20  # of the outcomes, which all come from the same chain
+_MOST_POSTERIORS = 8  # each costs one more pass over the draws
 
 
-def _fine_grained(values: Floats) -> bool:
-    """Whether distinct values lie as a continuous variable's do, so that two equal ones are no coincidence."""
-    gaps = np.diff(np.unique(values))
-    return len(gaps) >= 19 and bool(gaps.min() * min(50, len(gaps) / 5) < np.median(gaps))
+@dataclass(frozen=True)
+class Recycled:
+    """Parameters that come from one posterior sample, which is smaller than the PSA."""
+
+    names: tuple[str, ...]
+    labels: Ints
+
+    @property
+    def count(self) -> int:
+        return int(self.labels.max()) + 1
 
 
-def repeated_draws(outcomes: Floats, parameters: Sequence[Floats] = ()) -> Ints | None:
-    """Labels that are equal for copies of one draw, or None if there are next to none.
-
-    Equal outcomes also arise by chance, from rounding or from a discrete model. Those draws are independent.
-    """
-    size = outcomes.shape[1]
-    digest = np.zeros(size, np.uint64)
-    for row in outcomes:
-        digest ^= np.ascontiguousarray(row).view(np.uint64)
-        digest *= np.uint64(0x9E3779B97F4A7C15)
-        digest ^= digest >> np.uint64(32)
-    # Copies share their digest, so a slice of the digests shows the rate of copying as well as all of them do.
-    probe = digest if size < 100_000 else digest[digest < np.uint64(2**64 // (size // 25_000))]
-    if len(probe) > 1_000 * (size >= 100_000) and run_starts(np.sort(probe)).mean() > 0.98:
-        return None
-    _, first, labels, counts = np.unique(digest, return_index=True, return_inverse=True, return_counts=True)
-    if len(counts) > 0.98 * size:
-        return None
-    if any(np.array_equal(values, values[first][labels]) and _fine_grained(values[first]) for values in parameters):
-        return labels
-    # Resampling copies every draw about equally often. An outcome far more frequent is an atom of the model.
-    atoms = counts > 10 * np.median(counts) + 10
-    rest = counts[~atoms]
-    resampled = len(rest) >= 30 and len(rest) < 0.98 * rest.sum() and rest.var() <= 4 * rest.mean()
-    if not resampled or not any(_fine_grained(row[first]) for row in outcomes):
-        return None
-    return np.unique(np.where(atoms[labels], len(counts) + np.arange(size), labels), return_inverse=True)[1]
+def _follows_from(finer: Ints, coarser: Ints) -> bool:
+    translation = np.empty(finer.max() + 1, coarser.dtype)
+    translation[finer] = coarser
+    return np.array_equal(translation[finer], coarser)
 
 
-def autocorrelation_time(values: Floats) -> float:
-    """How many consecutive draws are worth one independent draw; 1 unless the evidence is clear."""
-    values = values[:, :200_000]
-    size = values.shape[1]
-    length = math.isqrt(size)
-    batches = size // length
-    time = 1.0
-    for row in values:
-        centred = row - row.mean()
-        if (squares := float(centred @ centred)) == 0:
+def _posteriors(parameters: Mapping[str, Floats], copies: Ints | None) -> tuple[Recycled, ...]:
+    """The smallest first. Parameters that repeat only because whole rows do are left out."""
+    labelled = {name: labels for name, values in parameters.items() if (labels := recycled_values(values)) is not None}
+    found: list[Recycled] = []
+    # Rounding merges a few of a column's values, so the column with most stands for its posterior.
+    for name, labels in sorted(labelled.items(), key=lambda item: -item[1].max()):
+        if copies is not None and labels.max() > copies.max() / 2:
             continue
-        lag_one = min(float(centred[1:] @ centred[:-1]) / squares, 1 - 2 / size)
-        if lag_one > max(0.1, 4.5 / math.sqrt(size)):
-            time = max(time, (1 + lag_one) / (1 - lag_one))
-        # Batch means catch a slow drift that is small at any one lag.
-        ratio = (
-            float(np.mean(centred[: batches * length].reshape(batches, length).mean(axis=1) ** 2))
-            * length
-            * size
-            / squares
+        same = [at for at, known in enumerate(found) if _follows_from(known.labels, labels)]
+        if same:
+            found[same[0]] = replace(found[same[0]], names=(*found[same[0]].names, name))
+        else:
+            found.append(Recycled((name,), labels))
+    return tuple(reversed(found))
+
+
+@dataclass(frozen=True)
+class Dependence:
+    draws: int
+    copies: Ints | None = None  # equal for copies of a whole row
+    posteriors: tuple[Recycled, ...] = ()
+    chain: Chain | None = None
+
+    @classmethod
+    def of(cls, outcomes: Floats, increments: Floats, parameters: Mapping[str, Floats]) -> Dependence:
+        """Both arrays are (variable, draw)."""
+        copies = copied_rows(outcomes, list(parameters.values()))
+        chain = chain_in([*increments[:_MOST_SERIES], *parameters.values()])
+        return cls(outcomes.shape[1], copies, _posteriors(parameters, copies), chain)
+
+    def groups(self, valued: Iterable[str] = ()) -> Groups:
+        """For valuing these parameters."""
+        names = set(valued)
+        own = next((posterior for posterior in self.posteriors if names & set(posterior.names)), None)
+        others = [posterior.labels for posterior in self.posteriors if posterior is not own]
+        batches = self.chain.batches(self.draws) if self.chain else None
+        return Groups(own.labels if own else self.copies, tuple(others[:_MOST_POSTERIORS]), batches)
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Labels that are equal for draws that depend on each other."""
+
+    clusters: Ints | None = None  # both the fit and the interval allow for these
+    # Only the interval allows for the rest. Batches follow the rows' order, and the estimate must not.
+    crossed: tuple[Ints, ...] = ()
+    batches: Ints | None = None
+
+    @property
+    def others(self) -> list[Ints]:
+        """The crossed groups, and then any batches."""
+        return [*self.crossed, *([] if self.batches is None else [self.batches])]
+
+    def repeated(self, draws: int, repeats: int) -> Groups:
+        """For several data sets from each draw, one after another."""
+        if repeats == 1:
+            return self
+        return Groups(
+            np.tile(np.arange(draws) if self.clusters is None else self.clusters, repeats),
+            tuple(np.tile(labels, repeats) for labels in self.crossed),
+            None if self.batches is None else np.tile(self.batches, repeats),
         )
-        if ratio > 1.3 + 6 * math.sqrt(2 / batches):
-            time = max(time, ratio)
-    return time

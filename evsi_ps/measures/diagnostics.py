@@ -7,13 +7,15 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..errors import warn
-from ..phrasing import counted, exact, number
+from ..phrasing import counted, exact, listing, number
+from .dependence import Dependence
 from .interval import Curve
 
 _FEW_DRAWS = 8
 _READINGS_DIFFER = 0.1
+_WORTH_SAYING = 0.01  # as a share of the estimate
 
 
 class Diagnostic(str):
@@ -71,20 +73,47 @@ def of_readings(
     )
 
 
-def of_draws(draws: int, clusters: Ints | None, autocorrelation: float) -> Iterator[Diagnostic]:
-    if clusters is not None:
+def of_ceiling(label: str, curves: Mapping[str, Curve], ceiling: Curve) -> Iterator[Diagnostic]:
+    """A study cannot be worth more than its parameters, but the two are estimated apart. `curves` is by size."""
+    size, curve = max(curves.items(), key=lambda item: item[1].value.max())
+    at = int(curve.value.argmax())
+    if curve.lower[at] > 0 and curve.value[at] > (1 + _WORTH_SAYING) * ceiling.value[at]:
+        beyond_chance = curve.value[at] > ceiling.upper[at]
+        cure = "more than chance explains. Run more draws" if beyond_chance else "within their errors. Take the lower"
         yield Diagnostic(
-            f"The draws are repeated: only {clusters.max() + 1:,} of {draws:,} are distinct. The interval allows for "
-            "this, and only new distinct draws would narrow it.",
-            "repeated",
-            True,
+            f"{label}At {size} the EVSI, {number(curve.value[at], 3)}, is above the EVPPI of the study's parameters, "
+            f"{number(ceiling.value[at], 3)}, which it cannot truly be. Both are estimates, and the gap is {cure}.",
+            "ceiling",
+            bool(beyond_chance),
         )
-    if autocorrelation > 1:
+
+
+def of_luck(curves: Sequence[Curve], luck: Floats) -> Iterator[Diagnostic]:
+    value = max((curve.value for curve in curves), key=np.max)
+    at = int(value.argmax())
+    if luck[at] > _WORTH_SAYING * value[at] > 0:
         yield Diagnostic(
-            "The draws are autocorrelated, as MCMC output is, or the file is sorted. Sorting does no harm. MCMC draws "
-            f"are worth about {_rounded_up(draws / autocorrelation):,} independent ones, so the interval should be "
-            "about "
-            f"{math.sqrt(autocorrelation):.1f} times as wide: thin the chain or run it longer.",
+            "Many strategies are too close to tell which is best today, so the luckiest in these draws is taken. That "
+            f"lowers the estimate by up to about {number(luck[at], 2)}, which the upper limit allows for.",
+            "tied",
+        )
+
+
+def of_draws(dependence: Dependence) -> Iterator[Diagnostic]:
+    draws, cure = dependence.draws, "The interval allows for this, and only new distinct draws would narrow it."
+    if dependence.copies is not None:
+        text = f"The draws are repeated: only {dependence.copies.max() + 1:,} of {draws:,} are distinct. {cure}"
+        yield Diagnostic(text, "repeated", True)
+    if dependence.posteriors:
+        counts = [f"{found.count:,} of {listing(found.names, 3)}" for found in dependence.posteriors]
+        shown = "; ".join(counts[:3]) + ("; and more" if len(counts) > 3 else "")
+        text = f"Some parameters' draws are recycled: the {draws:,} rows hold only {shown}. {cure}"
+        yield Diagnostic(text, "repeated", True)
+    if dependence.chain:
+        yield Diagnostic(
+            "The draws are autocorrelated, as MCMC output is, and are worth about "
+            f"{_rounded_up(draws / dependence.chain.time):,} independent ones. The interval allows for this, and "
+            "only a longer chain would narrow it.",
             "autocorrelated",
             True,
         )

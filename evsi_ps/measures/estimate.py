@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -128,12 +128,18 @@ def check_rows(curves: int, wtp: Floats | None) -> None:
         raise InputError(f"The result would have {rows:,} rows; the limit is {MAX_RESULT_ROWS:,}. Use coarser grids.")
 
 
-def tidy(measure: str, curves: Sequence[Curve], wtp: Floats | None, **key: Sequence[Any]) -> pd.DataFrame:
+def by_threshold(columns: Mapping[str, Sequence[Floats]], wtp: Floats | None, **key: Sequence[Any]) -> pd.DataFrame:
     """One row for each curve and threshold, with the thresholds in the order that the user gave."""
     order = np.zeros(1, int) if wtp is None else np.argsort(np.argsort(wtp))
-    columns: dict[str, object] = {name: pd.Series(labels).repeat(len(order)).to_numpy() for name, labels in key.items()}
+    table: dict[str, object] = {name: pd.Series(labels).to_numpy().repeat(len(order)) for name, labels in key.items()}
     if wtp is not None:
-        columns["wtp"] = np.tile(wtp, len(curves))
-    for name, field in ((measure, "value"), ("se", "se"), ("lower", "lower"), ("upper", "upper")):
-        columns[name] = np.concatenate([getattr(curve, field)[order] for curve in curves]) + 0.0
-    return pd.DataFrame(columns)
+        table["wtp"] = np.tile(wtp, len(next(iter(columns.values()))))
+    table |= {name: np.concatenate([values[order] for values in curves]) + 0.0 for name, curves in columns.items()}
+    return pd.DataFrame(table)
+
+
+def tidy(measure: str, curves: Sequence[Curve], wtp: Floats | None, **key: Sequence[Any]) -> pd.DataFrame:
+    fields = {measure: "value", "se": "se", "lower": "lower", "upper": "upper"}
+    return by_threshold(
+        {name: [getattr(curve, field) for curve in curves] for name, field in fields.items()}, wtp, **key
+    )

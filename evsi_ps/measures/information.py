@@ -16,7 +16,8 @@ from ..phrasing import argument, first_position, number
 from ..smoothing.fit import informative
 from ..smoothing.strata import stratify
 from . import diagnostics
-from .dependence import autocorrelation_time
+from .chains import chain_in
+from .dependence import Dependence
 from .estimate import Estimate
 from .nested import paired
 
@@ -98,7 +99,9 @@ def eig(
     if 0 < at < len(tried) - 1:  # the bias from pooling grows with the strata's width, which the next step shows
         growth = 4 ** (1 / max(len(summaries), 1)) - 1
         high = min(high, best.high + 2 * (best.value - tried[at + 1].value) / growth)
-    value, se = best.value, float(best.gains.std(ddof=1)) / math.sqrt(size)
+    dependence = Dependence(size, chain=chain_in([best.gains]))
+    independent = size / dependence.chain.time if dependence.chain else size
+    value, se = best.value, float(best.gains.std(ddof=1)) / math.sqrt(independent)
     lower, upper = min(low, value) - 1.96 * se, max(high, value) + 1.96 * se
 
     notes = []
@@ -109,7 +112,7 @@ def eig(
             f"of theta explain them. Use more draws, or more {argument('pairings')}."
         )
         notes.append(diagnostics.Diagnostic(text, "unsure", True))
-    verdict = diagnostics.verdict(notes, list(diagnostics.of_draws(size, None, autocorrelation_time(best.gains[None]))))
+    verdict = diagnostics.verdict(notes, list(diagnostics.of_draws(dependence)))
     diagnostics.warn_of(verdict)
     table = pd.DataFrame([{"eig": value, "se": se, "lower": lower, "upper": upper}])
     return Estimate(table=table, measure="eig", method="ps", draws=size, diagnostics=verdict, seed=seed)

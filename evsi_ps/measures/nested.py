@@ -15,9 +15,9 @@ from ..smoothing.fit import Fit
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from ..smoothing.paper import stratum_means
 from . import diagnostics
-from .dependence import autocorrelation_time, repeated_draws
+from .dependence import Dependence, Groups
 from .estimate import Estimate, tidy
-from .interval import Sums, summarise
+from .interval import Regrouped, Sizes, Sums, summarise
 
 _STEP = 1e-5  # of the residual, for the derivative of f along it
 
@@ -49,33 +49,35 @@ def _apply(f: Callable[[Floats], ArrayLike], points: Floats) -> Floats:
 
 
 def _estimate_of_mean(
-    method: str, values: Floats, influence: Floats, noise: float, fit: Fit, clusters: Ints | None
+    method: str, values: Floats, influence: Floats, noise: float, fit: Fit, dependence: Dependence, groups: Groups
 ) -> Estimate:
     """The mean of `values`, where each draw's residual moves that mean by `influence`."""
     size, measure = len(values), "nested_expectation"
 
-    def powers(of: Floats, highest: int) -> Floats:
-        totals = of if clusters is None else np.bincount(clusters, of)
+    def powers(of: Floats, highest: int, labels: Ints | None) -> Floats:
+        totals = of if labels is None else np.bincount(labels, of)
         return np.array([[np.sum(totals**k)] for k in range(1, highest + 1)])
 
     # The interval's formulas are for a convex f, whose noise adds; a concave one is their mirror image.
     sign, centre = (-1.0 if noise < 0 else 1.0), float(values.mean())
-    counts = np.ones(size) if clusters is None else np.bincount(clusters)
-    total_noise = np.array([abs(noise) * size])
+    realised, total_noise = sign * (values - centre + influence), np.array([abs(noise) * size])
     sums = Sums(
-        size,
-        (len(counts), float(counts @ counts)),
-        np.zeros(1),
-        powers(sign * (values - centre + influence), 4),
-        powers(sign * influence, 2),
-        total_noise,
-        total_noise * fit.undetected / max(fit.freedom, 1),
-        np.array([float(size)]),
+        sizes=Sizes.of(size, groups.clusters),
+        fitted=np.zeros(1),
+        realised=powers(realised, 4, groups.clusters),
+        residual=powers(sign * influence, 2, groups.clusters),
+        noise=total_noise,
+        undetected=total_noise * fit.undetected / max(fit.freedom, 1),
+        changed=np.array([float(size)]),
+        regrouped=tuple(
+            Regrouped(Sizes.of(size, labels), powers(realised, 2, labels)[1], labels is groups.batches)
+            for labels in groups.others
+        ),
     )
     curve = summarise(sums, fit).moved(sign, centre)
     notes = diagnostics.verdict(
         diagnostics.of_curves([curve], [""], None, size, None),
-        list(diagnostics.of_draws(size, clusters, autocorrelation_time((values + influence)[None]))),
+        list(diagnostics.of_draws(dependence)),
     )
     diagnostics.warn_of(notes)
     return Estimate(table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes)
@@ -99,9 +101,11 @@ def nested_expectation(
     chosen = resolve(method, gam_formula)
     inner, outer = (np.ascontiguousarray(values.T) for values in paired(x, y))
     names = [str(name) for name in getattr(y, "columns", [f"y{k + 1}" for k in range(len(outer))])]
-    clusters = repeated_draws(np.vstack([inner, outer]))
+    columns = {f"x{number}": values for number, values in enumerate(inner, 1)} | dict(zip(names, outer, strict=True))
+    dependence = Dependence.of(np.vstack([inner, outer]), inner, columns)
+    groups = dependence.groups(names)
     with parallel.one_blas_thread():
-        fit = chosen.smoother(names)(inner, outer, clusters)
+        fit = chosen.smoother(names)(inner, outer, groups.clusters)
     fitted = fit.fitted
     low, high = inner.min(axis=1, keepdims=True), inner.max(axis=1, keepdims=True)
     values = _apply(f, fitted)
@@ -131,4 +135,4 @@ def nested_expectation(
         room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
         error = np.clip(fit.error, -0.9 * room, 0.9 * room)
         noise = float(np.mean(change(error) + change(-error))) / 2
-    return _estimate_of_mean(chosen.name, values, influence, noise, fit, clusters)
+    return _estimate_of_mean(chosen.name, values, influence, noise, fit, dependence, groups)

@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints, Seed
 from ..errors import InputError, warn
 from ..options import Columns
 from ..phrasing import argument, exact, quoted
-from ..psa.draws import PSA, as_psa
+from ..psa.psa import PSA, draws_of
 from ..smoothing.adaptive import adaptive
 from ..studies.base import Simulator, Study
 from ..studies.custom import as_study
@@ -62,17 +62,17 @@ def prior_sample_size(
     >>> round(float(found["prior_n"][0]), -1)
     100.0
     """
-    psa, design = as_psa(psa), as_study(study)
+    draws, design = draws_of(psa), as_study(study)
     if design._axis != "n":
         raise InputError(f"An OngoingTrial has no {argument('n')} to compare with. Use TimeToEvent.")
     if parameters is None and not design.parameters:
         raise InputError(f"Say which parameters the study's function informs, with {argument('parameters')}.")
-    theta, seed, repeats = checked_inputs(psa, design), checks.seed(rng), default_repeats(len(psa))
-    columns = psa._inputs(design.parameters if parameters is None else parameters, "parameters")
-    draw_of = np.tile(np.arange(len(psa)), repeats) if repeats > 1 else None
+    theta, seed, repeats = checked_inputs(draws, design), checks.seed(rng), default_repeats(len(draws))
+    columns = draws.inputs(design.parameters if parameters is None else parameters, "parameters")
+    draw_of = np.tile(np.arange(len(draws)), repeats) if repeats > 1 else None
     rows = []
     for size in checked_sizes(n):
-        summaries = design._simulate(theta, checks.whole(size, "n", 1), shared_noise(seed, len(psa), repeats))
+        summaries = design._simulate(theta, checks.whole(size, "n", 1), shared_noise(seed, len(draws), repeats))
         for column in columns:
             varies = np.ptp(column.values) > 0 and summaries
             values = np.tile(column.values, repeats)

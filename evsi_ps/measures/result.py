@@ -11,11 +11,11 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..layout.columns import Column
 from ..limits import MAX_SUMMARIES
-from ..psa.draws import PSA
+from ..psa.draws import Draws
 from ..smoothing.methods import Method
 from . import diagnostics
 from .decision import Decision
-from .estimate import Estimate, FitSample, size_text, tidy
+from .estimate import Estimate, FitSample, by_threshold, size_text, tidy
 from .interval import Curve
 
 _KEPT_DRAWS = 1_500
@@ -52,7 +52,7 @@ def value_of(decision: Decision, method: Method, summaries: Mapping[str, Floats]
 
 def build(
     measure: str,
-    psa: PSA,
+    draws: Draws,
     decision: Decision,
     wtp: Floats | None,
     valued: Sequence[Valued],
@@ -74,27 +74,26 @@ def build(
     ]
     labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
     notes = diagnostics.verdict(
-        diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(psa), decision.perfect),
+        diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(draws), decision.perfect),
         [
-            *diagnostics.of_reading(psa._account.doubts),
+            *diagnostics.of_reading(draws.account.doubts),
             *doubts,
-            *diagnostics.of_draws(len(psa), decision.clusters, decision.autocorrelation),
+            *diagnostics.of_draws(decision.dependence),
+            *diagnostics.of_luck(curves, decision.luck),
         ],
     )
     diagnostics.warn_of(notes)
-    if method is not None:
-        perfect = tidy("evpi", [decision.perfect], wtp)["evpi"].to_numpy()
-        ceilings = tidy("evpi", [decision.perfect], wtp).iloc[:, :-4] if ceilings is None else ceilings
-        ceilings = ceilings.assign(evpi=np.tile(perfect, len(ceilings) // len(perfect)))
+    if method is not None and ceilings is None:
+        ceilings = by_threshold({"evpi": [decision.perfect.value]}, wtp)
     top = max(range(len(curves)), key=lambda at: (valued[at].sample is not None, curves[at].value.max()))
     return Estimate(
         table=tidy(measure, curves, wtp, **key),
         measure=measure,
         method=method.name if method else None,
-        draws=len(psa),
+        draws=len(draws),
         diagnostics=notes,
-        strategies=tuple(psa.strategies),
-        currency=psa.currency,
+        strategies=tuple(draws.strategies),
+        currency=draws.currency,
         ceilings=ceilings,
         _fit=valued[top].sample,
         _fit_label=labels[top],

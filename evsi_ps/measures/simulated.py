@@ -1,6 +1,6 @@
 """The EVSI of studies that are simulated from the parameters, over designs and sizes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -13,7 +13,7 @@ from .. import checks, limits, parallel
 from ..arrays import Floats, Seed
 from ..errors import InputError
 from ..phrasing import argument, listing, option
-from ..psa.draws import PSA
+from ..psa.draws import Draws
 from ..smoothing.methods import DEFAULT, Method, resolve
 from ..studies.base import Axis, Simulator, Study
 from ..studies.custom import as_study
@@ -21,7 +21,7 @@ from ..studies.noise import Noise
 from . import diagnostics
 from .decision import Decision
 from .diagnostics import Diagnostic
-from .estimate import Estimate, check_rows, tidy
+from .estimate import Estimate, by_threshold, check_rows, size_text
 from .interval import Curve
 from .means import Means
 from .result import Valued, build, value_of
@@ -55,10 +55,10 @@ def checked_sizes(sizes: Any, axis: Axis = "n") -> list[Any]:
     return [checks.whole(size, "n") if axis == "n" else float(size) for size in grid]
 
 
-def checked_inputs(psa: PSA, study: Study) -> dict[str, Floats]:
-    theta = {} if study._built_in else {column.name: column.values for column in psa._parameters}
+def checked_inputs(draws: Draws, study: Study) -> dict[str, Floats]:
+    theta = {} if study._built_in else {column.name: column.values for column in draws.parameters}
     for name in study.parameters:
-        column = psa._inputs(name, "study")[0]
+        column = draws.inputs(name, "study")[0]
         if column.categories and study._built_in:
             raise InputError(
                 f"{argument('study')}: column {column.title} holds categories ({listing(column.categories)}), where "
@@ -107,7 +107,7 @@ class Simulation:
 
     def __init__(
         self,
-        psa: PSA,
+        draws: Draws,
         study: Studies,
         wtp: Floats | None,
         method: Method,
@@ -115,15 +115,15 @@ class Simulation:
         repeats: int | None,
         executor: Executor | None,
     ) -> None:
-        self.psa, self.wtp, self.designs = psa, wtp, named_designs(study)
+        self.draws, self.wtp, self.designs = draws, wtp, named_designs(study)
         self.axis = next(iter(self.designs.values()))._axis
         self._named, self._method, self._executor = isinstance(study, Mapping), method, executor
         if repeats is None:
-            repeats = default_repeats(len(psa)) if method.name == DEFAULT else 1
-        self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(psa)))
-        self.inputs = {name: checked_inputs(psa, design) for name, design in self.designs.items()}
-        self._seed, self.decision = checks.seed(rng), Decision.of(psa, wtp)
-        self.means = Means.of(psa.strategies, self.decision.increments)
+            repeats = default_repeats(len(draws)) if method.name == DEFAULT else 1
+        self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(draws)))
+        self.inputs = {name: checked_inputs(draws, design) for name, design in self.designs.items()}
+        self._seed, self.decision = checks.seed(rng), Decision.of(draws, wtp)
+        self.means = Means.of(draws.strategies, self.decision.increments)
         self._valued: dict[Cell, Valued] = {}
 
     def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[Cell]:
@@ -138,11 +138,13 @@ class Simulation:
 
     def _task(self, name: str, size: Any, design: Study | None = None) -> partial[Valued]:
         own = design or self.designs[name], self.inputs[name], size
-        return partial(_value_of_size, self.decision, self._method, *own, self._seed, self._repeats)
+        return partial(
+            _value_of_size, self.decision.about(self.inputs[name]), self._method, *own, self._seed, self._repeats
+        )
 
     def _run(self, tasks: Sequence[partial[Valued]], progress: parallel.Progress | None = None) -> list[Valued]:
         threads = self._method.threads and all(design._built_in for design in self.designs.values())
-        threads &= parallel.worth_threads(len(self.psa) * self._repeats * len(tasks))
+        threads &= parallel.worth_threads(len(self.draws) * self._repeats)
         return parallel.run(tasks, self._executor, threads=threads, progress=progress)
 
     def curves(self, cells: Sequence[Cell]) -> list[Curve]:
@@ -157,10 +159,22 @@ class Simulation:
             if design._names_its_parameters:
                 # It is a property of the parameters, so it comes from the best method whichever was asked for.
                 informed = design._essentials(self.inputs[name])
-                tasks[name, "evppi"] = partial(value_of, self.decision, resolve(DEFAULT), informed)
+                tasks[name, "evppi"] = partial(
+                    value_of, self.decision.about(design.parameters), resolve(DEFAULT), informed
+                )
             if design._has_a_limit and self.axis == "n":
                 tasks[name, "limit"] = self._task(name, _ENDLESS)
         return tasks
+
+    def _ceiling_key(self, name: str) -> Hashable:
+        """All that a design's EVPPI depends on, besides the draws."""
+        design = self.designs[name]
+        return (
+            "evppi",
+            design._names_its_parameters,
+            *design._essentials(self.inputs[name]),
+            self.decision.wtp.tobytes(),
+        )
 
     def _effect_only_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
         """The other reading of each trial whose reading was left open, at its smallest, middle and largest size."""
@@ -173,14 +187,14 @@ class Simulation:
         return tasks
 
     def _ceilings(self, valued: Mapping[Cell, Valued]) -> pd.DataFrame:
-        unknown = Valued(self.decision.nothing().moved(1, np.nan))
-        key = {"study": list(self.designs)} if self._named else {}
-        table = tidy("evppi", [unknown.curve] * len(self.designs), self.wtp, **key).iloc[:, :-4]
-        for ceiling in ("limit", "evppi"):
-            if any((name, ceiling) in valued for name in self.designs):
-                curves = [valued.get((name, ceiling), unknown).curve for name in self.designs]
-                table[ceiling] = tidy(ceiling, curves, self.wtp)[ceiling]
-        return table
+        unknown = np.full(len(self.decision.wtp), np.nan)
+        columns = {
+            kind: [valued[name, kind].curve.value if (name, kind) in valued else unknown for name in self.designs]
+            for kind in ("limit", "evppi")
+            if any((name, kind) in valued for name in self.designs)
+        }
+        columns["evpi"] = [self.decision.perfect.value] * len(self.designs)
+        return by_threshold(columns, self.wtp, **({"study": list(self.designs)} if self._named else {}))
 
     def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Diagnostic]:
         grid = None if self.wtp is None else self.decision.wtp
@@ -196,22 +210,38 @@ class Simulation:
             }
             yield from diagnostics.of_readings(label, self.axis, both, grid)
 
+    def _above_the_ceiling(self, cells: Sequence[Cell], ceilings: Mapping[Cell, Valued]) -> Iterator[Diagnostic]:
+        for (name, kind), ceiling in ceilings.items():
+            if kind == "evppi":
+                curves = {
+                    size_text(self.axis, size): self._valued[own, size].curve for own, size in cells if own == name
+                }
+                yield from diagnostics.of_ceiling(f"{name}: " if name else "", curves, ceiling.curve)
+
     def result(
         self, cells: Sequence[Cell], progress: parallel.Progress | None = None, *, chosen: Sequence[Cell] = ()
     ) -> Estimate:
         """If some of the sizes were `chosen` from the rest, what a trial informs is in doubt only at those."""
         check_rows(len(cells), self.wtp)
         new = {cell: self._task(*cell) for cell in cells if cell not in self._valued}
-        groups = new, self._ceiling_tasks(), self._effect_only_tasks(chosen or cells)
+        known = {
+            (name, "evppi"): found for name in self.designs if (found := self.draws.recall(self._ceiling_key(name)))
+        }
+        unknown = {cell: task for cell, task in self._ceiling_tasks().items() if cell not in known}
+        groups = unknown, new, self._effect_only_tasks(chosen or cells)
         valued = iter(self._run([task for tasks in groups for task in tasks.values()], progress))
-        own, ceilings, effect_only = ({cell: next(valued) for cell in tasks} for tasks in groups)
+        ceilings, own, effect_only = ({cell: next(valued) for cell in tasks} for tasks in groups)
         self._valued |= own
+        for name in self.designs:
+            if (name, "evppi") in ceilings:
+                self.draws.remember(self._ceiling_key(name), Valued(ceilings[name, "evppi"].curve))
+        ceilings |= known
 
         key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if self._named else {}
         plans = {(name, size): self.designs[name]._plan(size) for name, size in cells}
         return build(
             "evsi",
-            self.psa,
+            self.draws,
             self.decision,
             self.wtp,
             [self._valued[cell] for cell in cells],
@@ -219,8 +249,9 @@ class Simulation:
             key | {self.axis: [size for _, size in cells]},
             self._ceilings(ceilings),
             doubts=[
-                *diagnostics.of_parameters(self.psa._doubts_about(c for theta in self.inputs.values() for c in theta)),
+                *diagnostics.of_parameters(self.draws.doubts_about(c for theta in self.inputs.values() for c in theta)),
                 *self._doubts(cells, effect_only),
+                *self._above_the_ceiling(cells, ceilings),
             ],
             seed=self._seed,
             repeats=self._repeats,

@@ -6,6 +6,7 @@ Any sum over draws is therefore a running total over those few switches.
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
@@ -13,6 +14,8 @@ from math import comb
 import numpy as np
 
 from ..arrays import Floats, Ints, run_starts
+
+_FEW_STRATEGIES = 30  # up to so many, a loop over them is quicker than argmax
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Lines:
 
 def best(values: Floats, baseline: int) -> Ints:
     """The row with the largest value in each column; `baseline` wins ties."""
+    if len(values) > _FEW_STRATEGIES:
+        return np.asarray(np.where(values[baseline] == values.max(axis=0), baseline, values.argmax(axis=0)))
     chosen = np.full(values.shape[1], baseline, np.int16)
     top = values[baseline]
     for strategy, row in enumerate(values):
@@ -51,6 +56,14 @@ def best(values: Floats, baseline: int) -> Ints:
             chosen += (row > top) * (strategy - chosen)
             top = np.maximum(top, row)
     return chosen
+
+
+def _first_beyond(offsets: Floats, crossings: Floats) -> Ints:
+    """For each crossing, how many of the `offsets` are no further. On an even grid that needs no search."""
+    step = offsets[-1] / (len(offsets) - 1)
+    if step > 0 and np.abs(offsets - step * np.arange(len(offsets))).max() < 1e-9 * step:
+        return np.asarray(crossings.clip(0, offsets[-1] + step / 2) / step, np.intp) + 1
+    return np.searchsorted(offsets, crossings, "right")
 
 
 class Decisions:
@@ -72,7 +85,7 @@ class Decisions:
                 with np.errstate(over="ignore"):
                     crossing = np.divide(behind, steeper, out=np.full(behind.shape, np.inf), where=steeper > 0)
                 new = best(-crossing, baseline)
-                cells = np.maximum(np.searchsorted(self._offsets, crossing.min(axis=0), "right"), 1)
+                cells = np.maximum(_first_beyond(self._offsets, crossing.min(axis=0)), 1)
                 inside = np.flatnonzero(cells < len(wtp))
                 switches.append((rows[inside], cells[inside], old[inside], new[inside]))
                 onward = inside[new[inside] != last[rows[inside]]]
@@ -96,6 +109,13 @@ class Decisions:
         order = np.argsort(labels * len(self._offsets) + self._cells, kind="stable")
         starts = run_starts(labels[order])
         return order, np.flatnonzero(starts)[np.cumsum(starts) - 1]
+
+    def regrouped(self, clusters: Ints) -> Decisions:
+        """The same decisions, with the draws in other clusters."""
+        other = copy.copy(self)
+        other._clusters = clusters
+        vars(other).pop("_by_cluster", None)
+        return other
 
     def total(self, lines: Lines) -> Floats:
         """The sum over draws of the chosen strategy's value, at each threshold."""

@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..layout.columns import Column
 from ..options import Columns
 from ..phrasing import argument, option
-from ..psa.draws import PSA, as_psa
+from ..psa.draws import Draws
+from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
 from .decision import Decision
 from .diagnostics import of_parameters
@@ -26,7 +27,7 @@ Wtp: TypeAlias = float | Iterable[float] | None
 
 
 def _task(decision: Decision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
-    return partial(value_of, decision, method, as_summaries(columns))
+    return partial(value_of, decision.about(column.name for column in columns), method, as_summaries(columns))
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
@@ -34,23 +35,23 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
 
     `wtp` is one willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
     """
-    psa = as_psa(psa)
-    grid = psa._wtp_grid(wtp)
-    decision = Decision.of(psa, grid)
-    return build("evpi", psa, decision, grid, [Valued(decision.perfect)], None, {})
+    draws = draws_of(psa)
+    grid = draws.wtp_grid(wtp)
+    decision = Decision.of(draws, grid)
+    return build("evpi", draws, decision, grid, [Valued(decision.perfect)], None, {})
 
 
-def _groups(psa: PSA, parameters: Columns | Mapping[str, Columns] | None) -> list[tuple[str, list[Column]]]:
+def _groups(draws: Draws, parameters: Columns | Mapping[str, Columns] | None) -> list[tuple[str, list[Column]]]:
     if parameters is None:
-        columns = psa._inputs([column.name for column in psa._parameters], "parameters")
+        columns = draws.inputs([column.name for column in draws.parameters], "parameters")
         return [(column.name, [column]) for column in columns]
     if isinstance(parameters, Mapping):
         if not parameters:
             raise InputError(f"{argument('parameters')} is empty. Name at least one group.")
-        return [(str(name), psa._inputs(group, "parameters")) for name, group in parameters.items()]
+        return [(str(name), draws.inputs(group, "parameters")) for name, group in parameters.items()]
     items = checks.as_list(parameters)
     nested = any(isinstance(item, list | tuple) for item in items)
-    groups = [psa._inputs(group, "parameters") for group in (items if nested else [items])]
+    groups = [draws.inputs(group, "parameters") for group in (items if nested else [items])]
     return [(", ".join(column.name for column in group), group) for group in groups]
 
 
@@ -69,19 +70,19 @@ def evppi(
     `parameters` is one group of columns, or a dict that names several groups. Left out, it means every parameter
     alone, ranked by its largest value over `wtp`. The other options are those of `evsi`.
     """
-    psa = as_psa(psa)
-    grid, chosen, groups = psa._wtp_grid(wtp), resolve(method, gam_formula), _groups(psa, parameters)
+    draws = draws_of(psa)
+    grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), _groups(draws, parameters)
     check_rows(len(groups), grid)
-    decision = Decision.of(psa, grid)
+    decision = Decision.of(draws, grid)
     tasks = [_task(decision, chosen, columns) for _, columns in groups]
-    threads = chosen.threads and parallel.worth_threads(len(psa) * max(len(columns) for _, columns in groups))
+    threads = chosen.threads and parallel.worth_threads(len(draws) * max(len(columns) for _, columns in groups))
     valued = parallel.run(tasks, executor, threads=threads, progress=progress)
     order = list(range(len(groups)))
     if parameters is None:
         order.sort(key=lambda index: -valued[index].curve.value.max())
     key = {"parameters": [groups[index][0] for index in order]}
-    doubts = of_parameters(psa._doubts_about([column.name for _, columns in groups for column in columns]))
-    return build("evppi", psa, decision, grid, [valued[index] for index in order], chosen, key, doubts=doubts)
+    doubts = of_parameters(draws.doubts_about([column.name for _, columns in groups for column in columns]))
+    return build("evppi", draws, decision, grid, [valued[index] for index in order], chosen, key, doubts=doubts)
 
 
 def evsi(
@@ -126,33 +127,33 @@ def evsi(
     progress
         Called with the number of fits done and their total.
     """
-    psa = as_psa(psa)
-    grid, chosen = psa._wtp_grid(wtp), resolve(method, gam_formula)
+    draws = draws_of(psa)
+    grid, chosen = draws.wtp_grid(wtp), resolve(method, gam_formula)
     if (summaries is None) == (study is None):
         raise InputError(
             f"Say what the study would observe: either columns, as in {option('summaries', ['y1', 'y2'])}, or a design "
             f"to simulate, with {argument('study')} and {argument('n')}."
         )
     if study is not None:
-        simulation = Simulation(psa, study, grid, chosen, rng, repeats, executor)
+        simulation = Simulation(draws, study, grid, chosen, rng, repeats, executor)
         return simulation.result(simulation.cells(n, follow_up), progress)
     if n is not None or follow_up is not None or repeats is not None:
         raise InputError(
             f"{argument('n')}, {argument('follow_up')} and {argument('repeats')} apply to a simulated "
             f"{argument('study')}. The columns in {argument('summaries')} already come from a study of one size."
         )
-    columns = psa._inputs(summaries, "summaries")
-    decision = Decision.of(psa, grid)
+    columns = draws.inputs(summaries, "summaries")
+    decision = Decision.of(draws, grid)
     valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
-    doubts = of_parameters(psa._doubts_about([column.name for column in columns], are_summaries=True))
+    doubts = of_parameters(draws.doubts_about([column.name for column in columns], are_summaries=True))
     return build(
         "evsi",
-        psa,
+        draws,
         decision,
         grid,
         valued,
         chosen,
         {},
         doubts=doubts,
-        _means=Means.of(psa.strategies, decision.increments),
+        _means=Means.of(draws.strategies, decision.increments),
     )

@@ -16,7 +16,7 @@ from .. import checks, parallel
 from ..errors import EvsiWarning
 from ..measures.nested import nested_expectation
 from ..measures.voi import evsi
-from ..psa.draws import PSA
+from ..psa.psa import PSA
 from ..results import Tabular, table_text
 from ..sampling.multilevel import multilevel_monte_carlo
 from ..sampling.nested import nested_monte_carlo

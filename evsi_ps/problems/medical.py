@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from .. import checks
 from ..arrays import Floats, Seed
 from ..limits import MAX_SIMULATED_ROWS, MIN_DRAWS
-from ..psa.draws import PSA
+from ..psa.psa import PSA
 
 WTP = 75_000
 PATIENTS = 100

@@ -19,7 +19,7 @@ from ..errors import EvsiWarning, InputError
 from ..measures.estimate import Estimate, axis_of, size_text
 from ..measures.voi import evpi, evppi, evsi
 from ..phrasing import argument, chance, money
-from ..psa.draws import PSA
+from ..psa.psa import PSA, draws_of
 from .decision_plots import default_grid
 
 _MATTERS = 0.01  # of the EVPI
@@ -53,7 +53,8 @@ class Findings:
         common: dict[str, Any],
     ) -> Findings:
         """The dicts hold keywords: `research` of `evsi`, `people` and `terms` of `enbs`, `common` of every fit."""
-        threshold, population = psa._one_wtp(wtp), Population(**people) if people else None
+        draws = draws_of(psa)
+        threshold, population = draws.one_wtp(wtp), Population(**people) if people else None
         if terms and not (research and people):
             raise InputError(
                 f"A study's costs can be weighed only with a {argument('study')}, a {argument('population')} and a "
@@ -67,10 +68,10 @@ class Findings:
             if research
             else (None, None)
         )
-        observed = psa._inputs(research["summaries"], "summaries") if "summaries" in research else []
-        usable = {c.name: c.name for c in psa._parameters if c not in observed and not c.bad.any()}
+        observed = draws.inputs(research["summaries"], "summaries") if "summaries" in research else []
+        usable = {c.name: c.name for c in draws.parameters if c not in observed and not c.bad.any()}
         ranking = (
-            evppi(psa, None if len(usable) == len(psa._parameters) else usable, wtp=threshold, **common)
+            evppi(psa, None if len(usable) == len(draws.parameters) else usable, wtp=threshold, **common)
             if usable
             else None
         )
@@ -178,8 +179,8 @@ class Findings:
 
     def checks(self) -> Iterator[tuple[str, str, bool]]:
         """Each diagnostic once: what it is about, its text, and whether it is serious."""
-        seen = set(self.psa._account.doubts)
-        for doubt in self.psa._account.doubts:
+        seen = set(draws_of(self.psa).account.doubts)
+        for doubt in draws_of(self.psa).account.doubts:
             yield "Input", doubt, True
         for label, result in (
             ("EVPI", self.perfect),

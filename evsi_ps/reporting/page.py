@@ -14,6 +14,7 @@ import scipy
 from ..design.sampling_benefit import ENBS
 from ..measures.estimate import Estimate, axis_of
 from ..phrasing import chance, counted, exact, number, printable
+from ..psa.psa import draws_of
 from ..results import Plottable
 from ..version import __version__
 from . import style
@@ -84,7 +85,7 @@ def _values(caption: str, first: str, result: Estimate, found: Findings) -> _Tab
 def _today(found: Findings, unit: str) -> _Section:
     psa, table = found.psa, found.strategies
     columns = {"Strategy": list(table["strategy"])}
-    if psa._has_costs:
+    if draws_of(psa).has_costs:
         ratios = [
             number(icer) or status.replace("on the frontier", "least costly")
             for icer, status in zip(table["icer"], table["status"], strict=True)
@@ -226,9 +227,9 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     facts = list(settings.items())
     facts += [
         (f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED)
-        for file in found.psa._account.files
+        for file in draws_of(found.psa).account.files
     ]
-    facts.append(("SHA-256 checksum of the numbers analysed", found.psa._checksum()))
+    facts.append(("SHA-256 checksum of the numbers analysed", draws_of(found.psa).checksum()))
     return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
 
 
@@ -237,7 +238,7 @@ def render(found: Findings, title: str, settings: dict[str, str]) -> str:
 
     def without_folders(text: str) -> str:
         """The page is for other people, who need not see where the files were kept."""
-        for file in found.psa._account.files:
+        for file in draws_of(found.psa).account.files:
             text = text.replace(file.name, os.path.basename(file.name))
         return text
 
@@ -261,7 +262,7 @@ def render(found: Findings, title: str, settings: dict[str, str]) -> str:
         sections=[section for section in sections if section.items],
         checks=[(label, without_folders(text), serious) for label, text, serious in found.checks()],
         fits=list(_fits(found)),
-        account=[(label, without_folders(text)) for label, text in found.psa._account.lines],
+        account=[(label, without_folders(text)) for label, text in draws_of(found.psa).account.lines],
         methods=methods,
         facts=facts,
     )

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..measures.estimate import Estimate, axis_of
 from ..phrasing import argument, nearest
 from ..problems.convergence import Reproduction
-from ..psa.draws import PSA
+from ..psa.psa import PSA, draws_of
 from ..results import draw
 from ..sampling.result import MonteCarlo
 from . import decision_plots, design_plots, sampling_plots, style, value_plots
@@ -57,7 +57,7 @@ def _estimate(result: Estimate, ax: Axes | None, kind: str | None, **options: An
 @draw.register(PSA)
 def _psa(psa: PSA, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
     kinds: dict[str, Callable[..., Axes]] = {}
-    if psa._has_costs:
+    if draws_of(psa).has_costs:
         kinds = {"plane": decision_plots.plane, "acceptability": decision_plots.acceptability}
     return _draw(kinds | {"chances": decision_plots.chances}, psa, ax, kind, options)
 

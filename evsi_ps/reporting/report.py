@@ -19,7 +19,7 @@ from ..loading.sources import FilePath
 from ..measures.simulated import Sizes, Studies
 from ..options import Columns
 from ..phrasing import argument, exact, nearest
-from ..psa.draws import PSA, as_psa
+from ..psa.psa import PSA, as_psa, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike
 from .findings import Findings
 from .page import render
@@ -75,7 +75,7 @@ def report(
     for name in terms.keys() - set(ENBS_OPTIONS):
         raise UnknownOptionError(f"report() does not support `{name}`. {nearest(name, list(ENBS_OPTIONS))}")
     psa = read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)
-    check_target(output, tuple(file.path for file in psa._account.files))
+    check_target(output, tuple(file.path for file in draws_of(psa).account.files))
     if (population is None) != (horizon is None):
         raise InputError(f"Give both {argument('population')} and {argument('horizon')}, or neither.")
     if groups is not None and not isinstance(groups, Mapping):

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import sparse
 from scipy.special import ndtr, ndtri
 
 from ..arrays import Floats, sorting_order
 from .features import Feature
 
-# Three nested families, as rows of one table: powers of the variable, powers of its normal score, and cosine waves.
-POWERS, SCORES, COSINES = slice(0, 3), slice(3, 6), slice(6, 30)
-SHAPES = (
-    [slice(0, order) for order in (1, 2, 3)]
-    + [slice(3, 3 + order) for order in (1, 2, 3)]
-    + [slice(6, 6 + order) for order in (1, 2, 3, 4, 6, 8, 12, 16, 24)]
-)
+# Shapes, as rows of one table: powers of the variable, cosine waves, and its normal score.
+POWERS, WAVES, _NORMAL_SCORE = slice(0, 3), slice(3, 27), 27
+# A curve is the first few powers, or the first few waves.
+_LENGTHS = ((POWERS, (1, 2, 3)), (WAVES, (1, 2, 3, 4, 6, 8, 12, 16, 24)))
+CURVES = [slice(family.start, family.start + length) for family, lengths in _LENGTHS for length in lengths]
+ROWS_OF_CURVES = np.array([np.eye(_NORMAL_SCORE + 1)[curve].sum(axis=0) for curve in CURVES])
+LINE, BEND, STEP = 0, 1, len(CURVES)  # places among the shapes, where the step comes after the curves
+_NOTHING_NEW = 1e-5  # of a shape's length, once the earlier ones are taken out
 
 
 def _orthonormal(shapes: Floats, mass: Floats) -> Floats:
@@ -26,7 +28,9 @@ def _orthonormal(shapes: Floats, mass: Floats) -> Floats:
     q, r = np.linalg.qr(scaled / np.linalg.norm(scaled, axis=0).clip(1e-300))
     diagonal = np.diagonal(r)[1:]
     result = np.zeros_like(shapes)
-    result[: len(diagonal)] = q.T[1:] / root * (np.sign(diagonal) * np.cumprod(np.abs(diagonal) > 1e-5))[:, None]
+    result[: len(diagonal)] = (
+        q.T[1:] / root * (np.sign(diagonal) * np.cumprod(np.abs(diagonal) > _NOTHING_NEW))[:, None]
+    )
     return result
 
 
@@ -37,8 +41,8 @@ def _rank_shapes(edges: bytes) -> Floats:
     rank, mass = (bounds[1:] + bounds[:-1]) / 2, np.diff(bounds)
     scores = ndtri(rank)
     # Halfway between the rank and its normal score, the waves are fine enough both in the middle and in the tails.
-    waves = np.cos(np.pi * np.arange(1, 25)[:, None] * ndtr(scores / 2))
-    return np.vstack([_orthonormal(scores ** np.arange(1, 4)[:, None], mass), _orthonormal(waves, mass)])
+    waves = np.cos(np.pi * np.arange(1, WAVES.stop - WAVES.start + 1)[:, None] * ndtr(scores / 2))
+    return np.vstack([_orthonormal(waves, mass), _orthonormal(scores[None], mass)])
 
 
 class Axis:
@@ -64,9 +68,28 @@ class Axis:
         self.labels = Feature(cuts.searchsorted, by, values=labels)
         self._range = variable.values[order[[0, -1]]]
         means = np.bincount(labels, variable.values) / counts
-        self.shapes = np.zeros((COSINES.stop, most))
-        self.shapes[POWERS, : self.count] = _orthonormal(np.array([means, means**2, means**2 * means]), counts / size)
-        self.shapes[POWERS.stop :, : self.count] = _rank_shapes(edges.astype(np.intp).tobytes())
+        powers = _orthonormal(np.array([means, means**2, means**2 * means]), counts / size)
+        self.shapes = np.vstack([powers, _rank_shapes(edges.astype(np.intp).tobytes())])  # (shape, stratum)
+
+    @cached_property
+    def _membership(self) -> sparse.csc_array[np.float64]:
+        """(stratum, draw), with one entry for each draw."""
+        labels = self.labels.values.astype(np.int32)
+        starts = np.arange(len(labels) + 1, dtype=np.int32)
+        return sparse.csc_array((np.ones(len(labels)), labels, starts), shape=(self.count, len(labels)))
+
+    def totals(self, weights: Floats, columns: Floats) -> Floats:
+        """(stratum, column): the weighted sums of `columns`, which is (draw, column)."""
+        if columns.shape[1] == 1:
+            return np.bincount(self.labels.values, weights * columns[:, 0], self.count).astype(float, copy=False)[
+                :, None
+            ]
+        self._membership.data = np.asarray(weights, np.float64)
+        return np.asarray(self._membership @ columns)
+
+    @cached_property
+    def normal_score(self) -> Feature:
+        return self.lookup(self.shapes[_NORMAL_SCORE])
 
     def lookup(self, table: Floats) -> Feature:
         """The feature that has these values, along the last axis, in each stratum."""

@@ -11,6 +11,11 @@ from scipy.special import chdtri
 from ..arrays import Floats, Ints
 from .features import Feature
 
+# The least share of the responses' variance that counts as noise, so that the search of an exact model ends.
+NOISE_FLOOR = 0.01
+_NOTHING_NEW = 1e-11  # of a column's squared length, once the fit's columns are taken out
+MOST_LEVERAGE = 0.99  # keeps a draw that a term fits exactly from dividing by zero
+
 
 @lru_cache(maxsize=4096)
 def _critical(freedom: int, level: float) -> float:
@@ -47,16 +52,15 @@ class _Clusters:
 
 
 class Basis:
-    def __init__(self, responses: Floats, clusters: Ints | None, most: int, floor: float) -> None:
-        """`responses` have mean 0 and unit covariance. Residual variance below `floor` is not worth chasing."""
+    def __init__(self, responses: Floats, clusters: Ints | None, most: int) -> None:
+        """`responses` have mean 0 and unit covariance. They are overwritten. The fit may have `most` columns."""
         self.size = responses.shape[1]
         self.blocks: list[Feature] = []
-        self.residuals = responses.copy()
+        self.residuals = responses
         self.coefficients = np.zeros((1, len(responses)))
         self.recipe = np.full((1, 1), self.size**-0.5)
         self._columns = np.empty((most, self.size))
         self._columns[0] = self.size**-0.5
-        self._floor = floor
         self._clusters = None if clusters is None else _Clusters(clusters)
         self._standardise()
 
@@ -64,11 +68,30 @@ class Basis:
     def columns(self) -> Floats:
         return self._columns[: len(self.coefficients)]
 
+    @property
+    def is_full(self) -> bool:
+        return len(self.coefficients) == len(self._columns)
+
+    @property
+    def standard_coefficients(self) -> Floats:
+        """(column, response), in standard errors if the draws are independent and alike."""
+        return np.asarray(self.coefficients @ self.whitener)
+
     def _standardise(self) -> None:
-        values, vectors = np.linalg.eigh(self.residuals @ self.residuals.T / self.size)
-        self.whitener = (vectors / np.sqrt(values + self._floor)).T
-        self.standard = np.dot(self.whitener, self.residuals)
-        self._slack = float(np.mean(self._floor / (values + self._floor)))
+        """Make the residuals uncorrelated again. They differ from the responses only in the fit's few directions."""
+        _, strengths, directions = np.linalg.svd(self.coefficients, full_matrices=False)
+        responses = len(self.residuals)
+        variances = (1 - strengths**2 / self.size).clip(0)
+        elsewhere = 1 / np.sqrt(1 + NOISE_FLOOR)
+        stretch = directions.T * (1 / np.sqrt(variances + NOISE_FLOOR) - elsewhere)
+        self.whitener = elsewhere * np.eye(responses) + stretch @ directions
+        if responses <= 2 * len(directions):
+            self.standard = np.dot(self.whitener, self.residuals)
+        else:
+            self.standard = np.dot(stretch, directions @ self.residuals)
+            self.standard += elsewhere * self.residuals
+        every_variance = np.append(variances, np.ones(responses - len(variances)))
+        self._slack = float(np.mean(NOISE_FLOOR / (every_variance + NOISE_FLOOR)))  # the floor's share of the noise
         self.variance = _mean_square(self.standard) + self._slack
 
     def _sandwich(self, columns: Floats, residuals: Floats) -> Floats:
@@ -88,41 +111,56 @@ class Basis:
             return 1.0
         return float(np.trace(self._sandwich(columns, self.standard)) / np.sum(columns**2 @ self.variance))
 
-    def trial(self, block: Feature, level: float) -> Trial | None:
-        """The block's new directions, if there is room for them and their test is significant at `level`."""
+    def _new_directions(self, block: Feature) -> tuple[Floats, Floats]:
+        """What the block adds to the fit's columns, made orthonormal; and the recipe for that."""
         raw = np.atleast_2d(block.values)
         overlap = raw @ self.columns.T
-        rest = raw - np.dot(overlap, self.columns)
+        rest = np.dot(-overlap, self.columns)
+        rest += raw
         gram = rest @ rest.T
         scale = 1 / np.sqrt(np.maximum(np.diagonal(gram) + (overlap**2).sum(axis=1), 1e-300))
-        values, vectors = np.linalg.eigh(gram * scale * scale[:, None])
-        new = values > 1e-11
-        if not 0 < new.sum() <= len(self._columns) - len(self.coefficients):
+        lengths, directions = np.linalg.eigh(gram * scale * scale[:, None])
+        new = lengths > _NOTHING_NEW
+        rotation = (directions[:, new] / np.sqrt(lengths[new])).T * scale
+        return np.dot(rotation, rest), np.hstack([-rotation @ overlap @ self.recipe, rotation])
+
+    def _score_statistic(self, columns: Floats, scores: Floats, residuals: Floats) -> float:
+        return float(np.sum(scores * np.linalg.solve(self._sandwich(columns, residuals), scores)))
+
+    def _second_hearing(self, columns: Floats, scores: Floats) -> float:
+        """A strong local effect inflates the very residuals that judge it.
+
+        So it is judged again on those that it would leave, each predicted without its own cluster.
+        """
+        leverage = np.einsum("mn,mn->n", columns, columns)
+        if self._clusters is not None:
+            leverage = np.bincount(self._clusters.labels, leverage)[self._clusters.labels]
+        left = (self.standard - np.dot(scores.T, columns)) / (1 - np.minimum(leverage, MOST_LEVERAGE))
+        return self._score_statistic(columns, scores, left)
+
+    def _passes(self, columns: Floats, scores: Floats, critical: float) -> bool:
+        statistic, by_chance = self._score_statistic(columns, scores, self.standard), scores.size
+        if statistic > critical:
+            return True
+        came_halfway = statistic > (by_chance + critical) / 2
+        deserves_another = came_halfway and np.sum(scores**2) / self.design_effect(columns) > critical
+        return bool(deserves_another and self._second_hearing(columns, scores) > critical)
+
+    def trial(self, block: Feature, level: float) -> Trial | None:
+        """The block's new directions, if there is room for them and their test is significant at `level`."""
+        columns, recipe = self._new_directions(block)
+        if not 0 < len(columns) <= len(self._columns) - len(self.coefficients):
             return None
-        rotation = (vectors[:, new] / np.sqrt(values[new])).T * scale
-        columns = np.dot(rotation, rest)
         scores = columns @ self.standard.T
-        gain, critical = float(np.sum(scores**2)), _critical(scores.size, level)
-
-        def evidence(residuals: Floats) -> float:
-            return float(np.sum(scores * np.linalg.solve(self._sandwich(columns, residuals), scores)))
-
-        found = evidence(self.standard) if level < 1 else np.inf
-        if (critical + scores.size) / 2 < found <= critical < gain / self.design_effect(columns):
-            # A strong local effect inflates the very residuals that judge it, so it gets a second hearing on those
-            # that it would leave, each predicted without its own cluster.
-            leverage = np.einsum("mn,mn->n", columns, columns)
-            if self._clusters is not None:
-                leverage = np.bincount(self._clusters.labels, leverage)[self._clusters.labels]
-            found = evidence((self.standard - np.dot(scores.T, columns)) / (1 - leverage).clip(0.01))
-        if found <= critical:
+        critical = _critical(scores.size, level)
+        if level < 1 and not self._passes(columns, scores, critical):
             return None
-        return Trial(block, columns, np.hstack([-rotation @ overlap @ self.recipe, rotation]), gain - critical)
+        return Trial(block, columns, recipe, float(np.sum(scores**2)) - critical)
 
     def add(self, trial: Trial) -> Floats:
         """Add a tested block, and return its raw columns' coefficients for each standardised response."""
         start, coefficients = len(self.coefficients), trial.columns @ self.residuals.T
-        own: Floats = trial.recipe[:, self.recipe.shape[1] :].T @ coefficients @ self.whitener.T
+        own: Floats = trial.recipe[:, self.recipe.shape[1] :].T @ coefficients @ self.whitener
         self._columns[start : start + len(coefficients)] = trial.columns
         self.blocks.append(trial.block)
         self.residuals -= np.dot(coefficients.T, trial.columns)

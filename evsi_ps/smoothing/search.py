@@ -1,253 +1,194 @@
-"""Choosing the terms of the adaptive estimator. docs/methods.md explains the method on one page.
+"""Choosing the terms of the adaptive estimator. docs/estimator.md explains it, and what each part is worth.
 
-A term is a parent (1, or a feature already in play) times a shape along an axis. Each round post-stratifies the
-residuals on every axis, which scores all terms at once; the most promising are tested exactly and the best enters.
+A term is a parent (1, or a feature already in play) times a shape along an axis. Each round screens every term at once,
+tests the most promising exactly, and adds the best that passes.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import reduce
-from itertools import combinations, combinations_with_replacement
+from itertools import chain, islice
 
 import numpy as np
-from scipy import sparse
 
 from ..arrays import Floats, Ints
-from .axes import COSINES, SCORES, SHAPES, Axis
+from . import levels, terms
+from .axes import CURVES, STEP, Axis
 from .basis import Basis, Trial
 from .features import Feature
+from .screen import Screen
+from .whitening import Whitening
 
-# The chance that pure noise yields a straight line, and any other term. A spare line costs next to nothing, whereas a
-# missed one hides a weak study; an intricate term found in noise would give value to a useless study.
-_LINE_LEVEL, _LEVEL = 0.3, 0.1
-# How the second chance is shared among the shapes: plain ones get most. The last is the step, at any of its places.
-_SHARES = np.array([0.45, 0.08, 0.02, 0.05, 0.02, 0.01, 0.05, 0.03, 0.03, 0.03, 0.03, 0.02, 0.02, 0.02, 0.01, 0.005])
-_STEP = len(SHAPES)
-_MEMBERS = np.array([[shape.start <= row < shape.stop for row in range(COSINES.stop)] for shape in SHAPES], float)
-_SHORTLIST = 4
-_FLOOR = 0.01  # the least share of the variance that counts as noise, so that the search of an exact model ends
-_MOST_UNTESTED = 15
-_ROUNDING = 1e-7  # computed axes have unit variance, and values closer than this are ties
-_MOST_COLUMNS, _MOST_ROUNDS, _MOST_PARENTS = 160, 40, 60
+_DRAWS_PER_STRATUM, _FEWEST_STRATA = 4, 4
+MOST_STRATA, _MANY_DRAWS = 256, 50_000  # from so many draws, a step is worth placing among twice the strata
+_DRAWS_PER_COLUMN = 5  # with fewer, the tests lose their level
+# These bound the time and memory. A line in every summary may take the columns past the first.
+_MOST_COLUMNS, _MOST_ROUNDS, MOST_PARENTS = 160, 40, 60
+
+HOPEFUL = 3.0  # the screen is approximate, so a term is tested even if its statistic falls this far short
+MOST_TESTS = 3  # at a time, twice a round at most; the screen's first choice is not always the best
+_SHAPES_PER_PAIR = 2  # of one axis and parent, whose shapes resemble each other
+_TIE = 6  # decimals; rounding must not choose between equally good terms
+MOST_PRODUCTS = 50_000  # times responses; more would take too long to screen
+# Among this many summaries or more, products may each be too weak to find and yet matter together. Their statistics
+# are then added up, and count if the sum is this many standard errors high.
+FEWEST_FOR_MISSED, _CLEARLY_MISSED = 6, 5.0
 
 
 @dataclass(frozen=True)
 class _Candidate:
-    block: Feature
+    block: Feature  # its columns
     level: float
-    key: object
-    axis: Axis | None = None
-    shape: Feature | None = None
+    key: Hashable
+    shape: Feature | None = None  # the block without its parent
     is_step: bool = False
 
 
-def _scaled(feature: Feature) -> Feature:
-    scale = 1 / max(float(np.sqrt(np.mean(feature.values**2))), 1e-300)
-    return Feature(lambda values: scale * values, feature)
+def _strata(size: int) -> int:
+    most = MOST_STRATA if size < _MANY_DRAWS else 2 * MOST_STRATA
+    return int(np.clip(size // _DRAWS_PER_STRATUM, _FEWEST_STRATA, most))
 
 
-def _standardised(source: Feature) -> Feature:
-    centre = source.values.mean(axis=1, keepdims=True)
-    reach = np.ptp(source.values, axis=1, keepdims=True)  # squares of the values themselves could underflow
-    scale = reach * np.sqrt(np.mean(((source.values - centre) / reach) ** 2, axis=1, keepdims=True))
-    return Feature(lambda values: (values - centre) / scale, source)
-
-
-def _row(feature: Feature, row: int) -> Feature:
-    return Feature(lambda values: values[row], feature)
-
-
-def _mix(weights: Floats, feature: Feature) -> Feature:
-    return Feature(lambda values: np.dot(weights, values), feature)
-
-
-def _contrasts(summaries: Feature) -> Iterator[Feature]:
-    """For summaries that nearly repeat others, the part that does not."""
-    correlation = summaries.values @ summaries.values.T / summaries.values.shape[1]
-    precision = np.linalg.inv(correlation + 1e-12 * np.eye(len(correlation)))
-    inflation = np.diagonal(precision)
-    overlap = np.abs(precision) / np.sqrt(np.outer(inflation, inflation))
-    for k in np.flatnonzero((inflation > 5) & (inflation < 1e10)):
-        if not (overlap[k, :k] > 0.9).any():
-            yield _mix(precision[k] / np.sqrt(inflation[k]), summaries)
-
-
-class _StratumTotals:
-    """Sums of a weight times each parent, the constant first, within every stratum: (axis, stratum, parent)."""
-
-    def __init__(self, axes: list[Axis], parents: list[Feature], strata: int) -> None:
-        self._labels, self._strata = [axis.labels.values for axis in axes], strata
-        self._parents = None
-        if parents:
-            size = len(self._labels[0])
-            self._parents = np.ascontiguousarray(np.array([np.ones(size), *(parent.values for parent in parents)]).T)
-            starts = np.arange(size + 1, dtype=np.int32)
-            self._members = [
-                sparse.csc_array((np.empty(size), labels.astype(np.int32), starts), shape=(strata, size))
-                for labels in self._labels
-            ]
-
-    def __call__(self, weights: Floats, *, squared: bool = False) -> Floats:
-        if self._parents is None:
-            return np.array([np.bincount(labels, weights, self._strata) for labels in self._labels], float)[:, :, None]
-        parents = self._parents**2 if squared else self._parents
-        for members in self._members:
-            members.data = np.asarray(weights, np.float64)
-        return np.array([members @ parents for members in self._members])
+def _room(summaries: int, independent_draws: int) -> int:
+    """The most columns that the fit may have."""
+    affordable = max(_MOST_COLUMNS, summaries + _MOST_COLUMNS // 2)
+    return max(2, min(affordable, independent_draws // _DRAWS_PER_COLUMN))
 
 
 class Search:
     def __init__(self, responses: Floats, source: Feature, clusters: Ints | None) -> None:
         """`responses` have mean 0 and unit covariance. `source` holds the summaries, none of them constant."""
-        summaries = _standardised(source)
-        width, size = summaries.values.shape
-        independent = size if clusters is None else int(clusters.max()) + 1
-        room = max(2, min(max(_MOST_COLUMNS, width + _MOST_COLUMNS // 2), independent // 5))
+        self._summaries = terms.standardised(source)
+        width, size = source.values.shape
+        room = _room(width, size if clusters is None else int(clusters.max()) + 1)
+        self.basis, self._strata = Basis(responses, clusters, room), _strata(size)
         self.crowded = width >= room  # a line in every summary would not fit
-        self.basis = Basis(responses, clusters, room, _FLOOR)
-        self._strata = int(np.clip(size // 4, 4, 256 if size < 50_000 else 512))
-        self._axes = [Axis(_row(summaries, k), self._strata, by=_row(source, k)) for k in range(width)]
-        scores = [axis.lookup(axis.shapes[SCORES.start]) for axis in self._axes]
-        self._lines = [summaries, Feature(lambda *rows: np.array(rows), *scores)] if width > 1 else []
-        self._summaries, self._scores = summaries, scores
-        self._seeds: list[Feature] = []
-        if width > 1:
-            self._axes += [Axis(contrast, self._strata, tolerance=_ROUNDING) for contrast in _contrasts(summaries)]
-            self._seeds = self._first_parents()
-        self._found: list[Feature] = []
-        self._index: list[Axis] = []
-        self._refused: set[object] = set()
-        self._boldness = 1.0
+        self.cut_short = False  # it was still finding terms when it had to stop
 
-    def _first_parents(self) -> list[Feature]:
-        """Enough to reveal interactions that have no main effect: more kinds when there are fewer summaries."""
-        axes = self._axes
-        parents = [axis.lookup(axis.shapes[SCORES.start]) for axis in axes]
-        if 3 <= len(axes) <= 5:
-            parents += [Feature(np.multiply, *pair) for pair in combinations(parents, 2)]
-        orders = (1, 2) if len(axes) <= 3 else (1,) if len(axes) <= 8 else ()
-        return parents + [a.lookup(a.shapes[COSINES.start + k]) for k in orders for a in axes if a.count > k + 1]
+        self._axes = [Axis(terms.row(self._summaries, k), self._strata, by=terms.row(source, k)) for k in range(width)]
+        self._scores = [axis.normal_score for axis in self._axes]
+        self._all_scores = terms.stacked(self._scores)
+        self._index_axes: list[Axis] = []
+        self._first_parents: list[Feature] = []
+        self._found_parents: list[Feature] = []
+        self._settled: set[Hashable] = set()  # terms that have entered or been refused
+        self._caution = 1.0  # multiplies every level
+        if width > 1:  # with one summary, the shapes along it are all that there is
+            self._axes += terms.contrast_axes(self._summaries, self._strata)
+            self._first_parents = terms.first_parents(self._axes)
 
-    def _screen(self, axes: list[Axis], parents: list[Feature]) -> tuple[Floats, Floats, Ints]:
-        """Each term's approximate evidence (axis, shape, parent), its degrees of freedom, and the steps' places."""
-        basis, width = self.basis, len(axes)
-        totals = _StratumTotals(axes, parents, self._strata)
-        shapes = np.array([axis.shapes for axis in axes])
-        # Capped, so that a strong local effect does not hide behind its own large residuals. The exact test is not.
-        capped = np.minimum(basis.variance, 3)
-        variance = totals(capped / capped.mean(), squared=True)
-        share = np.cumsum(variance, axis=1)
-        whole = share[:, -1:].clip(1e-300)
-        share = share / whole
-        curves, steps = np.zeros((width, COSINES.stop, 1 + len(parents))), np.zeros_like(share)
-        for residuals in basis.standard:
-            sums = totals(residuals)
-            curves += (shapes @ sums) ** 2
-            running = np.cumsum(sums, axis=1)
-            steps += (running - share * running[:, -1:]) ** 2
-        curves = _MEMBERS @ (curves / (shapes**2 @ variance + 1e-9 * whole))
-        steps /= whole * (share * (1 - share) + 1e-9)
-        places = np.round(steps, 7).argmax(axis=1)
-        freedom = np.column_stack([shapes.any(axis=2) @ _MEMBERS.T, np.ones(width)]) * len(basis.standard)
-        return np.concatenate([curves, steps.max(axis=1, keepdims=True)], axis=1), freedom[:, :, None], places
+    def _levels(self, parents: int) -> Floats:
+        """(axis, shape, parent)"""
+        own, on_index = (
+            levels.of_terms(len(self._axes), parents, on_index=on_index, has_begun=bool(self.basis.blocks))
+            for on_index in (False, True)
+        )
+        return self._caution * np.array([own] * len(self._axes) + [on_index] * len(self._index_axes))
 
     def _shortlist(self) -> Iterator[_Candidate]:
-        for lines, level in zip(self._lines, (_LINE_LEVEL / 2, _LEVEL / 10), strict=False):
-            yield _Candidate(lines, level * self._boldness, lines)
-        axes, parents = self._axes + self._index, self._seeds + self._found[-_MOST_PARENTS:]
-        evidence, freedom, places = self._screen(axes, parents)
-        levels = np.empty_like(evidence)
-        levels[:] = _LEVEL * _SHARES[:, None] / len(self._axes)
-        levels[len(self._axes) :] *= len(self._axes) / 2
-        levels[:, :, 1:] *= 0.3 / max(len(parents), 1)
-        levels[: len(self._axes), 0, 0] = _LINE_LEVEL / 2 / len(self._axes)
-        if self.basis.blocks:  # nor does a spare bend in a line that is already there
-            levels[: len(self._axes), 1, 0] = _LINE_LEVEL / 4 / len(self._axes)
-        levels *= self._boldness
-        # Wilson and Hilferty's approximation to the critical value is close enough for a shortlist.
-        spread = 2 / (9 * freedom.clip(1))
-        margin = evidence - freedom * (1 - spread + np.sqrt(spread * (-2 * np.log(levels) - 3).clip(0))) ** 3
-        margin[(freedom[:, :, 0] == 0)] = -np.inf
-        seen: dict[tuple[int, int], int] = {}
-        hopeful = margin > -3
-        # Capping favours shapes that are flat in the tails, so a line that comes close is heard first.
-        close = evidence[:, 0] > 0.7 * evidence.max(axis=1)
-        margin[:, 0] = np.where(close, margin.max(axis=1), margin[:, 0])
-        for a, s, p in np.argwhere(hopeful)[np.argsort(-np.round(margin[hopeful], 6), kind="stable")[:200]].tolist():
-            axis, parent = axes[a], parents[p - 1] if p else None
-            key = axis, parent, s, int(places[a, p]) * (s == _STEP)
-            if key in self._refused or seen.get((a, p), 0) >= 2:
+        """The terms that seem to pass, best first."""
+        axes, parents = self._axes + self._index_axes, self._first_parents + self._found_parents[::-1][:MOST_PARENTS]
+        values = np.array([np.ones(self.basis.size), *(parent.values for parent in parents)])
+        screen = Screen(self.basis.standard, self.basis.variance, values)
+        evidence, level = [screen.along(axis) for axis in axes], self._levels(len(parents))
+        statistic, freedom = np.array([e.statistic for e in evidence]), np.array([e.freedom for e in evidence])
+        margin = statistic - levels.rough_critical_value(freedom, level)
+        hopeful = (margin > -HOPEFUL) & (freedom > 0)
+        best_first = np.argsort(-np.round(margin[hopeful], _TIE), kind="stable")
+        offered: Counter[tuple[int, int]] = Counter()
+        for at_axis, at_shape, at_parent in np.argwhere(hopeful)[best_first]:
+            axis, parent = axes[at_axis], parents[at_parent - 1] if at_parent else None
+            place = int(evidence[at_axis].step_places[at_parent]) if at_shape == STEP else None
+            key = axis, parent, at_shape, place
+            if key in self._settled or offered[at_axis, at_parent] >= _SHAPES_PER_PAIR:
                 continue
-            seen[a, p] = seen.get((a, p), 0) + 1
-            shape = axis.step(places[a, p]) if s == _STEP else axis.curve(SHAPES[s])
-            block = shape if parent is None else Feature(np.multiply, parent, shape)
-            yield _Candidate(block, float(levels[a, s, p]), key, axis, shape, s == _STEP)
+            offered[at_axis, at_parent] += 1
+            shape = axis.curve(CURVES[at_shape]) if place is None else axis.step(place)
+            block = shape if parent is None else terms.product(parent, shape)
+            yield _Candidate(block, float(level[at_axis, at_shape, at_parent]), key, shape, place is not None)
+
+    def _lines(self) -> Iterator[_Candidate]:
+        """In all the summaries at once, for a signal that is spread too thinly for any one to pass."""
+        if len(self._scores) > 1 and self._summaries not in self._settled:
+            yield _Candidate(self._summaries, self._caution * levels.LINES, self._summaries)
+
+    def _triple(self) -> Iterator[_Candidate]:
+        """A product of three summaries leaves no trace in any one or two of them, so the screen cannot see it."""
+        width, basis = len(self._scores), self.basis
+        if not 0 < math.comb(width, 3) * len(basis.standard) <= MOST_PRODUCTS:
+            return
+        products, statistics = terms.product_statistics(self._all_scores.values, 3, basis.standard, basis.variance)
+        factors, statistic = products[statistics.argmax()], statistics.max()
+        level = self._caution * levels.TRIPLES / len(products)
+        if statistic > levels.rough_critical_value(np.array(len(basis.standard)), np.array(level)):
+            yield _Candidate(terms.product(*(self._scores[k] for k in factors)), level, factors)
+
+    def _best_of(self, candidates: Iterable[_Candidate]) -> tuple[_Candidate, Trial] | None:
+        passed = []
+        for candidate in candidates:
+            if trial := self.basis.trial(candidate.block, candidate.level):
+                passed.append((candidate, trial))
+            elif candidate.key is not self._summaries:  # the lines may yet pass, once there is less noise
+                self._settled.add(candidate.key)
+        return max(passed, key=lambda found: round(found[1].surplus, _TIE), default=None)
 
     def _best(self) -> tuple[_Candidate, Trial] | None:
-        best, tried = None, 0
-        for candidate in self._shortlist():
-            tried += candidate.axis is not None
-            if tried > _SHORTLIST * (1 if best else 3):
-                break
-            trial = self.basis.trial(candidate.block, candidate.level)
-            if trial is None:
-                self._refused.add(candidate.key)
-            elif best is None or trial.surplus > best[1].surplus + 1e-6:
-                best = candidate, trial
-        return best
+        shortlist = self._shortlist()
+        first_few = chain(self._lines(), islice(shortlist, MOST_TESTS))
+        return self._best_of(first_few) or self._best_of(islice(shortlist, MOST_TESTS)) or self._best_of(self._triple())
+
+    def _pieces(self, term: _Candidate) -> list[Feature]:
+        """A product's own shape is offered too, since its parent may have been only a rough stand-in."""
+        return [term.block] if term.shape is None or term.shape is term.block else [term.block, term.shape]
 
     def _offer_parents(self, term: _Candidate, coefficients: Floats) -> None:
-        """Let later terms build on the one that has just entered."""
-        # A product's own shape is offered too, since its parent may have been only a rough stand-in.
-        pieces = [term.block] + ([term.shape] if term.shape and term.shape is not term.block else [])
+        """Let later terms build on this one: on each side of a step, or on the curve that was fitted."""
         if term.is_step:
-            self._found += [_scaled(_row(piece, side)) for piece in pieces for side in (0, 1)]
+            parents = [terms.row(piece, side) for piece in self._pieces(term) for side in (0, 1)]
+        elif len(coefficients) == 1:
+            parents = [Feature(np.ravel, term.block)]
         else:
             weights = np.linalg.svd(coefficients, full_matrices=False)[0][:, 0]
-            self._found += [_scaled(_mix(weights, piece)) for piece in pieces[: len(weights)]]
-
-    def _fitted_indices(self) -> Iterator[Axis]:
-        """Axes along the fit itself. A curve on one lets the response saturate along a combination of summaries."""
-        basis = self.basis
-        directions, strengths, _ = np.linalg.svd(basis.coefficients @ basis.whitener.T, full_matrices=False)
-        for direction in directions.T[:2][strengths[:2] > 4 + np.sqrt(len(basis.standard))]:
-            values = direction @ basis.columns
-            weights = direction * np.sign(values[np.abs(values).argmax()]) * np.sqrt(basis.size)
-            yield Axis(basis.combination(weights), self._strata, tolerance=_ROUNDING)
-
-    def start_with_polynomial(self, degree: int) -> None:
-        """Enter a polynomial in the summaries untested, at the highest degree up to `degree` that is small.
-
-        Other terms then need far stronger evidence.
-        """
-        self._boldness = 0.01
-        width = len(self._summaries.values)
-        while degree > 1 and math.comb(width + degree, degree) > _MOST_UNTESTED:
-            degree -= 1
-        products = [
-            rows for order in range(2, degree + 1) for rows in combinations_with_replacement(range(width), order)
-        ]
-
-        def polynomial(summaries: Floats, *scores: Floats) -> Floats:
-            return np.array([*summaries, *(reduce(np.multiply, [scores[k] for k in rows]) for rows in products)])
-
-        term = _Candidate(Feature(polynomial, self._summaries, *self._scores), 1, None)
-        if trial := self.basis.trial(term.block, term.level):
-            self._enter(term, trial)
+            parents = [terms.mix(weights, piece) for piece in self._pieces(term)]
+        self._found_parents += map(terms.with_unit_square, parents)
 
     def _enter(self, term: _Candidate, trial: Trial) -> None:
         coefficients = self.basis.add(trial)
-        if self._lines:  # with one summary, the shapes along it are all that there is
+        self._settled.add(term.key)
+        if len(self._scores) > 1:
             self._offer_parents(term, coefficients)
-            if len(self.basis.blocks) > 1 or term.shape is not term.block:
-                self._index = list(self._fitted_indices())
+            is_an_axis_already = len(self.basis.blocks) == 1 and term.shape is term.block
+            self._index_axes = [] if is_an_axis_already else terms.index_axes(self.basis, self._strata)
+
+    def start_with_polynomial(self, degree: int) -> None:
+        """Enter a polynomial in the summaries untested. Other terms then need far stronger evidence."""
+        self._caution = levels.AFTER_A_POLYNOMIAL
+        polynomial = terms.polynomial(self._summaries, self._scores, degree)
+        if found := self._best_of([_Candidate(polynomial, level=1, key=self._summaries)]):
+            self._enter(*found)
+
+    def missed(self) -> float:
+        """The fall in squared error that all products of two summaries would give, if that is clearly beyond chance."""
+        width, basis = len(self._scores), self.basis
+        if width < FEWEST_FOR_MISSED or math.comb(width, 2) * len(basis.standard) > MOST_PRODUCTS:
+            return 0.0
+        scores = self._all_scores.values
+        uncorrelated = Whitening.of(scores).symmetric @ scores
+        statistics = terms.product_statistics(uncorrelated, 2, basis.standard, basis.variance)[1]
+        by_chance = len(statistics) * len(basis.standard)
+        inflation = max(basis.design_effect(basis.columns), 1)
+        excess = float(statistics.sum()) - inflation * by_chance
+        return excess / len(basis.standard) if excess > _CLEARLY_MISSED * inflation * math.sqrt(2 * by_chance) else 0.0
 
     def run(self) -> Basis:
         for _ in range(_MOST_ROUNDS):
             if not (best := self._best()):
+                self.cut_short = self.basis.is_full
                 break
             self._enter(*best)
+        else:
+            self.cut_short = True
         return self.basis

@@ -11,6 +11,7 @@ from evsi_ps.layout.apply import apply
 from evsi_ps.layout.find import find_layout
 from evsi_ps.layout.rows.tables import Input
 from evsi_ps.options import Options
+from evsi_ps.psa.psa import draws_of
 
 WTP = 20_000
 RNG = np.random.default_rng(3)
@@ -204,7 +205,7 @@ def test_parameters_from_another_run():
 @pytest.mark.parametrize("shape", [lambda a, b: a * b, lambda a, b: np.sin(9 * a), lambda a, b: np.abs(a - b)])
 def test_parameters_that_act_in_no_straight_line_are_related(shape):
     a, b = np.random.default_rng(1).normal(size=(2, 1_000))
-    assert not ev.PSA(pd.DataFrame({"a": a, "b": b, "nb_old": 0, "nb_new": shape(a, b)}))._unrelated
+    assert not draws_of(pd.DataFrame({"a": a, "b": b, "nb_old": 0, "nb_new": shape(a, b)})).unrelated
 
 
 def test_a_doubt_travels_to_every_result(tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...phrasing import listing
 from ...smoothing.adaptive import adaptive
 from ..columns import Column
@@ -20,8 +20,6 @@ _QUICK_ROWS = 400
 _SPARE_DRAWS = 30  # beyond one for each parameter; with fewer, even parameters that explain most may not show it
 _BY_CHANCE = 0.002  # how often unrelated parameters may pass for related ones
 _NEXT_TO_NONE = 0.01  # of the variance
-_MOST_FITTED = 200  # parameters; with more, a fit is slow
-_FLATTERY = 10  # a term chosen from many explains up to this many times the share of one chosen blindly
 
 
 def _is_clear(explained: Floats, terms: int, draws: int, tries: int) -> bool:
@@ -62,16 +60,23 @@ def _a_fit_finds_something(parameters: Floats, outcomes: Floats) -> bool:
     return bool(explained.max() > _NEXT_TO_NONE + _FLATTERY * (1 + fit.freedom) / outcomes.shape[1])
 
 
-def _unrelated(columns: Sequence[Column], outcomes: Floats) -> bool:
-    size = outcomes.shape[2]
-    rows = np.random.default_rng(0).choice(size, min(size, _ROWS), replace=False)
+def _varying(columns: Sequence[Column], outcomes: Floats, rows: Ints) -> tuple[Floats, Floats]:
+    """The parameters, and the outcomes with their increments, that vary in these rows."""
     own = outcomes[:, :10, rows]
     targets = np.concatenate([own, own[:, 1:] - own[:, :1]], axis=1).reshape(-1, len(rows))
     values = np.array([column.values[rows] for column in columns])
-    values, targets = (part[standardised(part).any(axis=1)] for part in (values, targets))
+    return values[standardised(values).any(axis=1)], targets[standardised(targets).any(axis=1)]
+
+
+def _unrelated(columns: Sequence[Column], outcomes: Floats) -> bool:
+    size = outcomes.shape[2]
+    rows = np.random.default_rng(0).choice(size, min(size, _ROWS), replace=False)
+    if len(rows) > _QUICK_ROWS:
+        values, targets = _varying(columns[:100], outcomes, rows[:_QUICK_ROWS])
+        if len(values) and len(targets) and _explain_something(values, targets):
+            return False
+    values, targets = _varying(columns, outcomes, rows)
     if not len(values) or not len(targets) or len(rows) < len(values) + _SPARE_DRAWS:
-        return False
-    if len(rows) > _QUICK_ROWS and _explain_something(values[:100, :_QUICK_ROWS], targets[:, :_QUICK_ROWS]):
         return False
     if _explain_something(values, targets):
         return False

@@ -1,0 +1,136 @@
+"""The PSA: validated draws of outcomes and parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import checks
+from ..arrays import Floats
+from ..errors import InputError, warn
+from ..io.provenance import SourceFile
+from ..io.table import Table
+from ..layout.apply import apply, parameter_frame
+from ..layout.find import find_layout
+from ..layout.layout import Layout
+from ..layout.rows.tables import Input
+from ..options import Options, shows_options
+from ..phrasing import counted
+from ..results import Plottable, table_text
+from .account import Account
+from .draws import Draws
+from .frontier import summary_table
+
+
+class PSA(Plottable):
+    """The draws of a probabilistic sensitivity analysis.
+
+    Columns are given by header, or by position counting from 0. Whatever is not given is recognised from the
+    headers and checked against the values. Printing the result shows what was decided, and a doubt about it is a
+    warning here and a diagnostic of every result. The frame is never changed.
+    """
+
+    @shows_options(files=False)
+    def __init__(self, frame: pd.DataFrame, **options: Any) -> None:
+        """Read a data frame.
+
+        Parameters
+        ----------
+        frame
+            One row for each draw, or one for each draw and strategy.
+        {options}
+
+        Notes
+        -----
+        `net_benefit` may also be a function of the parameters that returns one column for each strategy.
+        """
+        chosen = Options.given_to("PSA", options, files=False)
+        self._fill(find_layout([Input(Table(_as_frame(frame)))], chosen), chosen, ())
+        # The frame may be edited later; the draws must not change with it.
+        self._draws.parameters = [replace(column, values=column.values.copy()) for column in self._draws.parameters]
+
+    def _fill(self, layout: Layout, options: Options, files: Iterable[SourceFile]) -> None:
+        found = apply(layout, options.strategies)
+        currency = None if options.currency is None else str(options.currency)
+        account = Account.of(layout, found.strategies, files)
+        self._draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
+        for doubt in self._draws.account.doubts:
+            warn(doubt)
+
+    def __len__(self) -> int:
+        return len(self._draws)
+
+    @property
+    def strategies(self) -> list[str]:
+        """The strategies' names."""
+        return list(self._draws.strategies)
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """The inputs, one row a draw: parameters, and any study summaries."""
+        return parameter_frame(self._draws.parameters, len(self))
+
+    @property
+    def costs(self) -> pd.DataFrame | None:
+        """One column a strategy, or None if the PSA has only net benefit."""
+        return self._by_strategy(self._draws.outcomes[0]) if self._draws.has_costs else None
+
+    @property
+    def effects(self) -> pd.DataFrame | None:
+        """One column a strategy, signed so that more is better, or None if the PSA has only net benefit."""
+        return self._by_strategy(self._draws.outcomes[1]) if self._draws.has_costs else None
+
+    @property
+    def currency(self) -> str | None:
+        """The currency given, or the sign found in the file."""
+        return self._draws.currency
+
+    def _by_strategy(self, values: Floats) -> pd.DataFrame:
+        return pd.DataFrame(values.T, columns=self._draws.strategies, copy=True)
+
+    def net_benefit(self, wtp: float | None = None) -> pd.DataFrame:
+        """One column a strategy, at one willingness to pay."""
+        threshold, outcomes = self._draws.one_wtp(wtp), self._draws.outcomes
+        return self._by_strategy(outcomes[0] if threshold is None else threshold * outcomes[1] - outcomes[0])
+
+    def summary(self, wtp: float | None = None) -> pd.DataFrame:
+        """Each strategy's means, ICER and dominance; given a `wtp`, also its net benefit and chance of being best."""
+        return summary_table(self.strategies, self._draws.outcomes, None if wtp is None else self._draws.one_wtp(wtp))
+
+    def __repr__(self) -> str:
+        return f"{self._draws.description()}\n\n{table_text(self.summary())}"
+
+
+def _as_frame(frame: object) -> pd.DataFrame:
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    if isinstance(frame, Mapping):
+        lengths = {name: len(checks.as_list(values)) for name, values in frame.items()}
+        if len(set(lengths.values())) > 1:
+            short, long = min(lengths, key=lengths.__getitem__), max(lengths, key=lengths.__getitem__)
+            raise InputError(
+                f"Column {short!r} has {counted(lengths[short], 'row')} but {long!r} has {lengths[long]:,}. Every "
+                "column needs one row for each draw."
+            )
+        return pd.DataFrame({name: checks.as_list(values) for name, values in frame.items()})
+    if isinstance(frame, np.ndarray) and frame.ndim == 2:
+        return pd.DataFrame(frame)
+    raise InputError(f"A PSA must be a data frame, but this is a {type(frame).__name__}. To load a file, use read_psa.")
+
+
+def as_psa(psa: PSA | pd.DataFrame) -> PSA:
+    return psa if isinstance(psa, PSA) else PSA(psa)
+
+
+def psa_from(layout: Layout, options: Options, files: Iterable[SourceFile] = ()) -> PSA:
+    psa = PSA.__new__(PSA)
+    psa._fill(layout, options, files)
+    return psa
+
+
+def draws_of(psa: PSA | pd.DataFrame) -> Draws:
+    return as_psa(psa)._draws
