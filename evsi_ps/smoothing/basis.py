@@ -157,6 +157,10 @@ class Basis:
             return None
         return Trial(block, columns, recipe, float(np.sum(scores**2)) - critical)
 
+    def explained_by(self, trial: Trial) -> float:
+        """The share of one response's variance that it would explain, summed over the responses."""
+        return float(np.sum((trial.columns @ self.residuals.T) ** 2)) / self.size
+
     def add(self, trial: Trial) -> Floats:
         """Add a tested block, and return its raw columns' coefficients for each standardised response."""
         start, coefficients = len(self.coefficients), trial.columns @ self.residuals.T

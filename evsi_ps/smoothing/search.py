@@ -30,6 +30,9 @@ _MOST_COLUMNS, _MOST_ROUNDS, MOST_PARENTS = 160, 40, 60
 
 HOPEFUL = 3.0  # the screen is approximate, so a term is tested even if its statistic falls this far short
 MOST_TESTS = 3  # at a time, twice a round at most; the screen's first choice is not always the best
+# After a polynomial, a term must also explain this share of a response's variance. One that explains less moves the
+# estimate by about half as much, and a very large study would otherwise be searched for many.
+LEAST_AFTER_A_POLYNOMIAL = 0.001
 _SHAPES_PER_PAIR = 2  # of one axis and parent, whose shapes resemble each other
 _TIE = 6  # decimals; rounding must not choose between equally good terms
 MOST_PRODUCTS = 50_000  # times responses; more would take too long to screen
@@ -76,6 +79,7 @@ class Search:
         self._found_parents: list[Feature] = []
         self._settled: set[Hashable] = set()  # terms that have entered or been refused
         self._caution = 1.0  # multiplies every level
+        self._least_explained = 0.0
         if width > 1:  # with one summary, the shapes along it are all that there is
             self._axes += terms.contrast_axes(self._summaries, self._strata)
             self._first_parents = terms.first_parents(self._axes)
@@ -129,7 +133,8 @@ class Search:
     def _best_of(self, candidates: Iterable[_Candidate]) -> tuple[_Candidate, Trial] | None:
         passed = []
         for candidate in candidates:
-            if trial := self.basis.trial(candidate.block, candidate.level):
+            trial = self.basis.trial(candidate.block, candidate.level)
+            if trial and self.basis.explained_by(trial) >= self._least_explained:
                 passed.append((candidate, trial))
             elif candidate.key is not self._summaries:  # the lines may yet pass, once there is less noise
                 self._settled.add(candidate.key)
@@ -169,6 +174,7 @@ class Search:
         polynomial = terms.polynomial(self._summaries, self._scores, degree)
         if found := self._best_of([_Candidate(polynomial, level=1, key=self._summaries)]):
             self._enter(*found)
+        self._least_explained = LEAST_AFTER_A_POLYNOMIAL
 
     def missed(self) -> float:
         """The fall in squared error that all products of two summaries would give, if that is clearly beyond chance."""

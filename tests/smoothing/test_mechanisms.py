@@ -109,3 +109,13 @@ def test_a_search_finds_the_terms_that_are_there_and_stops():
     basis = search.run()
     assert np.corrcoef(basis.coefficients[:, 0] @ basis.columns, signal)[0, 1] > 0.995
     assert len(basis.columns) <= 15 and not search.cut_short
+
+
+def test_after_a_polynomial_only_a_term_that_matters_enters():
+    rng = np.random.default_rng(0)
+    y = rng.normal(size=(1, 40_000))
+
+    def freedom(step):
+        return adaptive(y + step * (y > 0.5) + rng.normal(0, 0.01, y.shape), y, None, degree=3).freedom
+
+    assert freedom(0.08) == 3 < freedom(1)  # the small step is plain to a test, but is 0.03% of the variance
