@@ -159,7 +159,7 @@ class Basis:
 
     def explained_by(self, trial: Trial) -> float:
         """The share of one response's variance that it would explain, summed over the responses."""
-        return float(np.sum((trial.columns @ self.residuals.T) ** 2)) / self.size
+        return float(np.sum((trial.columns @ self.residuals.T) ** 2) / self.size)
 
     def add(self, trial: Trial) -> Floats:
         """Add a tested block, and return its raw columns' coefficients for each standardised response."""
