@@ -52,6 +52,8 @@ class Search:
             return high
         for _ in range(50):
             middle = self.rounded(math.sqrt(low * high))
+            if middle in (low, high):
+                break
             low, high = (middle, high) if holds(middle) else (low, middle)
         return low
 
@@ -113,9 +115,8 @@ class Search:
 
     def peak(self) -> float:
         sizes, net = self.curve()
-        return (
-            self.rounded(sizes[net.argmax()]) if sizes[net.argmax()] not in self.values else sizes[net.argmax()].item()
-        )
+        size: float = sizes[net.argmax()].item()
+        return size if size in self.values else self.rounded(size)
 
     def best_tried(self) -> float:
         return max(self.values, key=lambda size: self.net_benefit(size, self.values[size]))

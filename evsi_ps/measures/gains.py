@@ -62,8 +62,8 @@ def _totals(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats,
         residual_sums = rule.power_sums(residual, 2)
         if fit.error is not None:
             noise = regret(lines(fit.error), 1)
-        if fit.error is not None and not fit.caveat:  # a small regret grows with the square of the shift
-            undetected = noise * fit.undetected / max(fit.freedom, 1)
+        if fit.error is not None and not fit.caveat:
+            undetected = fit.value_undetected(noise)
         elif fit.undetected:
             undetected = regret(residual, np.sqrt(fit.undetected / x.shape[2]))
     return _Totals(

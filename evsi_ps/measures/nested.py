@@ -67,7 +67,7 @@ def _estimate_of_mean(
         realised=powers(realised, 4, groups.clusters),
         residual=powers(sign * influence, 2, groups.clusters),
         noise=total_noise,
-        undetected=total_noise * fit.undetected / max(fit.freedom, 1),
+        undetected=fit.value_undetected(total_noise),
         changed=np.array([float(size)]),
         regrouped=tuple(
             Regrouped(Sizes.of(size, labels), powers(realised, 2, labels)[1], labels is groups.batches)

@@ -63,11 +63,7 @@ class Findings:
         grid = None if threshold is None else np.linspace(0, 2 * threshold, 101) if threshold else default_grid(psa)
         if "study" in research:
             research = research | {"rng": checks.seed(research.get("rng"))}
-        study, net = (
-            _valued(psa, threshold, research | common, (people or {}) | terms if terms else {})
-            if research
-            else (None, None)
-        )
+        study, net = _valued(psa, threshold, research | common, people or {}, terms) if research else (None, None)
         observed = draws.inputs(research["summaries"], "summaries") if "summaries" in research else []
         usable = {c.name: c.name for c in draws.parameters if c not in observed and not c.bad.any()}
         ranking = (
@@ -196,14 +192,14 @@ class Findings:
 
 
 def _valued(
-    psa: PSA, wtp: float | None, research: dict[str, Any], terms: dict[str, Any]
+    psa: PSA, wtp: float | None, research: dict[str, Any], people: dict[str, Any], terms: dict[str, Any]
 ) -> tuple[Estimate, ENBS | None]:
     """The study's EVSI and, given its `terms`, its ENBS: at the sizes given, or else at those that a search tries."""
     if terms and "study" in research and not research.keys() & {"n", "follow_up", "summaries"}:
-        net = best_size(psa, wtp=wtp, **research, **terms)
+        net = best_size(psa, wtp=wtp, **research, **people | terms)
         return net.evsi, net
     study = evsi(psa, wtp=wtp, **research)
-    return study, enbs(study, **terms) if terms else None
+    return study, enbs(study, **people | terms) if terms else None
 
 
 def _and(items: list[str]) -> str:

@@ -10,11 +10,11 @@ from scipy.special import chdtri
 
 from ..arrays import Floats, Ints
 from .features import Feature
+from .fit import MOST_LEVERAGE
 
 # The least share of the responses' variance that counts as noise, so that the search of an exact model ends.
 NOISE_FLOOR = 0.01
 _NOTHING_NEW = 1e-11  # of a column's squared length, once the fit's columns are taken out
-MOST_LEVERAGE = 0.99  # keeps a draw that a term fits exactly from dividing by zero
 
 
 @lru_cache(maxsize=4096)

@@ -9,6 +9,8 @@ import numpy as np
 from .. import checks
 from ..arrays import Floats, Ints, chunks
 
+MOST_LEVERAGE = 0.99  # a draw with more is as good as fitted exactly, and its residual says nothing
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -23,6 +25,10 @@ class Fit:
     # Whether the estimate is corrected for the noise and misfit above. The published methods are reported as they are.
     corrected: bool = False
     caveat: str = ""
+
+    def value_undetected(self, noise: Floats) -> Floats:
+        """From the value that the fit's own noise adds, since a small regret grows with the square of the shift."""
+        return noise * self.undetected / max(self.freedom, 1)
 
 
 class Smoother(Protocol):
@@ -43,8 +49,8 @@ def linear_fit(x: Floats, fitted: Floats, leverage: Floats | float, clusters: In
     for part in chunks(x.shape[1]):
         own = leverages[part]
         error[:, part] = (x[:, part] - fitted[:, part]) * error_scale(own, shared)
-        if own.max() > 0.99:  # an interpolated draw has no residual, and all of its deviation may be noise
-            error[:, part] = np.where(own > 0.99, x[:, part] - means, error[:, part])
+        if own.max() > MOST_LEVERAGE:  # an interpolated draw has no residual, and all of its deviation may be noise
+            error[:, part] = np.where(own > MOST_LEVERAGE, x[:, part] - means, error[:, part])
     return Fit(fitted, error, float(np.mean(leverage)) * x.shape[1], caveat=caveat)
 
 
