@@ -110,11 +110,12 @@ def run(
         raise InputError(
             f"{argument('executor')} must be a concurrent.futures executor, but is a {type(executor).__name__}."
         )
-    workers = min(_cores(), _MOST_THREADS, len(tasks)) if threads and not getattr(_inside, "worker", False) else 1
+    is_a_worker = getattr(_inside, "worker", False)  # and so has its one thread of BLAS already
+    workers = min(_cores(), _MOST_THREADS, len(tasks)) if threads and not is_a_worker else 1
     futures: list[Future[T]] = []
     results: list[T] = []
     with ExitStack() as stack:
-        if executor is None:
+        if executor is None and not is_a_worker:
             stack.enter_context(one_blas_thread())
         if executor is None and workers > 1:
             pool = stack.enter_context(ThreadPoolExecutor(workers))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
@@ -81,14 +82,8 @@ class Tabular(Plottable):
     def _context(self) -> Sequence[str]:
         return []
 
-    def _text(self, *, whole: bool = False) -> str:
-        above, below = (
-            "\n".join(map(printable, lines)) for lines in ([self._heading(), *self._context()], self._verdict())
-        )
-        return "\n\n".join(filter(None, [above, table_text(self._shown(), whole=whole), below]))
-
     def __repr__(self) -> str:
-        return self._text()
+        return text_of(self)
 
     def _repr_html_(self) -> str:
         shown, notes = _abridged(self._shown())
@@ -98,3 +93,24 @@ class Tabular(Plottable):
         )
         table = formatted(shown).to_html(index=False, border=0)
         return f"<p><b>{html.escape(self._heading())}</b></p>{above}{table}{below}"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """What a result says above and below its table."""
+
+    heading: str
+    context: Sequence[str]
+    verdict: Sequence[str]
+
+
+def wording_of(result: Tabular) -> Wording:
+    return Wording(result._heading(), result._context(), result._verdict())
+
+
+def text_of(result: Tabular, *, whole: bool = False) -> str:
+    wording = wording_of(result)
+    above, below = (
+        "\n".join(map(printable, lines)) for lines in ([wording.heading, *wording.context], wording.verdict)
+    )
+    return "\n\n".join(filter(None, [above, table_text(result._shown(), whole=whole), below]))

@@ -45,6 +45,26 @@ def test_imports_point_down():
             assert not (layer == "smoothing" and name[0] == "pandas")
 
 
+def private_names(path, *, defined):
+    """The attributes with one leading underscore that a module defines, or else those that it reads."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Attribute):
+            is_own = isinstance(node.value, ast.Name) and node.value.id in ("self", "cls")
+            name = node.attr if is_own == defined else ""
+        else:
+            name = (getattr(node, "name", None) or getattr(node, "id", "")) if defined else ""
+        if name.startswith("_") and not name.startswith("__"):
+            yield name
+
+
+def test_private_attributes_stay_in_their_package():
+    for package in LAYERS:
+        paths = list((ROOT / "evsi_ps" / package).rglob("*.py"))
+        own = {name for path in paths for name in private_names(path, defined=True)}
+        for path in paths:
+            assert set(private_names(path, defined=False)) <= own, path
+
+
 def test_heavy_libraries_wait_for_first_use():
     script = "import sys, evsi_ps; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()

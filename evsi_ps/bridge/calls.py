@@ -14,6 +14,7 @@ from ..design.sampling_benefit import enbs
 from ..errors import InputError
 from ..loading.files import read_psa, read_psa_files
 from ..measures.comparison import compare
+from ..measures.estimate import with_workings, workings_of
 from ..measures.information import eig
 from ..measures.nested import nested_expectation
 from ..measures.prior_size import prior_sample_size
@@ -24,6 +25,7 @@ from ..problems.medical import example
 from ..reporting.report import report
 from ..smoothing.bound import mse_bound
 from ..studies.base import Plan
+from ..studies.design import design_of
 from .designs import study_of
 from .objects import Spec, psa_of, psa_spec, recognised_psa
 from .results import estimate_of, result_spec
@@ -33,7 +35,7 @@ def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None,
     """`usual_n` is the size of a design that has an `n`, where none was given."""
     if "study" in options:
         options["study"] = study_of(options["study"])
-        if usual_n and all(design._axis == "n" for design in named_designs(options["study"]).values()):
+        if usual_n and all(design_of(design).axis == "n" for design in named_designs(options["study"]).values()):
             options.setdefault("n", usual_n)
     result = function(psa_of(psa), **options)
     if function is prior_sample_size:
@@ -47,8 +49,8 @@ def _enbs(table: pd.DataFrame, about: Spec, per_n: bool, **options: Any) -> Spec
     if per_n and "follow_up" in table:
         raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
     if per_n and result.participants:
-        plans = result._plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
-        result = replace(result, _plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
+        plans = workings_of(result).plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+        result = with_workings(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
     return result_spec(enbs(result, **options))
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 from ..checks import as_list
 from ..design.sampling_benefit import ENBS
 from ..measures.diagnostics import Diagnostic
-from ..measures.estimate import Estimate, axis_of
+from ..measures.estimate import Estimate, Workings, axis_of, workings_of
 from ..measures.means import Means
 from ..measures.simulated import Cell
-from ..results import Tabular
+from ..results import Tabular, wording_of
 from ..studies.base import Plan
 from .objects import Spec
 
@@ -27,10 +27,10 @@ def _about_the_designs(result: Estimate) -> Spec:
         return {}
     rows = [(name, size, heads, result.studies[name]) for (name, size), heads in result.participants.items()]
     about = {"designs": pd.DataFrame(rows, columns=["study", axis_of(result.table), "participants", "description"])}
-    if result._plans:
+    if planned := workings_of(result).plans:
         plans = [
             (name, size, " ".join(map(str, plan.arms)), plan.clusters, plan.follow_up, plan.accrual)
-            for (name, size), plan in result._plans.items()
+            for (name, size), plan in planned.items()
         ]
         about["plans"] = pd.DataFrame(plans, columns=["study", "size", "arms", "clusters", "follow_up", "accrual"])
     if result.assumptions:
@@ -39,15 +39,16 @@ def _about_the_designs(result: Estimate) -> Spec:
 
 
 def result_spec(result: Tabular) -> Spec:
+    wording = wording_of(result)
     notes = pd.DataFrame(
-        [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in result._verdict()],
+        [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in wording.verdict],
         columns=["text", "code", "serious"],
     )
-    about: Spec = {"heading": [result._heading(), *result._context()], "diagnostics": notes}
+    about: Spec = {"heading": [wording.heading, *wording.context], "diagnostics": notes}
     if isinstance(result, Estimate):
         about |= {name: getattr(result, name) for name in ("measure", "draws", *_ATTRIBUTES)}
         about |= _about_the_designs(result)
-        if means := result._means:
+        if means := workings_of(result).means:
             about["strategies"] = pd.DataFrame({"name": means.strategies})
             about |= {"means": means.values, "means_covariance": means.covariance}
     if isinstance(result, ENBS):
@@ -69,7 +70,7 @@ def _designs_of(about: Spec, axis: str) -> dict[str, Any]:
         "participants": {cell(name, size): int(heads) for name, size, heads, _ in designs.itertuples(index=False)},
     }
     if (plans := about.get("plans")) is not None:
-        found["_plans"] = {
+        found["plans"] = {
             cell(name, size): Plan(tuple(map(int, arms.split())), int(clusters), follow_up, accrual)
             for name, size, arms, clusters, follow_up, accrual in plans.itertuples(index=False)
         }
@@ -92,6 +93,6 @@ def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
         diagnostics=tuple(Diagnostic(text, code, bool(serious)) for text, code, serious in notes),
         measure=about["measure"],
         draws=about["draws"],
-        _means=_means_of(about),
+        _workings=Workings(plans=optional.pop("plans", None), means=_means_of(about)),
         **optional,
     )

@@ -24,6 +24,7 @@ from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import resolve
 from ..studies.base import Study
+from ..studies.design import design_of
 from ..studies.notation import parse_study
 from .parsing import numbers
 from .source import Source, load_psa, with_coda_partners
@@ -172,8 +173,8 @@ class Analysis:
                 checked_inputs(draws_of(psa), design)
             if not used:
                 raise InputError(
-                    f"{self.path}, key studies[{number}].{design._axis}: it is missing. Give the sizes to try, or the "
-                    "study's costs so that they can be chosen."
+                    f"{self.path}, key studies[{number}].{design_of(design).axis}: it is missing. Give the sizes to "
+                    "try, or the study's costs so that they can be chosen."
                 )
             for key in used:
                 with self._at(f"studies[{number}].{key}"):
@@ -191,11 +192,11 @@ class Analysis:
             return self.keys.get("population", {}).get("delay", 0) if key == "delay" else None
         value = entry[key]
         if key in _SIZES:
-            if key != design._axis:
-                raise InputError(f"this design's size is its {design._axis}, so write that instead.")
-            return checked_sizes(numbers([value], key) if isinstance(value, str) else value, design._axis)
+            if key != design_of(design).axis:
+                raise InputError(f"this design's size is its {design_of(design).axis}, so write that instead.")
+            return checked_sizes(numbers([value], key) if isinstance(value, str) else value, design_of(design).axis)
         if key == "delay":
             return real(value, key, 0)
         only_the_names = Means(tuple(psa.strategies), np.zeros((1, len(psa.strategies))), None)
-        Terms.checked(Population(1, 1), design._axis, only_the_names, **{key: value})
+        Terms.checked(Population(1, 1), design_of(design).axis, only_the_names, **{key: value})
         return value

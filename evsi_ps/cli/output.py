@@ -19,7 +19,7 @@ from .. import parallel
 from ..errors import InputError
 from ..io.write import csv_text, json_text, write_whole
 from ..phrasing import printable
-from ..results import Tabular
+from ..results import Tabular, text_of, wording_of
 
 _QUICK = 1.0  # seconds for which a run needs no progress bar
 
@@ -78,8 +78,9 @@ class Output:
                 say(line)
 
     def show(self, result: Tabular) -> None:
-        unsaid = [line for line in result._verdict() if not getattr(line, "serious", False)]
-        self.write(result.table, result._text(whole=True), "\n".join([result._heading(), *unsaid]))
+        wording = wording_of(result)
+        unsaid = [line for line in wording.verdict if not getattr(line, "serious", False)]
+        self.write(result.table, text_of(result, whole=True), "\n".join([wording.heading, *unsaid]))
 
 
 @contextmanager

@@ -11,12 +11,14 @@ import pandas as pd
 from .. import checks, parallel
 from ..arrays import Seed
 from ..errors import UnknownOptionError
+from ..measures.estimate import workings_of
 from ..measures.simulated import Cell, Simulation, Studies
 from ..phrasing import nearest
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
+from ..studies.design import design_of
 from .choices import old_and_new
-from .sampling_benefit import ENBS, ENBS_OPTIONS, terms_by_design, weigh
+from .sampling_benefit import ENBS, ENBS_OPTIONS, appraisal_of, terms_by_design, weigh
 from .search import MOST_SIZES, Search
 
 
@@ -47,7 +49,7 @@ def _with_near_optimal_sizes(found: ENBS, searches: Mapping[str, Search], axis: 
     ends = []
     for _, row in found.best.iterrows():
         sizes, net = searches[row.get("study", "")].curve()
-        near = sizes[net >= row["enbs"] - found._tolerance * abs(row["enbs"]) * (1 + 1e-9)]
+        near = sizes[net >= row["enbs"] - appraisal_of(found).tolerance * abs(row["enbs"]) * (1 + 1e-9)]
         ends.append((near.min(initial=row[axis]), near.max(initial=row[axis])))
     low, high = np.array(ends).astype(found.best[axis].dtype).T  # type: ignore[arg-type]
     return replace(found, best=found.best.assign(**{f"{axis}_low": low, f"{axis}_high": high}))
@@ -112,9 +114,11 @@ def best_size(
     simulation = Simulation(draws, study, grid, resolve(method, gam_formula), rng, repeats, executor)
     designs, axis, means = simulation.designs, simulation.axis, simulation.means
     by_design = terms_by_design(designs, axis, means, population=population, horizon=horizon, **terms)
-    searches = {name: Search(designs[name], own, means, simulation.decision.wtp) for name, own in by_design.items()}
+    searches = {
+        name: Search(design_of(designs[name]), own, means, simulation.decision.wtp) for name, own in by_design.items()
+    }
     for name, search in searches.items():
-        search.terms.check_against(search.design._plan(search.rounded(1)), f"{name}: " if name else "")
+        search.terms.check_against(search.design.plan(search.rounded(1)), f"{name}: " if name else "")
 
     _search(simulation, searches, progress)
     tried = [(name, size) for name, search in searches.items() for size in sorted(search.values)]
@@ -122,5 +126,5 @@ def best_size(
     if progress:
         progress(len(result.table), len(result.table))
     return _with_near_optimal_sizes(
-        weigh(result, by_design, result._plans or {}, tolerance, searched=True), searches, axis
+        weigh(result, by_design, workings_of(result).plans or {}, tolerance, searched=True), searches, axis
     )

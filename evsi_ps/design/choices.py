@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..measures.estimate import Estimate, axis_of
+from ..measures.estimate import Estimate, axis_of, workings_of
 from ..measures.means import Means
 from ..measures.simulated import Cell
 from ..studies.base import Plan
@@ -41,8 +41,9 @@ def _with_research(
 def choices(result: Estimate, terms: Mapping[str, Terms], plans: Mapping[Cell, Plan]) -> pd.DataFrame | None:
     """Each one's net benefit, over that of deciding on today's evidence. It needs one threshold, and the strategies."""
     thresholds = result.table["wtp"].unique() if "wtp" in result.table else np.zeros(1)
-    pairs = [old_and_new(own, result._means, thresholds[0]) for own in terms.values()]
-    if len(thresholds) > 1 or result._means is None or (pair := next(filter(None, pairs), None)) is None:
+    means = workings_of(result).means
+    pairs = [old_and_new(own, means, thresholds[0]) for own in terms.values()]
+    if len(thresholds) > 1 or means is None or (pair := next(filter(None, pairs), None)) is None:
         return None
     old, new = pair
     everyone = replace(next(iter(terms.values())).population, delay=0, uptake=1).people
@@ -58,6 +59,6 @@ def choices(result: Estimate, terms: Mapping[str, Terms], plans: Mapping[Cell, P
             study = _with_research(result, terms, plans, strategy)
             own = {**study[keys], "net_benefit": study["enbs"]}
         else:
-            own = {"net_benefit": 0.0 - result._means.forgone({strategy: everyone}, thresholds)[0][0]}
+            own = {"net_benefit": 0.0 - means.forgone({strategy: everyone}, thresholds)[0][0]}
         rows.append({"choice": choice, "strategy": strategy, **own})
     return pd.DataFrame(rows, columns=["choice", "strategy", *keys, "net_benefit"])

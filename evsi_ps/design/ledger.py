@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..arrays import Floats
-from ..measures.estimate import Estimate, axis_of
+from ..measures.estimate import Estimate, axis_of, workings_of
 from ..measures.means import Means
 from ..measures.simulated import Cell
 from ..studies.base import Plan
@@ -48,7 +48,9 @@ class Ledger:
             columns["participants"][rows] = plan.participants
             columns["years_to_results"][rows] = own.years_to_results(plan)
             columns["cost"][rows], columns["cost_sd"][rows] = own.cost(plan)
-            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(own, plan, result._means, wtp[rows])
+            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(
+                own, plan, workings_of(result).means, wtp[rows]
+            )
         return cls(result, pd.DataFrame(columns, index=source.index).astype({"participants": int}))
 
     def table(self, *, with_timing: bool, with_forgone: bool) -> pd.DataFrame:

@@ -7,22 +7,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from .. import checks
-from ..arrays import Floats
 from ..errors import InputError
 from ..measures.diagnostics import Diagnostic, warn_of
-from ..measures.estimate import Estimate, axis_of, size_text
+from ..measures.estimate import Estimate, axis_of, workings_of
 from ..measures.means import Means
 from ..measures.simulated import Cell, by_design
-from ..phrasing import argument, chance, exact, money
+from ..phrasing import argument, exact
 from ..results import Tabular
 from ..studies.base import Axis, Plan
 from . import doubts
+from .appraisal import Appraisal
 from .choices import choices
-from .ledger import Ledger, best_rows, cells_of, forgone
+from .ledger import Ledger, best_rows
 from .population import Population, check_per_person
 from .terms import Cost, Terms
 
@@ -30,10 +29,6 @@ T = TypeVar("T")
 ByDesign: TypeAlias = T | Mapping[str, T]
 
 _MOST_ADVICE = 12  # lines, one for each design and threshold
-_WHAT_THE_CHANCE_IS = (
-    "That chance reflects only uncertain costs and the PSA's limited draws. It is not the chance that the study "
-    "changes the decision, nor that it turns out to have been worthwhile."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,37 +61,16 @@ class ENBS(Tabular):
     _tolerance: float
 
     @property
-    def _top(self) -> pd.Series[Any]:
-        return self.best.iloc[int(self.best["enbs"].argmax())]
-
-    def _population_at(self, row: pd.Series[Any]) -> Population:
-        cell = cells_of(row.to_frame().T)[0]
-        return self._terms[cell[0]].people(self._plans[cell])
-
-    def _is_affordable(self, rows: pd.DataFrame) -> pd.Series[bool]:
-        return rows["cost"] <= np.array([self._terms[name].budget for name, _ in cells_of(rows)])
-
-    def _forgone_under(self, row: pd.Series[Any], populations: Floats, horizons: Floats) -> tuple[Floats, Floats]:
-        """What one study forgoes, and the uncertainty in that and its cost together; each is (horizon, population)."""
-        cell = cells_of(row.to_frame().T)[0]
-        own, plan, wtp = self._terms[cell[0]], self._plans[cell], np.array([row.get("wtp", 0.0)])
-        found = np.zeros((2, len(horizons), len(populations)))
-        if own.arms or own.meanwhile:
-            for down, across in np.ndindex(len(horizons), len(populations)):
-                people = replace(own.population, population=float(populations[across]), horizon=float(horizons[down]))
-                found[:, down, across] = np.ravel(forgone(replace(own, population=people), plan, self.evsi._means, wtp))
-        return found[0], np.hypot(found[1], own.cost(plan)[1])
-
-    @property
     def people(self) -> float:
         """The discounted number of people who benefit. Where that depends on the study, from the best one."""
-        return self._population_at(self._top).people
+        return appraisal_of(self).population.people
 
     def _best_size(self, axis: Axis) -> float:
         if axis not in self.best or ("wtp" in self.best and self.best["wtp"].nunique() > 1):
             kind = "a simulated study" if axis == "n" else "an ongoing trial"
             raise InputError(f"There is one best {axis} only for {kind} at one WTP. See .best for the rest.")
-        return float(self._top[axis]) if self._top["enbs"] > 0 else 0
+        top = appraisal_of(self).top
+        return float(top[axis]) if top["enbs"] > 0 else 0
 
     @property
     def best_n(self) -> int:
@@ -119,7 +93,7 @@ class ENBS(Tabular):
 
     def _heading(self) -> str:
         title = "Expected net benefit of sampling" + (f" ({self.evsi.currency})" if self.evsi.currency else "")
-        population = self._population_at(self._top)
+        population = appraisal_of(self).population
         if "people" in self.table:
             return f"{title}: {replace(population, delay=0)}"
         return f"{title} for {self.people:,.0f} people: {population}"
@@ -128,55 +102,18 @@ class ENBS(Tabular):
         timing = [f"{name or 'Timing'}: {own.timing}" for name, own in self._terms.items()]
         return [*self.evsi._context(), *(timing if "people" in self.table else ())]
 
-    def _size(self, row: pd.Series[Any]) -> str:
-        if "n" in row:
-            return f"n = {exact(row['n'])} ({exact(row['participants'])} participants)"
-        if "follow_up" not in row:
-            return "this size"
-        unit = self._terms[row.get("study", "")].time_unit
-        return size_text("follow_up", row["follow_up"]) + (f" {unit}s" if unit else "")
-
-    def _advice(self, row: pd.Series[Any]) -> str:
-        """One row of `best` in words."""
-        axis, size, net = axis_of(self.best), self._size(row), money(row["enbs"], self.evsi.currency)
-        terms = self._terms[row.get("study", "")]
-        study = (
-            f"If everyone else has {terms.meanwhile} until the results, the study" if terms.meanwhile else "The study"
-        )
-        if terms.is_free:
-            return f"Before its costs, the study is worth {net} at {size}."
-        above_zero = chance(row["probability_pays"])
-        worth = f"its expected net benefit is {net}, and the chance that this is above zero is {above_zero}"
-        if row["enbs"] <= 0:
-            return f"{study} does not pay{' at any size tried' if axis else ''}. At best, with {size}, {worth}."
-        text = f"{study} {'pays best' if axis else 'pays'} at {size}: {worth}."
-        if axis and row[f"{axis}_low"] < row[f"{axis}_high"]:
-            sizes = f"{exact(row[f'{axis}_low'])} to {exact(row[f'{axis}_high'])}"
-            kind = "Sizes" if axis == "n" else "Follow-ups"
-            text += f" {kind} from {sizes} are within {100 * self._tolerance:g}% of that."
-        return text
-
-    def _caveat(self) -> list[str]:
-        """What the chance in `_advice` is not."""
-        return [] if all(own.is_free for own in self._terms.values()) else [_WHAT_THE_CHANCE_IS]
-
-    def _choice(self) -> list[str]:
-        if self.choices is None:
-            return []
-        ranked = self.choices.sort_values("net_benefit", ascending=False, kind="stable")
-        values = [
-            f"{row['choice'].lower()}, {money(row['net_benefit'], self.evsi.currency)}" for _, row in ranked.iterrows()
-        ]
-        new = self.choices["strategy"].iloc[0]
-        return [f"The choices for {new}, best first, against deciding on today's evidence: {'; '.join(values)}."]
-
     def _verdict(self) -> Sequence[str]:
         if len(self.best) > _MOST_ADVICE:
             return ["The best size at each WTP is in .best.", *self.diagnostics]
         labels = [doubts.label(row, self.best) for _, row in self.best.iterrows()]
-        advice = [self._advice(row) for _, row in self.best.iterrows()]
+        appraisal = appraisal_of(self)
+        advice = [appraisal.advice(row) for _, row in self.best.iterrows()]
         lines = [f"{label}: {text}" if label else text for label, text in zip(labels, advice, strict=True)]
-        return [*lines, *self._caveat(), *self._choice(), *self.diagnostics]
+        return [*lines, *appraisal.caveat(), *appraisal.choice(), *self.diagnostics]
+
+
+def appraisal_of(net: ENBS) -> Appraisal:
+    return Appraisal(net.best, net.evsi, net.choices, net._terms, net._plans, net._tolerance)
 
 
 def terms_by_design(names: Iterable[str], axis: Axis, means: Means | None, **given: Any) -> dict[str, Terms]:
@@ -195,7 +132,7 @@ def _plans(result: Estimate, terms: Mapping[str, Terms], participants: int | Non
     if result.participants is not None and participants is not None:
         raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
     if result.participants is not None:
-        return result._plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+        return workings_of(result).plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
     own = terms[""]
     if participants is None and (own.costs["cost_per_participant"][0] or own.recruitment_rate or own.arms):
         raise InputError(
@@ -305,7 +242,7 @@ def enbs(
     terms = terms_by_design(
         result.studies or [""],
         axis_of(result.table) or "n",
-        result._means,
+        workings_of(result).means,
         population=population,
         horizon=horizon,
         setup_cost=setup_cost,

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..limits import MAX_SAMPLE_SIZE
 from ..measures.means import Means
 from ..phrasing import argument, exact
-from ..studies.base import Study
+from ..studies.design import Design
 from .ledger import forgone
 from .terms import Terms
 
@@ -28,7 +28,7 @@ _SHORTEST = 1e-3  # follow-up, in any unit
 
 @dataclass
 class Search:
-    design: Study
+    design: Design
     terms: Terms
     means: Means
     wtp: Floats  # one threshold
@@ -36,18 +36,18 @@ class Search:
 
     def rounded(self, size: float) -> float:
         """A whole number of people or clusters, or a time to three figures."""
-        if self.design._axis != "n":
+        if self.design.axis != "n":
             return float(f"{max(size, _SHORTEST):.3g}")
-        return max(round(size / self.design._step), 1) * self.design._step
+        return max(round(size / self.design.step), 1) * self.design.step
 
     def net_benefit(self, size: float, evsi: float) -> float:
-        plan = self.design._plan(size)
+        plan = self.design.plan(size)
         outlay = self.terms.cost(plan)[0] + forgone(self.terms, plan, self.means, self.wtp)[0][0]
         return float(self.terms.people(plan).people * evsi - outlay)
 
     def _last_where(self, holds: Callable[[float], bool]) -> float:
         """The largest size for which something holds that fails for all larger ones; by bisection."""
-        low, high = self.rounded(0), float(min(MAX_SAMPLE_SIZE, self.design._largest_size))
+        low, high = self.rounded(0), float(min(MAX_SAMPLE_SIZE, self.design.largest_size))
         if holds(high):
             return high
         for _ in range(50):
@@ -58,7 +58,7 @@ class Search:
         return low
 
     def _cost(self, size: float) -> float:
-        return self.terms.cost(self.design._plan(size))[0]
+        return self.terms.cost(self.design.plan(size))[0]
 
     def largest(self, evpi: float) -> float:
         """The largest size within the budget at which perfect information would do better than none."""
@@ -70,14 +70,14 @@ class Search:
         for_nothing, horizon = self.net_benefit(smallest, 0), self.terms.population.horizon
 
         def could_be_best(size: float) -> bool:
-            in_time = self.terms.years_to_results(self.design._plan(size)) < horizon
+            in_time = self.terms.years_to_results(self.design.plan(size)) < horizon
             return in_time and self._cost(size) <= self.terms.budget and self.net_benefit(size, evpi) > for_nothing
 
         largest = self._last_where(could_be_best)
         if largest >= MAX_SAMPLE_SIZE:
             cost, time = (
                 ("cost_per_participant", "recruitment_rate")
-                if self.design._axis == "n"
+                if self.design.axis == "n"
                 else ("cost_per_time", "time_unit")
             )
             raise InputError(
@@ -88,9 +88,9 @@ class Search:
 
     def first_sizes(self, largest: float) -> list[float]:
         limited_by_money = (
-            self._cost(self.rounded(largest * (1 + _CLOSE_ENOUGH)) + self.design._step) > self.terms.budget
+            self._cost(self.rounded(largest * (1 + _CLOSE_ENOUGH)) + self.design.step) > self.terms.budget
         )
-        at_a_wall = limited_by_money or largest == self.design._largest_size
+        at_a_wall = limited_by_money or largest == self.design.largest_size
         shares = (*_FIRST_LOOK[:-1], 0.4, 1) if at_a_wall else _FIRST_LOOK
         return sorted({largest if share == 1 else self.rounded(largest * share) for share in shares})
 

@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints, run_starts
 
 _NEARLY_ALL = 0.98  # with more than this share distinct, copies could not matter
 _LOOKED_AT = 25_000  # of very many draws, about so many show the rate of copying
+_GLANCED_AT = 500  # and so many are enough to clear a parameter that has no copies at all
 _FEWEST_VALUES = 20  # with fewer, copies cannot be told from a discrete distribution
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, which spreads any bits evenly
 
@@ -35,15 +36,15 @@ def _digests(rows: Floats) -> NDArray[np.uint64]:
     return digest
 
 
-def _share_distinct(rows: Floats) -> float:
+def _share_distinct(rows: Floats, looked_at: int = _LOOKED_AT) -> float:
     """Copies share their digest, so a slice of the digests shows the rate of copying as well as all of them do."""
-    slices = rows.shape[1] // _LOOKED_AT
+    slices = rows.shape[1] // looked_at
     if len(rows) == 1 and slices < 4:
         return float(run_starts(np.sort(rows[0])).mean())
     digests = _digests(rows)
     if slices >= 4:
         digests = digests[digests < np.uint64(2**64 // slices)]
-        if len(digests) < _LOOKED_AT / 25:  # only very few distinct values could leave the slice so empty
+        if len(digests) < looked_at / 25:  # only very few distinct values could leave the slice so empty
             return 0.0
     return float(run_starts(np.sort(digests)).mean())
 
@@ -91,7 +92,7 @@ def _are_as_even_as_resampling(counts: Ints) -> bool:
 
 def recycled_values(values: Floats) -> Ints | None:
     """Labels that are equal where a parameter has the same posterior draw, or None if its draws are fresh."""
-    if _share_distinct(values[None]) > _MOST_DISTINCT:
+    if _share_distinct(values[None], _GLANCED_AT) > _NEARLY_ALL or _share_distinct(values[None]) > _MOST_DISTINCT:
         return None
     distinct, counts = np.unique(values, return_counts=True)
     if not _FEWEST_VALUES <= len(distinct) <= _MOST_DISTINCT * len(values) or not np.isfinite(distinct).all():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,16 @@ class FitSample:
     summaries: dict[str, Floats]
     fitted: Floats  # (role, strategy, draw), over the first strategy
     means: Floats  # (role, strategy), over all draws
+
+
+@dataclass(frozen=True)
+class Workings:
+    """What a result keeps for its plots and its ENBS."""
+
+    fit: FitSample | None = None
+    fit_label: str = ""
+    plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
+    means: Means | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -82,10 +92,7 @@ class Estimate(Tabular):
     participants: dict[tuple[str, Any], int] | None = None
     assumptions: dict[str, list[str]] | None = None
     people: float | None = None
-    _fit: FitSample | None = None
-    _fit_label: str = ""
-    _plans: dict[tuple[str, Any], Plan] | None = None
-    _means: Means | None = None
+    _workings: Workings = Workings()
 
     @property
     def value(self) -> float:
@@ -97,16 +104,8 @@ class Estimate(Tabular):
     def __float__(self) -> float:
         return self.value
 
-    @property
-    def _scope(self) -> str:
-        return "per person" if self.people is None else f"for {self.people:,.0f} people"
-
-    @property
-    def _title(self) -> str:
-        return _TITLES.get(self.measure, f"{self.measure.upper()} {self._scope}")
-
     def _heading(self) -> str:
-        parts = [f"{self._title}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
+        parts = [f"{title_of(self)}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
         parts += [f"method {self.method}"] * bool(self.method) + [f"seed {self.seed}"] * (self.seed is not None)
         return ", ".join(parts) + ", with 95% intervals"
 
@@ -123,15 +122,36 @@ class Estimate(Tabular):
         return self.diagnostics
 
 
+def workings_of(result: Estimate) -> Workings:
+    return result._workings
+
+
+def with_workings(result: Estimate, **changes: Any) -> Estimate:
+    return replace(result, _workings=replace(result._workings, **changes))
+
+
+def scope_of(result: Estimate) -> str:
+    return "per person" if result.people is None else f"for {result.people:,.0f} people"
+
+
+def title_of(result: Estimate) -> str:
+    return _TITLES.get(result.measure, f"{result.measure.upper()} {scope_of(result)}")
+
+
 def check_rows(curves: int, wtp: Floats | None) -> None:
     if (rows := curves * (1 if wtp is None else len(wtp))) > MAX_RESULT_ROWS:
         raise InputError(f"The result would have {rows:,} rows; the limit is {MAX_RESULT_ROWS:,}. Use coarser grids.")
 
 
+def _repeated(labels: Sequence[Any], times: int) -> np.ndarray:
+    is_text = any(isinstance(label, str) for label in labels)
+    return np.array(labels, object if is_text else None).repeat(times)
+
+
 def by_threshold(columns: Mapping[str, Sequence[Floats]], wtp: Floats | None, **key: Sequence[Any]) -> pd.DataFrame:
     """One row for each curve and threshold, with the thresholds in the order that the user gave."""
     order = np.zeros(1, int) if wtp is None else np.argsort(np.argsort(wtp))
-    table: dict[str, object] = {name: pd.Series(labels).to_numpy().repeat(len(order)) for name, labels in key.items()}
+    table: dict[str, object] = {name: _repeated(labels, len(order)) for name, labels in key.items()}
     if wtp is not None:
         table["wtp"] = np.tile(wtp, len(next(iter(columns.values()))))
     table |= {name: np.concatenate([values[order] for values in curves]) + 0.0 for name, curves in columns.items()}

@@ -14,6 +14,7 @@ from ..psa.psa import PSA, draws_of
 from ..smoothing.adaptive import adaptive
 from ..studies.base import Simulator, Study
 from ..studies.custom import as_study
+from ..studies.design import design_of
 from .simulated import checked_inputs, checked_sizes, default_repeats, shared_noise
 
 # Where a study explains less of a parameter's variance than this, or leaves less, the ratio of the two is unreliable.
@@ -63,7 +64,7 @@ def prior_sample_size(
     100.0
     """
     draws, design = draws_of(psa), as_study(study)
-    if design._axis != "n":
+    if design_of(design).axis != "n":
         raise InputError(f"An OngoingTrial has no {argument('n')} to compare with. Use TimeToEvent.")
     if parameters is None and not design.parameters:
         raise InputError(f"Say which parameters the study's function informs, with {argument('parameters')}.")
@@ -72,7 +73,9 @@ def prior_sample_size(
     draw_of = np.tile(np.arange(len(draws)), repeats) if repeats > 1 else None
     rows = []
     for size in checked_sizes(n):
-        summaries = design._simulate(theta, checks.whole(size, "n", 1), shared_noise(seed, len(draws), repeats))
+        summaries = design_of(design).simulate(
+            theta, checks.whole(size, "n", 1), shared_noise(seed, len(draws), repeats)
+        )
         for column in columns:
             varies = np.ptp(column.values) > 0 and summaries
             values = np.tile(column.values, repeats)

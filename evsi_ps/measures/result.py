@@ -13,10 +13,12 @@ from ..layout.columns import Column
 from ..limits import MAX_SUMMARIES
 from ..psa.draws import Draws
 from ..smoothing.methods import Method
+from ..studies.base import Plan
 from . import diagnostics
 from .decision import Decision
-from .estimate import Estimate, FitSample, by_threshold, size_text, tidy
+from .estimate import Estimate, FitSample, Workings, by_threshold, size_text, tidy
 from .interval import Curve
+from .means import Means
 
 _KEPT_DRAWS = 1_500
 
@@ -61,6 +63,8 @@ def build(
     ceilings: pd.DataFrame | None = None,
     *,
     doubts: Sequence[diagnostics.Diagnostic] = (),
+    plans: dict[tuple[str, Any], Plan] | None = None,
+    means: Means | None = None,
     **more: Any,
 ) -> Estimate:
     """Each column of `key` says something about each curve. The doubts are also raised as warnings.
@@ -95,7 +99,6 @@ def build(
         strategies=tuple(draws.strategies),
         currency=draws.currency,
         ceilings=ceilings,
-        _fit=valued[top].sample,
-        _fit_label=labels[top],
+        _workings=Workings(valued[top].sample, labels[top], plans, means),
         **more,
     )

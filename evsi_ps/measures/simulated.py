@@ -17,6 +17,7 @@ from ..psa.draws import Draws
 from ..smoothing.methods import DEFAULT, Method, resolve
 from ..studies.base import Axis, Simulator, Study
 from ..studies.custom import as_study
+from ..studies.design import design_of
 from ..studies.noise import Noise
 from . import diagnostics
 from .decision import Decision
@@ -56,10 +57,10 @@ def checked_sizes(sizes: Any, axis: Axis = "n") -> list[Any]:
 
 
 def checked_inputs(draws: Draws, study: Study) -> dict[str, Floats]:
-    theta = {} if study._built_in else {column.name: column.values for column in draws.parameters}
+    theta = {} if design_of(study).built_in else {column.name: column.values for column in draws.parameters}
     for name in study.parameters:
         column = draws.inputs(name, "study")[0]
-        if column.categories and study._built_in:
+        if column.categories and design_of(study).built_in:
             raise InputError(
                 f"{argument('study')}: column {column.title} holds categories ({listing(column.categories)}), where "
                 "the design needs a number."
@@ -67,7 +68,7 @@ def checked_inputs(draws: Draws, study: Study) -> dict[str, Floats]:
         theta[name] = column.values
     if not theta:
         raise InputError(f"The study ({study.description}) depends on no parameter. Name a PSA column in it, as text.")
-    study._check(theta)
+    design_of(study).check(theta)
     return theta
 
 
@@ -78,7 +79,7 @@ def named_designs(study: Studies) -> dict[str, Study]:
     designs = {str(name): as_study(item) for name, item in study.items()}
     if not designs:
         raise InputError(f"{argument('study')} is empty. Name at least one design.")
-    if len({design._axis for design in designs.values()}) > 1:
+    if len({design_of(design).axis for design in designs.values()}) > 1:
         raise InputError(
             f"An OngoingTrial's size is its {argument('follow_up')} and other designs' is {argument('n')}, so they "
             "cannot share a result. Value each on its own, and compare the best of each."
@@ -98,7 +99,7 @@ def shared_noise(seed: int, draws: int, repeats: int) -> Noise:
 def _value_of_size(
     decision: Decision, method: Method, study: Study, theta: Mapping[str, Floats], size: Any, seed: int, repeats: int
 ) -> Valued:
-    summaries = study._simulate(theta, size, shared_noise(seed, decision.draws, repeats)) if size else {}
+    summaries = design_of(study).simulate(theta, size, shared_noise(seed, decision.draws, repeats)) if size else {}
     return value_of(decision, replace(method, in_series=True), summaries) if summaries else Valued(decision.nothing())
 
 
@@ -116,7 +117,7 @@ class Simulation:
         executor: Executor | None,
     ) -> None:
         self.draws, self.wtp, self.designs = draws, wtp, named_designs(study)
-        self.axis = next(iter(self.designs.values()))._axis
+        self.axis = design_of(next(iter(self.designs.values()))).axis
         self._named, self._method, self._executor = isinstance(study, Mapping), method, executor
         if repeats is None:
             repeats = default_repeats(len(draws)) if method.name == DEFAULT else 1
@@ -143,7 +144,7 @@ class Simulation:
         )
 
     def _run(self, tasks: Sequence[partial[Valued]], progress: parallel.Progress | None = None) -> list[Valued]:
-        threads = self._method.threads and all(design._built_in for design in self.designs.values())
+        threads = self._method.threads and all(design_of(design).built_in for design in self.designs.values())
         threads &= parallel.worth_threads(len(self.draws) * self._repeats)
         return parallel.run(tasks, self._executor, threads=threads, progress=progress)
 
@@ -156,13 +157,13 @@ class Simulation:
         """By design and name: the EVPPI of its parameters, and its value as n grows."""
         tasks = {}
         for name, design in self.designs.items():
-            if design._names_its_parameters:
+            if design_of(design).names_its_parameters:
                 # It is a property of the parameters, so it comes from the best method whichever was asked for.
-                informed = design._essentials(self.inputs[name])
+                informed = design_of(design).essentials(self.inputs[name])
                 tasks[name, "evppi"] = partial(
                     value_of, self.decision.about(design.parameters), resolve(DEFAULT), informed
                 )
-            if design._has_a_limit and self.axis == "n":
+            if design_of(design).has_a_limit and self.axis == "n":
                 tasks[name, "limit"] = self._task(name, _ENDLESS)
         return tasks
 
@@ -171,8 +172,8 @@ class Simulation:
         design = self.designs[name]
         return (
             "evppi",
-            design._names_its_parameters,
-            *design._essentials(self.inputs[name]),
+            design_of(design).names_its_parameters,
+            *design_of(design).essentials(self.inputs[name]),
             self.decision.wtp.tobytes(),
         )
 
@@ -181,7 +182,7 @@ class Simulation:
         tasks = {}
         for name, design in self.designs.items():
             sizes = sorted(size for own, size in cells if own == name and size)
-            if sizes and (other := design._as_effect_only()):
+            if sizes and (other := design_of(design).as_effect_only()):
                 for size in (sizes[0], sizes[len(sizes) // 2], sizes[-1]):
                     tasks[name, size] = self._task(name, size, other)
         return tasks
@@ -201,7 +202,7 @@ class Simulation:
         for name, design in self.designs.items():
             label = f"{name}: " if name else ""
             largest = max(size for own, size in cells if own == name)
-            for doubt in design._doubts(self.inputs[name], largest):
+            for doubt in design_of(design).doubts(self.inputs[name], largest):
                 yield Diagnostic(label + doubt, "design", True)
             both = {
                 cell[1]: (self._valued[cell].curve, other.curve)
@@ -238,7 +239,7 @@ class Simulation:
         ceilings |= known
 
         key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if self._named else {}
-        plans = {(name, size): self.designs[name]._plan(size) for name, size in cells}
+        plans = {(name, size): design_of(self.designs[name]).plan(size) for name, size in cells}
         return build(
             "evsi",
             self.draws,
@@ -258,6 +259,6 @@ class Simulation:
             studies={name: design.description for name, design in self.designs.items()},
             assumptions={name: design.assumptions for name, design in self.designs.items()},
             participants={cell: plan.participants for cell, plan in plans.items()},
-            _plans=plans,
-            _means=self.means,
+            plans=plans,
+            means=self.means,
         )

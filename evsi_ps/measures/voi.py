@@ -155,5 +155,5 @@ def evsi(
         chosen,
         {},
         doubts=doubts,
-        _means=Means.of(draws.strategies, decision.increments),
+        means=Means.of(draws.strategies, decision.increments),
     )

@@ -13,7 +13,7 @@ import pandas as pd
 from .. import checks
 from ..design.best_size import best_size
 from ..design.population import Population
-from ..design.sampling_benefit import ENBS, enbs
+from ..design.sampling_benefit import ENBS, appraisal_of, enbs
 from ..design.terms import Terms
 from ..errors import EvsiWarning, InputError
 from ..measures.estimate import Estimate, axis_of, size_text
@@ -112,13 +112,16 @@ class Findings:
             yield "How sure is that?", text + ". No study can be worth more."
             yield "Which parameters matter?", self._parameters()
         if self.study:
-            yield "Is the study worth running?" if self._has_costs else "What would the study be worth?", self._study()
+            yield "Is the study worth running?" if self.has_costs else "What would the study be worth?", self._study()
         if self.net and self.net.choices is not None:
-            yield "Approve now, or wait for the study?", " ".join(self.net._choice())
+            yield "Approve now, or wait for the study?", " ".join(appraisal_of(self.net).choice())
 
     @property
-    def _has_costs(self) -> bool:
-        return self.net is not None and not self.net._terms[self.net._top.get("study", "")].is_free
+    def has_costs(self) -> bool:
+        if self.net is None:
+            return False
+        appraisal = appraisal_of(self.net)
+        return not appraisal.terms[appraisal.top.get("study", "")].is_free
 
     def assumptions(self) -> dict[str, list[str]]:
         """By design. Those that all the designs share come first, under no name."""
@@ -159,13 +162,14 @@ class Findings:
     def _study(self) -> str:
         assert self.study is not None
         if self.net:
-            row = self.net._top
+            appraisal = appraisal_of(self.net)
+            row = appraisal.top
             design = f"The best design is {row['study']}. " if len(self.net.best) > 1 else ""
             verdict = "Yes. " if row["enbs"] > 0 else "No. "
             if row["enbs"] <= 0 and self.net.choices is not None and self.net.choices["net_benefit"].max() > 0:
                 verdict = "Only if people have the better strategy while it runs. "
-            advice = " ".join([self.net._advice(row), *self.net._caveat()])
-            return f"{verdict if self._has_costs else ''}{design}{advice}"
+            advice = " ".join([appraisal.advice(row), *appraisal.caveat()])
+            return f"{verdict if self.has_costs else ''}{design}{advice}"
         row = self.study.table.iloc[int(self.study.table["evsi"].argmax())]
         which = row.get("study")
         axis = axis_of(self.study.table)

@@ -12,10 +12,10 @@ import pandas as pd
 import scipy
 
 from ..design.sampling_benefit import ENBS
-from ..measures.estimate import Estimate, axis_of
+from ..measures.estimate import Estimate, axis_of, workings_of
 from ..phrasing import chance, counted, exact, number, printable
 from ..psa.psa import draws_of
-from ..results import Plottable
+from ..results import Plottable, wording_of
 from ..version import __version__
 from . import style
 from .findings import Findings
@@ -130,7 +130,7 @@ def _ledger(found: Findings, net: pd.DataFrame) -> dict[str, list[str]]:
     if "forgone" in net:
         columns["Forgone"] = _column(net["forgone"], found.money)
     columns["ENBS"] = _column(net["enbs"], found.money)
-    if found._has_costs:
+    if found.has_costs:
         columns["Chance ENBS is above zero"] = _column(net["probability_pays"], chance)
     return columns
 
@@ -139,7 +139,7 @@ def _study(found: Findings, study: Estimate) -> _Section:
     text = [
         "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
     ]
-    text += [f"{line}." for line in study._context()]
+    text += [f"{line}." for line in wording_of(study).context]
     section, table = _Section("The study", text), study.table
     axis = axis_of(table)
     several = axis is not None and table[axis].nunique() > 1
@@ -154,7 +154,7 @@ def _study(found: Findings, study: Estimate) -> _Section:
             f"The expected net benefit of sampling (ENBS) is that value for everyone affected, less its {outlay}."
         )
         section.items.append(_figure("The ENBS. Above zero, the study pays.", found.net, "n"))
-        if found._has_costs:
+        if found.has_costs:
             caption = "The chance that the best study's ENBS is above zero, for other populations and horizons."
             section.items.append(_figure(caption, found.net, "probability"))
         columns |= _ledger(found, found.net.table)
@@ -201,8 +201,8 @@ def _assumptions(found: Findings) -> _Section:
 
 def _fits(found: Findings) -> Iterator[_Figure]:
     result = found.study or found.ranking
-    if result and result._fit and result.table[result.measure].max() > 0:
-        for name in list(result._fit.summaries)[:4]:
+    if result and (fit := workings_of(result).fit) and result.table[result.measure].max() > 0:
+        for name in list(fit.summaries)[:4]:
             yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import checks
 from ..design.sampling_benefit import ENBS
 from ..errors import InputError
-from ..measures.estimate import Estimate, axis_of
+from ..measures.estimate import Estimate, axis_of, workings_of
 from ..phrasing import argument, nearest
 from ..problems.convergence import Reproduction
 from ..psa.psa import PSA, draws_of
@@ -50,7 +50,7 @@ def _estimate(result: Estimate, ax: Axes | None, kind: str | None, **options: An
     kinds["ranking"] = value_plots.ranking
     kinds |= {"wtp": value_plots.against_wtp} if thresholds else {}
     kinds |= dict.fromkeys((axis, "n"), value_plots.against_size) if sizes else {}
-    kinds |= {"fit": value_plots.fit} if result._fit else {}
+    kinds |= {"fit": value_plots.fit} if workings_of(result).fit else {}
     return _draw(kinds, result, ax, kind, options)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import checks
 from ..errors import InputError
-from ..measures.estimate import Estimate, axis_of
+from ..measures.estimate import Estimate, axis_of, scope_of, title_of, workings_of
 from ..phrasing import argument, exact, number
 from . import style
 
@@ -41,8 +41,8 @@ def at_wtp(table: pd.DataFrame, measure: str, wtp: float | None) -> tuple[pd.Dat
 
 def value_label(result: Estimate, name: str | None = None, wtp: float | None = None, unit: str | None = None) -> str:
     if result.measure not in ("evpi", "evppi", "evsi"):
-        return result._title
-    label = style.in_units(name or result.measure.upper(), result.currency, result._scope if unit is None else unit)
+        return title_of(result)
+    label = style.in_units(name or result.measure.upper(), result.currency, scope_of(result) if unit is None else unit)
     return label if wtp is None else f"{label} at a WTP of {exact(wtp)}"
 
 
@@ -150,7 +150,7 @@ def ranking(result: Estimate, ax: Axes, *, wtp: float | None = None, top: int = 
 
 def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | None = None) -> Axes:
     """The fitted gain from the best other strategy, against one summary. Above zero the decision changes."""
-    sample = result._fit
+    sample = workings_of(result).fit
     assert sample is not None
     name = next(iter(sample.summaries)) if summary is None else checks.choice(summary, "summary", sample.summaries)
     wtp = at_wtp(result.table, result.measure, wtp)[1]
@@ -181,5 +181,5 @@ def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | 
         )
         entries.append((dots[0], label))
     ax.axhline(0, color=style.INK, linewidth=0.9)
-    about = f" ({result._fit_label})" if result._fit_label not in ("", name) else ""
+    about = f" ({workings_of(result).fit_label})" if workings_of(result).fit_label not in ("", name) else ""
     return style.finish(ax, name + about, value_label(result, "Gain from switching", wtp, "per person"), entries)

@@ -1,0 +1,46 @@
+"""A study as those who value it use it. `Study` is its public face."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .base import Axis, Plan, Study, Summaries
+from .noise import Noise
+from .values import Theta
+
+
+@dataclass(frozen=True)
+class Design:
+    """`Study` documents each, under the same name with an underscore."""
+
+    axis: Axis
+    step: int
+    largest_size: float
+    built_in: bool
+    names_its_parameters: bool
+    has_a_limit: bool
+    plan: Callable[[Any], Plan]
+    check: Callable[[Theta], None]
+    essentials: Callable[[Theta], Summaries]
+    doubts: Callable[[Theta, float], list[str]]
+    as_effect_only: Callable[[], Study | None]
+    simulate: Callable[[Theta, Any, Noise], Summaries]
+
+
+def design_of(study: Study) -> Design:
+    return Design(
+        axis=study._axis,
+        step=study._step,
+        largest_size=study._largest_size,
+        built_in=study._built_in,
+        names_its_parameters=study._names_its_parameters,
+        has_a_limit=study._has_a_limit,
+        plan=study._plan,
+        check=study._check,
+        essentials=study._essentials,
+        doubts=study._doubts,
+        as_effect_only=study._as_effect_only,
+        simulate=study._simulate,
+    )
