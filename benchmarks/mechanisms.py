@@ -25,6 +25,7 @@ from evsi_ps.measures import decision, interval
 from evsi_ps.parallel import one_blas_thread
 from evsi_ps.psa.psa import draws_of
 from evsi_ps.smoothing import adaptive, basis, levels, screen, search, terms
+from evsi_ps.smoothing.methods import DEFAULT, resolve
 
 SIZES = (1_000, 10_000)
 Switch = Callable[[], AbstractContextManager[Any]]
@@ -81,12 +82,12 @@ def score(name: str, size: int, runs: int, mechanisms: list[str]) -> list[dict[s
     case, found, evpi = CASES[name], {mechanism: [] for mechanism in mechanisms}, 0.0
     for run in range(runs):
         draws = draws_of(case.sample(size, run)[0])
-        today = decision.Decision.of(draws, None if case.wtp is None else np.array([case.wtp], float))
+        today = decision.decision_of(draws, None if case.wtp is None else np.array([case.wtp], float))
         today = today.about(column.name for column in draws.parameters)
-        y, evpi = np.array([column.values for column in draws.parameters]), evpi + today.perfect.value[0] / runs
+        evpi += today.perfect.value[0] / runs
         for mechanism in mechanisms:
             with SWITCHES[mechanism](), one_blas_thread():
-                curve = today.value(adaptive.adaptive, y)[0]
+                curve = today.value(resolve(DEFAULT), draws.parameter_values)[0]
             found[mechanism].append([curve.value[0], curve.lower[0], curve.upper[0]])
     rows = []
     for mechanism, values in found.items():

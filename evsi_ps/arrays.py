@@ -32,3 +32,8 @@ def run_starts(ordered: NDArray[Any]) -> Bools:
     starts = np.ones(len(ordered), bool)
     np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
     return starts
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """Zero where the bottom is not positive."""
+    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)

@@ -36,6 +36,7 @@ class Kind(Enum):
     NUMBER = auto()
     PARTS = auto()  # sheets or objects: one, a list, or one for each role
     LINES = auto()
+    TABLE = auto()  # a file, or where the interface allows it the table itself
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ class Options:
         bool, About(Kind.SWITCH, "Leave out, and count, draws with a missing or non-numeric outcome or parameter.")
     ] = False
     currency: Annotated[str | None, About(Kind.TEXT, "A symbol or code for plots and reports.")] = None
+    priors: Annotated[
+        Any, About(Kind.TABLE, "The distributions that the parameters were drawn from, which sharpen every estimate.")
+    ] = None
+    more_draws: Annotated[
+        Any, About(Kind.TABLE, "Many further draws of the parameters, without outcomes, for the same purpose.")
+    ] = None
 
     sheet: Annotated[
         Parts | None,

@@ -15,8 +15,11 @@ LAYERS = [
     "studies",
     "loading",
     "psa",
+    "priors",
     "layout",
     "io",
+    "emulation",
+    "dependence",
     "smoothing",
 ]
 

@@ -15,7 +15,7 @@ from ..results import Tabular, wording_of
 from ..studies.base import Plan
 from .objects import Spec
 
-_ATTRIBUTES = ("currency", "ceilings", "seed", "repeats", "people", "method")
+_ATTRIBUTES = ("currency", "ceilings", "seed", "repeats", "people", "method", "explained", "equivalent_runs")
 
 
 def _assumptions_table(assumptions: dict[str, list[str]]) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -27,7 +27,7 @@ from ..studies.base import Study
 from ..studies.design import design_of
 from ..studies.notation import parse_study
 from .parsing import numbers
-from .source import Source, load_psa, with_coda_partners
+from .source import TABLES, Source, load_psa, with_coda_partners
 
 _NUMBER, _COLUMNS = (int, float), (str, int, list)
 _KINDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false", list: "a list", dict: "a table"}
@@ -47,6 +47,7 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
     Kind.SWITCH: (bool,),
     Kind.NUMBER: _NUMBER,
     Kind.PARTS: (*_COLUMNS, dict),
+    Kind.TABLE: (str, list, dict),
 }
 _FILE_KEYS = ("files", *(f"{role}_file" for role in ROLES))
 _PSA: _Schema = {option.name: _TYPES.get(option.kind, _COLUMNS) for option in declared(files=True)}
@@ -121,22 +122,24 @@ class Analysis:
         draws_of(psa).add_files([self.record])
         return psa
 
-    def _files(self) -> dict[str, list[Path]]:
+    def _files(self, keys: Iterable[str] = _FILE_KEYS) -> dict[str, list[Path]]:
         given = self.keys.get("psa", {})
         return {
             key: [self.path.parent / os.path.expanduser(str(name)) for name in as_list(given[key])]
-            for key in _FILE_KEYS
-            if key in given
+            for key in keys
+            if key in given and not isinstance(given[key], dict)
         }
 
     @property
     def inputs(self) -> list[Path]:
-        return [self.path, *with_coda_partners([path for paths in self._files().values() for path in paths])]
+        named = self._files([*_FILE_KEYS, *TABLES]).values()
+        return [self.path, *with_coda_partners([path for paths in named for path in paths])]
 
     def _load_with_keys(self, source: Source) -> PSA:
         options = {key: value for key, value in self.keys["psa"].items() if key not in _FILE_KEYS}
         with self._at("psa", "psa"):
-            return load_psa(options | ({} if source.inputs else self._files()) | source.keywords())
+            files = self._files(TABLES) | ({} if source.names_files else self._files())
+            return load_psa(options | files | source.keywords())
 
     def options(self, psa: PSA) -> dict[str, Any]:
         """The keywords of `report`, each checked against the PSA where the file gives it."""

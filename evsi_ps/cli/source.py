@@ -45,6 +45,7 @@ _SPELLINGS = {
     Kind.TEXT: _Spelling(str | None),
     Kind.NUMBER: _Spelling(str | None, "NUMBER", amount),
     Kind.PARTS: _Spelling(list[str] | None, "[ROLE=]NAME", _parts),
+    Kind.TABLE: _Spelling(list[Path] | None, "FILE"),
     Kind.LINES: _Spelling(str | None, "FIRST,LAST", lambda typed, name: numbers(typed.split(","), name)),
 }
 
@@ -82,6 +83,7 @@ def with_coda_partners(paths: Iterable[Path]) -> list[Path]:
     return found
 
 
+TABLES = [option.name for option in declared(files=True) if option.kind is Kind.TABLE]
 _Reading: Any = make_dataclass("_Reading", [_flag(option) for option in declared(files=True)], frozen=True)
 
 
@@ -101,7 +103,13 @@ class Source(_Reading):  # type: ignore[misc]
 
     @property
     def inputs(self) -> list[Path]:
-        return with_coda_partners(path for paths in self._paths().values() for path in paths)
+        tables = [getattr(self, name) or [] for name in TABLES]
+        return with_coda_partners(path for paths in (*self._paths().values(), *tables) for path in paths)
+
+    @property
+    def names_files(self) -> bool:
+        """Of the PSA itself."""
+        return bool(self._paths())
 
     def keywords(self) -> dict[str, Any]:
         """What was given, in the form that `load_psa` takes."""

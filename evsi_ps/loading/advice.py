@@ -8,8 +8,8 @@ from dataclasses import replace
 from ..errors import InputError
 from ..layout.objects import WORKSPACE, Found
 from ..layout.roles.unmarked import NoOutcomesError
+from ..layout.sources import Source
 from ..phrasing import language, options
-from .sources import Source
 
 
 def _one_or_all(items: list[str]) -> str | list[str]:

@@ -18,11 +18,11 @@ from ..layout.objects import WORKSPACE, Found
 from ..layout.roles.unmarked import NoOutcomesError
 from ..layout.rows.summaries import MOST_SUMMARY_ROWS
 from ..layout.rows.tables import Input
+from ..layout.sources import Source
 from ..layout.words import role_in_label, words
 from ..options import Options
 from ..phrasing import listing, quoted
 from .advice import naming_parts, with_role_files
-from .sources import Source
 
 _MOST_TRIES = 100
 _MOST_HINTS = 25

@@ -8,11 +8,11 @@ from ..errors import InputError
 from ..io.cells import Cells
 from ..layout.layout import Layout
 from ..layout.objects import Found
+from ..layout.sources import FilePath, open_files
 from ..options import Columns, Options, Role, shows_options
 from ..phrasing import argument, listing, option, renaming
 from ..psa.psa import PSA, psa_from
 from .choosing import choose
-from .sources import FilePath, open_files
 
 Paths = FilePath | Sequence[FilePath]
 

@@ -17,7 +17,16 @@ from .diagnostics import Diagnostic
 from .estimate import Estimate
 from .voi import Wtp, evppi, evsi
 
-_SAME_FOR_EVERY_METHOD = ("reading", "unrelated", "design", "informs", "repeated", "autocorrelated", "tied")
+_SAME_FOR_EVERY_METHOD: tuple[str, ...] = (
+    "reading",
+    "unrelated",
+    "design",
+    "informs",
+    "repeated",
+    "autocorrelated",
+    "tied",
+)
+_SAME_FOR_EVERY_METHOD += ("priors", "unexplained", "contradicted", "other best")
 
 
 def compare(

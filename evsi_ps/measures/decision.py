@@ -2,39 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from ..arrays import Floats
+from ..dependence.groups import Dependence
 from ..psa.draws import Draws
-from ..smoothing.fit import Fit, Smoother
-from .dependence import Dependence
+from ..smoothing.fit import Fit
+from ..smoothing.methods import Method
+from ..studies.noise import Noise
+from .emulated import EmulatedDecision
 from .gains import add_up
 from .interval import Curve, summarise
+from .means import Means
 from .ties import luck_of_the_best
 
-_ROUNDING = 8e-15  # of the largest outcome
 # A few draws' worth of loss may lie on the wrong side of the rule unseen: three if it never switches (the rule of
 # three), and more the more intricate its boundary.
 UNSEEN_DRAWS, UNSEEN_PER_FREEDOM = 3.0, 0.25
-
-
-def _increments(outcomes: Floats) -> Floats:
-    """A fixed difference between large numbers must not pass for a variable."""
-    increments = outcomes[:, 1:] - outcomes[:, :1]
-    for role, rows in zip(outcomes, increments, strict=True):
-        rounding = _ROUNDING * float(np.abs(role[0]).max())
-        for at in np.flatnonzero(np.ptp(rows[:, :100], axis=1) <= rounding):
-            if np.ptp(rows[at]) <= rounding:
-                rows[at] = rows[at].mean()
-    return increments
-
-
-def _dependence(draws: Draws, increments: Floats) -> Dependence:
-    parameters = {column.name: column.values for column in draws.parameters}
-    return Dependence.of(draws.outcomes.reshape(-1, len(draws)), increments.reshape(-1, len(draws)), parameters)
 
 
 @dataclass(frozen=True)
@@ -50,9 +38,7 @@ class Decision:
     valued: tuple[str, ...] = ()  # the parameters that the information is about
 
     @classmethod
-    def of(cls, draws: Draws, wtp: Floats | None) -> Decision:
-        increments, grid = _increments(draws.outcomes), np.zeros(1) if wtp is None else np.sort(wtp)
-        dependence = draws.recall("dependence") or draws.remember("dependence", _dependence(draws, increments))
+    def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Decision:
         luck, perfect = (
             luck_of_the_best(increments, grid),
             summarise(add_up(increments, None, grid, dependence.groups()), None),
@@ -67,18 +53,24 @@ class Decision:
     def draws(self) -> int:
         return int(self.increments.shape[2])
 
-    def nothing(self) -> Curve:
-        """The value of no information at all."""
-        zeros = np.zeros(len(self.wtp))
-        return Curve(zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros + 1)
+    def strategy_means(self, strategies: Sequence[str]) -> Means:
+        return Means.of(strategies, self.increments)
+
+    def rows(self, parameters: Mapping[str, Floats], repeats: int | None = None) -> dict[str, Floats]:
+        """The parameters from which to make summaries. `noise` sees to the repeats."""
+        return dict(parameters)
+
+    def noise(self, rng: np.random.Generator, repeats: int) -> Noise:
+        return Noise(rng, self.draws, repeats)
 
     def _unseen(self, curve: Curve, fit: Fit) -> Floats:
         draws = UNSEEN_DRAWS / np.sqrt(1 + curve.changed) + (UNSEEN_PER_FREEDOM * fit.freedom if fit.corrected else 0)
         loss_in_one = self.perfect.value / np.maximum(self.perfect.changed, 1)
         return draws * loss_in_one * np.maximum(curve.inflation, self.perfect.inflation)
 
-    def value(self, smoother: Smoother, y: Floats) -> tuple[Curve, Floats]:
-        """The value of learning `y`, which may hold several data sets for each draw; and the fitted increments."""
+    def value(self, method: Method, summaries: Mapping[str, Floats]) -> tuple[Curve, Floats, Floats]:
+        """The value of learning summaries, of one or more data sets for each draw; and them, with their fit."""
+        y, smoother = np.array(list(summaries.values())), method.smoother(list(summaries))
         repeats = y.shape[1] // self.draws
         increments = np.tile(self.increments, repeats) if repeats > 1 else self.increments
         groups = self.dependence.groups(self.valued).repeated(self.draws, repeats)
@@ -88,4 +80,14 @@ class Decision:
         upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.luck * (value > 0)
         upper = np.minimum(upper, np.maximum(self.perfect.upper, value))
         curve = replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)
-        return curve, fit.fitted.reshape(increments.shape)
+        return curve, y, fit.fitted.reshape(increments.shape)
+
+
+AnyDecision: TypeAlias = Decision | EmulatedDecision
+
+
+def decision_of(draws: Draws, wtp: Floats | None) -> AnyDecision:
+    grid = np.zeros(1) if wtp is None else np.sort(wtp)
+    if draws.emulation is None:
+        return Decision.of(draws.increments(), grid, draws.dependence)
+    return EmulatedDecision.of(draws.increments(), draws.emulation, grid, draws.dependence)

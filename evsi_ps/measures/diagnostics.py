@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from ..arrays import Floats
+from ..dependence.groups import Dependence
 from ..errors import warn
-from ..phrasing import counted, exact, listing, number
-from .dependence import Dependence
+from ..phrasing import argument, counted, exact, listing, number
 from .interval import Curve
 
 _FEW_DRAWS = 8
@@ -177,6 +177,7 @@ def of_curves(
         text = f"{subject} is good to ±{margin:.{int(margin < 0.1)}%}"
         if margin > 0.05:
             text += f"; about {counted(_rounded_up(draws * (margin / 0.05) ** 2), 'draw')} would give ±5%"
+            text += "" if curve.worth or perfect is None else f", and giving {argument('priors')} often does as much"
         notes.append(Diagnostic(text + ".", "precision"))
     return notes
 
@@ -186,6 +187,6 @@ def verdict(of_the_curves: Sequence[Diagnostic], of_the_draws: Sequence[Diagnost
     if any(note.code == "unrelated" for note in of_the_draws):  # more draws would not help, so do not advise them
         of_the_curves = [note for note in of_the_curves if note.code in ("noise", "certain")]
     notes = [*of_the_draws, *of_the_curves]
-    if all(note.code == "precision" for note in notes):
+    if all(note.code in ("priors", "precision") for note in notes):
         return (Diagnostic(" ".join(["No problems found.", *notes]), "ok"),)
     return tuple(notes)

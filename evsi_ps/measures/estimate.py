@@ -76,6 +76,9 @@ class Estimate(Tabular):
         For each design by name, what valuing it takes for granted, in plain words.
     people
         For a population value, the discounted number of people; otherwise None, and values are per person.
+    explained, equivalent_runs
+        If the PSA has priors: the share of the variance in net benefit that its emulator explains out of sample, and
+        about how many runs would be as precise without them. Both are for the largest value.
     """
 
     table: pd.DataFrame
@@ -92,6 +95,8 @@ class Estimate(Tabular):
     participants: dict[tuple[str, Any], int] | None = None
     assumptions: dict[str, list[str]] | None = None
     people: float | None = None
+    explained: float | None = None
+    equivalent_runs: int | None = None
     _workings: Workings = Workings()
 
     @property

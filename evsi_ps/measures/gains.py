@@ -11,8 +11,8 @@ import numpy as np
 
 from .. import parallel
 from ..arrays import CHUNK, Floats, chunks, run_starts
+from ..dependence.groups import Groups
 from ..smoothing.fit import Fit
-from .dependence import Groups
 from .interval import Regrouped, Sizes, Sums
 from .sweep import Decisions, Lines, best
 

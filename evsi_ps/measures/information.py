@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..arrays import Floats, Ints, Seed
+from ..dependence.chains import chain_in
+from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..phrasing import argument, first_position, number
 from ..smoothing.fit import informative
 from ..smoothing.strata import stratify
 from . import diagnostics
-from .chains import chain_in
-from .dependence import Dependence
 from .estimate import Estimate
 from .nested import paired
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, ratio
+from ..dependence.chains import BATCH_IN_TIMES
 from ..smoothing.fit import Fit
-from .chains import BATCH_IN_TIMES
 
 # The realised gain has half the weight when the square of its gap from the fitted gain is this many variances.
 HALFWAY_GAP = 6.0
@@ -67,6 +68,17 @@ class Sums:
 
 
 @dataclass(frozen=True)
+class Worth:
+    """What priors did for an estimate, at every threshold."""
+
+    explained: Floats  # the share of the variance of net benefit that the emulator explains, out of sample
+    runs: Floats  # how many would be as precise without priors; zero where the runs cannot say
+    alone: Floats  # what the same rule gains in the runs alone
+    alone_se: Floats
+    alone_effective: Floats  # how many runs carry that variance
+
+
+@dataclass(frozen=True)
 class Curve:
     """An estimate at every threshold, with what the diagnostics need."""
 
@@ -80,6 +92,19 @@ class Curve:
     changed: Floats
     inflation: Floats  # of the variance, by dependence that the clusters leave out
     caveat: str = ""
+    worth: Worth | None = None
+
+    @classmethod
+    def of_nothing(cls, thresholds: int) -> Curve:
+        """The value of no information at all."""
+        zeros = np.zeros(thresholds)
+        return cls(zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros + 1)
+
+    def within(self, most: Floats | float, most_for_upper: Floats | float) -> Curve:
+        """No value of information is below zero, or above that of perfect information."""
+        value = np.clip(self.value, 0, most)
+        upper = np.maximum(np.minimum(self.upper - np.minimum(self.value, 0), most_for_upper), value)
+        return replace(self, value=value, lower=np.clip(self.lower, 0, value), upper=upper)
 
     def moved(self, sign: float, shift: float) -> Curve:
         """The curve of `shift + sign * value`."""
@@ -87,17 +112,15 @@ class Curve:
         return replace(self, value=shift + sign * self.value, lower=np.minimum(*ends), upper=np.maximum(*ends))
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
-
-
-def _sampling_variance(sums: Sums, between_clusters: Floats) -> tuple[Floats, Floats | int]:
-    """That of the realised gain's mean, and its degrees of freedom by Satterthwaite's rule."""
-    if not sums.regrouped:
-        return between_clusters, sums.sizes.groups - 1
-    variance, unsteadiness = between_clusters, between_clusters**2 / (sums.sizes.groups - 1)
-    for other in sums.regrouped:
-        between = other.sizes.variance_of_mean(sums.realised[0], other.squares)
+def _sampling_variance(
+    sizes: Sizes, total: Floats, between_clusters: Floats, regrouped: Sequence[Regrouped]
+) -> tuple[Floats, Floats]:
+    """That of a mean, and its degrees of freedom by Satterthwaite's rule."""
+    if not regrouped:
+        return between_clusters, np.array([sizes.groups - 1.0])
+    variance, unsteadiness = between_clusters, between_clusters**2 / (sizes.groups - 1)
+    for other in regrouped:
+        between = other.sizes.variance_of_mean(total, other.squares)
         if other.are_batches:  # they hold all the dependence that lies along the rows, whatever its kind
             between = between * (1 + _BETWEEN_BATCHES)
             extra = np.maximum(between - variance, 0)
@@ -105,21 +128,43 @@ def _sampling_variance(sums: Sums, between_clusters: Floats) -> tuple[Floats, Fl
             extra = np.maximum(between - between_clusters, 0)
         variance = variance + extra
         unsteadiness = unsteadiness + (extra > 0) * between**2 / (other.sizes.groups - 1)
-    return variance, np.maximum(_ratio(variance**2, unsteadiness), 1)
+    return variance, np.maximum(ratio(variance**2, unsteadiness), 1)
 
 
-def _skew_of_mean(sums: Sums, variance: Floats) -> Floats:
-    first, second, third, _ = sums.realised
-    centre = first / sums.sizes.groups
+def _skew_of_mean(sizes: Sizes, powers: Floats, variance: Floats) -> Floats:
+    first, second, third, _ = powers
+    centre = first / sizes.groups
     central = third - 3 * centre * second + 2 * centre**2 * first
-    return np.clip(_ratio(central, (np.sqrt(variance) * sums.sizes.draws) ** 3), -MOST_SKEW, MOST_SKEW)
+    return np.clip(ratio(central, (np.sqrt(variance) * sizes.draws) ** 3), -MOST_SKEW, MOST_SKEW)
 
 
-def _margins(se: Floats, freedom: Floats | int, skew: Floats) -> tuple[Floats, Floats]:
-    """Below and above. By Cornish and Fisher's expansion, a skewed mean is more often too near zero."""
-    quantile = stdtrit(freedom, 0.975)
-    lean = skew * (2 * quantile**2 + 1) / 6
-    return se * (quantile + np.maximum(-lean, 0)), se * (quantile + np.maximum(lean, 0))
+@dataclass(frozen=True)
+class Spread:
+    """The sampling error of a mean."""
+
+    variance: Floats
+    freedom: Floats
+    skew: Floats
+
+    @classmethod
+    def of(cls, sizes: Sizes, powers: Floats, regrouped: Sequence[Regrouped]) -> Spread:
+        """From the sums of powers 1 to 4 of the clusters' totals."""
+        between_clusters = sizes.variance_of_mean(*powers[:2])
+        variance, freedom = _sampling_variance(sizes, powers[0], between_clusters, regrouped)
+        return cls(variance, freedom, _skew_of_mean(sizes, powers, between_clusters))
+
+    def plus(self, other: Spread) -> Spread:
+        """That of the sum of two independent means."""
+        variance = self.variance + other.variance
+        mine, theirs = ratio(self.variance, variance), ratio(other.variance, variance)
+        unsteadiness = mine**2 / self.freedom + theirs**2 / other.freedom
+        return Spread(variance, 1 / unsteadiness.clip(1e-9), self.skew * mine**1.5 + other.skew * theirs**1.5)
+
+    def margins(self) -> tuple[Floats, Floats]:
+        """Below and above. By Cornish and Fisher's expansion, a skewed mean is more often too near zero."""
+        se, quantile = np.sqrt(self.variance), stdtrit(self.freedom, 0.975)
+        lean = self.skew * (2 * quantile**2 + 1) / 6
+        return se * (quantile + np.maximum(-lean, 0)), se * (quantile + np.maximum(lean, 0))
 
 
 def corrected(fitted: Floats, noise: Floats, gap: Floats, gap_in_errors: Floats) -> Floats:
@@ -132,13 +177,12 @@ def summarise(sums: Sums, fit: Fit | None) -> Curve:
     sizes = sums.sizes
     value: Floats
     value, realised, gap = sums.fitted / sizes.draws, sums.realised[0] / sizes.draws, sums.residual[0] / sizes.draws
-    gap_in_errors = _ratio(gap, np.sqrt(sizes.variance_of_mean(*sums.residual)))
+    gap_in_errors = ratio(gap, np.sqrt(sizes.variance_of_mean(*sums.residual)))
     noise, undetected = (np.maximum(total / sizes.draws, 0) for total in (sums.noise, sums.undetected))
 
-    between_clusters = sizes.variance_of_mean(*sums.realised[:2])
-    variance, freedom = _sampling_variance(sums, between_clusters)
-    se, inflation = np.sqrt(variance), np.maximum(_ratio(variance, between_clusters), 1)
-    below, above = _margins(se, freedom, _skew_of_mean(sums, between_clusters))
+    spread = Spread.of(sizes, sums.realised, sums.regrouped)
+    se, (below, above) = np.sqrt(spread.variance), spread.margins()
+    inflation = np.maximum(ratio(spread.variance, sizes.variance_of_mean(*sums.realised[:2])), 1)
     # The fit knew only of the clusters. Any other dependence makes it noisier than it seemed, and hides more.
     true_noise, undetected = inflation * noise, inflation * undetected
 
@@ -163,7 +207,7 @@ def summarise(sums: Sums, fit: Fit | None) -> Curve:
         upper=upper,
         noise=noise,
         misfit=np.where(np.abs(gap_in_errors) > _CLEAR_GAP, gap, 0),
-        effective=_ratio(sums.realised[1] ** 2, sums.realised[3]),
+        effective=ratio(sums.realised[1] ** 2, sums.realised[3]),
         changed=sums.changed,
         inflation=inflation,
         caveat=caveat,

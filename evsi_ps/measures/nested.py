@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks, parallel
 from ..arrays import Floats, Ints
+from ..dependence.groups import Dependence, Groups
 from ..errors import InputError
 from ..limits import MAX_SUMMARIES, MIN_DRAWS
 from ..phrasing import argument, counted, first_position
@@ -15,7 +16,6 @@ from ..smoothing.fit import Fit
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from ..smoothing.paper import stratum_means
 from . import diagnostics
-from .dependence import Dependence, Groups
 from .estimate import Estimate, tidy
 from .interval import Regrouped, Sizes, Sums, summarise
 

@@ -15,7 +15,8 @@ from ..smoothing.adaptive import adaptive
 from ..studies.base import Simulator, Study
 from ..studies.custom import as_study
 from ..studies.design import design_of
-from .simulated import checked_inputs, checked_sizes, default_repeats, shared_noise
+from ..studies.noise import Noise
+from .simulated import checked_inputs, checked_sizes, default_repeats, shared_generator
 
 # Where a study explains less of a parameter's variance than this, or leaves less, the ratio of the two is unreliable.
 _RELIABLE_SHARE = 0.02
@@ -74,7 +75,7 @@ def prior_sample_size(
     rows = []
     for size in checked_sizes(n):
         summaries = design_of(design).simulate(
-            theta, checks.whole(size, "n", 1), shared_noise(seed, len(draws), repeats)
+            theta, checks.whole(size, "n", 1), Noise(shared_generator(seed), len(draws), repeats)
         )
         for column in columns:
             varies = np.ptp(column.values) > 0 and summaries

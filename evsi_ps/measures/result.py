@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
@@ -15,10 +14,12 @@ from ..psa.draws import Draws
 from ..smoothing.methods import Method
 from ..studies.base import Plan
 from . import diagnostics
-from .decision import Decision
+from .decision import AnyDecision
+from .emulated import EmulatedDecision
 from .estimate import Estimate, FitSample, Workings, by_threshold, size_text, tidy
 from .interval import Curve
 from .means import Means
+from .with_priors import account_of
 
 _KEPT_DRAWS = 1_500
 
@@ -41,12 +42,11 @@ def as_summaries(columns: Sequence[Column]) -> dict[str, Floats]:
     return summaries
 
 
-def value_of(decision: Decision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
+def value_of(decision: AnyDecision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
     """The value of learning `summaries`, with a few of the fitted draws to plot."""
     if len(summaries) > MAX_SUMMARIES:
         raise InputError(f"{len(summaries):,} columns are too many to smooth on at once; the limit is {MAX_SUMMARIES}.")
-    y = np.array(list(summaries.values()))
-    curve, fitted = decision.value(method.smoother(list(summaries)), y)
+    curve, y, fitted = decision.value(method, summaries)
     rows = slice(0, decision.draws, -(-decision.draws // _KEPT_DRAWS))
     kept = dict(zip(summaries, y[:, rows].copy(), strict=True))
     return Valued(curve, FitSample(kept, fitted[:, :, rows].copy(), decision.means))
@@ -55,7 +55,7 @@ def value_of(decision: Decision, method: Method, summaries: Mapping[str, Floats]
 def build(
     measure: str,
     draws: Draws,
-    decision: Decision,
+    decision: AnyDecision,
     wtp: Floats | None,
     valued: Sequence[Valued],
     method: Method | None,
@@ -77,6 +77,11 @@ def build(
         for name, items in key.items()
     ]
     labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
+    of_priors: Sequence[diagnostics.Diagnostic] = ()
+    if isinstance(decision, EmulatedDecision):
+        account = account_of(decision, curves, draws.strategies, is_the_evpi=measure == "evpi")
+        more |= {"explained": account.explained, "equivalent_runs": account.equivalent_runs}
+        of_priors = account.diagnostics
     notes = diagnostics.verdict(
         diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(draws), decision.perfect),
         [
@@ -84,6 +89,7 @@ def build(
             *doubts,
             *diagnostics.of_draws(decision.dependence),
             *diagnostics.of_luck(curves, decision.luck),
+            *of_priors,
         ],
     )
     diagnostics.warn_of(notes)

@@ -18,13 +18,12 @@ from ..smoothing.methods import DEFAULT, Method, resolve
 from ..studies.base import Axis, Simulator, Study
 from ..studies.custom import as_study
 from ..studies.design import design_of
-from ..studies.noise import Noise
 from . import diagnostics
-from .decision import Decision
+from .decision import AnyDecision, decision_of
 from .diagnostics import Diagnostic
+from .emulated import EmulatedDecision
 from .estimate import Estimate, by_threshold, check_rows, size_text
 from .interval import Curve
-from .means import Means
 from .result import Valued, build, value_of
 
 Studies: TypeAlias = Study | Simulator | Mapping[str, Study | Simulator]
@@ -91,16 +90,34 @@ def default_repeats(draws: int) -> int:
     return max(1, min(_MOST_REPEATS, 2 * round(_DATA_SETS / draws / 2)))
 
 
-def shared_noise(seed: int, draws: int, repeats: int) -> Noise:
+def shared_generator(seed: int) -> np.random.Generator:
     """Every size and design starts from the same seed, so their errors are alike and cancel in comparisons."""
-    return Noise(np.random.default_rng([seed, 0x57D]), draws, repeats)
+    return np.random.default_rng([seed, 0x57D])
+
+
+def _rows(decision: AnyDecision, study: Study, theta: Mapping[str, Floats], repeats: int | None) -> dict[str, Floats]:
+    rows = decision.rows(theta, repeats)
+    if isinstance(decision, EmulatedDecision):
+        try:
+            design_of(study).check(rows)
+        except InputError:  # a prior's far tail is impossible, as a normal one's is for a probability
+            return {name: values.clip(theta[name].min(), theta[name].max()) for name, values in rows.items()}
+    return rows
 
 
 def _value_of_size(
-    decision: Decision, method: Method, study: Study, theta: Mapping[str, Floats], size: Any, seed: int, repeats: int
+    decision: AnyDecision, method: Method, study: Study, theta: Mapping[str, Floats], size: Any, seed: int, repeats: int
 ) -> Valued:
-    summaries = design_of(study).simulate(theta, size, shared_noise(seed, decision.draws, repeats)) if size else {}
-    return value_of(decision, replace(method, in_series=True), summaries) if summaries else Valued(decision.nothing())
+    noise = decision.noise(shared_generator(seed), repeats)
+    summaries = design_of(study).simulate(_rows(decision, study, theta, repeats), size, noise) if size else {}
+    if not summaries:
+        return Valued(Curve.of_nothing(len(decision.wtp)))
+    return value_of(decision, replace(method, in_series=True), summaries)
+
+
+def _value_of_parameters(decision: AnyDecision, study: Study, theta: Mapping[str, Floats]) -> Valued:
+    """It is a property of the parameters, so it comes from the best method whichever was asked for."""
+    return value_of(decision, resolve(DEFAULT), design_of(study).essentials(_rows(decision, study, theta, None)))
 
 
 class Simulation:
@@ -120,11 +137,11 @@ class Simulation:
         self.axis = design_of(next(iter(self.designs.values()))).axis
         self._named, self._method, self._executor = isinstance(study, Mapping), method, executor
         if repeats is None:
-            repeats = default_repeats(len(draws)) if method.name == DEFAULT else 1
+            repeats = default_repeats(len(draws)) if method.name == DEFAULT or draws.declared else 1
         self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(draws)))
         self.inputs = {name: checked_inputs(draws, design) for name, design in self.designs.items()}
-        self._seed, self.decision = checks.seed(rng), Decision.of(draws, wtp)
-        self.means = Means.of(draws.strategies, self.decision.increments)
+        self._seed, self.decision = checks.seed(rng), decision_of(draws, wtp)
+        self.means = self.decision.strategy_means(draws.strategies)
         self._valued: dict[Cell, Valued] = {}
 
     def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[Cell]:
@@ -145,7 +162,7 @@ class Simulation:
 
     def _run(self, tasks: Sequence[partial[Valued]], progress: parallel.Progress | None = None) -> list[Valued]:
         threads = self._method.threads and all(design_of(design).built_in for design in self.designs.values())
-        threads &= parallel.worth_threads(len(self.draws) * self._repeats)
+        threads &= parallel.worth_threads(len(self.draws) * self._repeats) or self.draws.declared is not None
         return parallel.run(tasks, self._executor, threads=threads, progress=progress)
 
     def curves(self, cells: Sequence[Cell]) -> list[Curve]:
@@ -158,11 +175,8 @@ class Simulation:
         tasks = {}
         for name, design in self.designs.items():
             if design_of(design).names_its_parameters:
-                # It is a property of the parameters, so it comes from the best method whichever was asked for.
-                informed = design_of(design).essentials(self.inputs[name])
-                tasks[name, "evppi"] = partial(
-                    value_of, self.decision.about(design.parameters), resolve(DEFAULT), informed
-                )
+                theta = {parameter: self.inputs[name][parameter] for parameter in design.parameters}
+                tasks[name, "evppi"] = partial(_value_of_parameters, self.decision.about(theta), design, theta)
             if design_of(design).has_a_limit and self.axis == "n":
                 tasks[name, "limit"] = self._task(name, _ENDLESS)
         return tasks

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
@@ -16,18 +17,22 @@ from ..phrasing import argument, option
 from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
-from .decision import Decision
+from .decision import AnyDecision, decision_of
 from .diagnostics import of_parameters
 from .estimate import Estimate, check_rows
-from .means import Means
 from .result import Valued, as_summaries, build, value_of
 from .simulated import Simulation, Sizes, Studies
 
 Wtp: TypeAlias = float | Iterable[float] | None
 
 
-def _task(decision: Decision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
-    return partial(value_of, decision.about(column.name for column in columns), method, as_summaries(columns))
+def _value_of_columns(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> Valued:
+    rows = decision.rows({column.name: column.values for column in columns})
+    return value_of(decision, method, as_summaries([replace(column, values=rows[column.name]) for column in columns]))
+
+
+def _task(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
+    return partial(_value_of_columns, decision.about(column.name for column in columns), method, columns)
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
@@ -37,7 +42,7 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
     """
     draws = draws_of(psa)
     grid = draws.wtp_grid(wtp)
-    decision = Decision.of(draws, grid)
+    decision = decision_of(draws, grid)
     return build("evpi", draws, decision, grid, [Valued(decision.perfect)], None, {})
 
 
@@ -73,9 +78,10 @@ def evppi(
     draws = draws_of(psa)
     grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), _groups(draws, parameters)
     check_rows(len(groups), grid)
-    decision = Decision.of(draws, grid)
+    decision = decision_of(draws, grid)
     tasks = [_task(decision, chosen, columns) for _, columns in groups]
-    threads = chosen.threads and parallel.worth_threads(len(draws) * max(len(columns) for _, columns in groups))
+    are_large = parallel.worth_threads(len(draws) * max(len(columns) for _, columns in groups))
+    threads = chosen.threads and (are_large or draws.declared is not None)
     valued = parallel.run(tasks, executor, threads=threads, progress=progress)
     order = list(range(len(groups)))
     if parameters is None:
@@ -143,7 +149,7 @@ def evsi(
             f"{argument('study')}. The columns in {argument('summaries')} already come from a study of one size."
         )
     columns = draws.inputs(summaries, "summaries")
-    decision = Decision.of(draws, grid)
+    decision = decision_of(draws, grid)
     valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
     doubts = of_parameters(draws.doubts_about([column.name for column in columns], are_summaries=True))
     return build(
@@ -155,5 +161,5 @@ def evsi(
         chosen,
         {},
         doubts=doubts,
-        means=Means.of(draws.strategies, decision.increments),
+        means=decision.strategy_means(draws.strategies),
     )

@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Floats
+from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..layout.audit.linkage import unrelated_parameters
@@ -20,10 +21,13 @@ from ..layout.columns import Column
 from ..layout.lookup import find, matching
 from ..limits import MAX_WTP_VALUES
 from ..phrasing import argument, counted, option
+from ..priors.declared import Declared
+from ..priors.emulated import Emulation, emulate
 from .account import Account
 
 T = TypeVar("T")
 _MOST_REMEMBERED = 16
+_ROUNDING = 8e-15  # of the largest outcome
 
 
 @dataclass(eq=False)
@@ -33,6 +37,7 @@ class Draws:
     parameters: list[Column]
     currency: str | None
     account: Account
+    declared: Declared | None = None  # priors, or more draws
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
@@ -51,6 +56,32 @@ class Draws:
         latest = list(self._memory.items())[1 - _MOST_REMEMBERED :]
         self._memory = dict([*latest, (key, value)])  # replaced whole, since other threads may be reading it
         return value
+
+    def increments(self) -> Floats:
+        """Over the first strategy. A fixed difference between large numbers must not pass for a variable."""
+        increments = self.outcomes[:, 1:] - self.outcomes[:, :1]
+        for role, rows in zip(self.outcomes, increments, strict=True):
+            rounding = _ROUNDING * float(np.abs(role[0]).max())
+            for at in np.flatnonzero(np.ptp(rows[:, :100], axis=1) <= rounding):
+                if np.ptp(rows[at]) <= rounding:
+                    rows[at] = rows[at].mean()
+        return increments
+
+    @property
+    def parameter_values(self) -> dict[str, Floats]:
+        return {column.name: column.values for column in self.parameters}
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        outcomes, increments = (values.reshape(-1, len(self)) for values in (self.outcomes, self.increments()))
+        return Dependence.of(outcomes, increments, self.parameter_values)
+
+    @cached_property
+    def emulation(self) -> Emulation | None:
+        """It is made when first needed, and then serves every measure and threshold."""
+        if self.declared is None:
+            return None
+        return emulate(self.declared, self.parameter_values, self.increments(), self.dependence.copies)
 
     @cached_property
     def unrelated(self) -> dict[str, list[Column]]:

@@ -20,6 +20,7 @@ from ..layout.layout import Layout
 from ..layout.rows.tables import Input
 from ..options import Options, shows_options
 from ..phrasing import counted
+from ..priors.declared import declare
 from ..results import Plottable, table_text
 from .account import Account
 from .draws import Draws
@@ -58,6 +59,10 @@ class PSA(Plottable):
         currency = None if options.currency is None else str(options.currency)
         account = Account.of(layout, found.strategies, files)
         self._draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
+        if options.priors is not None or options.more_draws is not None:
+            said = declare(options.priors, options.more_draws, found.parameters, self._draws.dependence)
+            self._draws.declared = said.declared
+            self._draws.account = replace(account, lines=account.lines + said.lines).with_files(said.files)
         for doubt in self._draws.account.doubts:
             warn(doubt)
 

@@ -14,8 +14,8 @@ from ..design.sampling_benefit import ENBS_OPTIONS, ByDesign
 from ..design.terms import COSTS, Cost
 from ..errors import InputError, UnknownOptionError
 from ..io.write import check_target, write_whole
+from ..layout.sources import FilePath
 from ..loading.files import read_psa
-from ..loading.sources import FilePath
 from ..measures.simulated import Sizes, Studies
 from ..options import Columns
 from ..phrasing import argument, exact, nearest

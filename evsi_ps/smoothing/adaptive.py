@@ -25,6 +25,7 @@ _DRAWS_PER_RESPONSE = 10  # with fewer, their covariance is too rough to whiten 
 _SMALLEST_PART, _PART = 1_024, CHUNK // 4  # draws at a time, so that the columns and the responses stay in cache
 
 Columns = Callable[[slice], Floats]
+Terms = Callable[[Floats], Floats]  # from summaries to the fit's orthonormal columns
 
 
 def _searched_draws(x: Floats, y: Floats, whiten: Whitening) -> Ints | slice:
@@ -42,7 +43,7 @@ def _searched_draws(x: Floats, y: Floats, whiten: Whitening) -> Ints | slice:
     return np.argsort(key)[step // 2 :: step]
 
 
-def _refitted(basis: Basis, source: Feature, x: Floats, y: Floats, whiten: Whitening) -> tuple[Columns, Floats]:
+def _refitted(basis: Basis, source: Feature, x: Floats, y: Floats, whiten: Whitening) -> tuple[Terms, Floats]:
     """Terms that were chosen on a sample, made orthonormal over all the draws; and their coefficients there."""
     terms = basis.combination(np.eye(len(basis.columns)))
 
@@ -54,7 +55,11 @@ def _refitted(basis: Basis, source: Feature, x: Floats, y: Floats, whiten: White
     gram, cross = np.hsplit(totals, [len(basis.columns)])
     # The first column is the constant, which Cholesky's order of elimination keeps apart.
     orthonormal = np.linalg.inv(np.linalg.cholesky(gram))[1:]
-    return lambda part: orthonormal @ terms.at({source: y[:, part]}), orthonormal @ cross
+    return lambda summaries: orthonormal @ terms.at({source: summaries}), orthonormal @ cross
+
+
+def _replayed(basis: Basis, source: Feature, summaries: Floats) -> Floats:
+    return basis.combination(np.eye(len(basis.columns))[1:]).at({source: summaries})
 
 
 def noise_edge(columns: int, responses: int, inflation: float) -> float:
@@ -127,9 +132,13 @@ def adaptive(x: Floats, y: Floats, clusters: Ints | None, /, *, degree: int = 0)
     size, whiten = x.shape[1], Whitening.of(x)
     searched = _searched_draws(x, y, whiten)
     kept = informative(y[:, searched])
-    flat = np.broadcast_to(whiten.means, x.shape)
+
+    def flat_at(summaries: Floats) -> Floats:
+        return np.broadcast_to(whiten.means, (len(x), summaries.shape[1]))
+
+    flat = flat_at(y)
     if not len(whiten.forward) or not kept:
-        return Fit(flat, corrected=True)
+        return Fit(flat, corrected=True, at=flat_at)
     y = y if len(kept) == len(y) else y[kept]
     source, responses = Feature(np.asarray, values=y[:, searched]), whiten(x[:, searched])
     is_a_sample = not isinstance(searched, slice)
@@ -148,11 +157,18 @@ def adaptive(x: Floats, y: Floats, clusters: Ints | None, /, *, degree: int = 0)
     undetected = UNDETECTED * inflation * (1 + math.log(len(y))) + missed * size / basis.size
     caveat = _caveat(search, len(y), size, missed)
     if not basis.blocks:
-        return Fit(flat, undetected=undetected, corrected=True, caveat=caveat)
+        return Fit(flat, undetected=undetected, corrected=True, caveat=caveat, at=flat_at)
     if is_a_sample:
-        columns, coefficients = _refitted(basis, source, x, y, whiten)
+        terms, coefficients = _refitted(basis, source, x, y, whiten)
     else:
-        columns, coefficients = lambda part: basis.columns[1:, part], basis.coefficients[1:]
+        terms, coefficients = partial(_replayed, basis, source), basis.coefficients[1:]
     model = _ReducedRank.of(coefficients, basis.whitener, whiten, inflation)
+
+    def columns(part: slice) -> Floats:
+        return terms(y[:, part]) if is_a_sample else basis.columns[1:, part]
+
+    def at(summaries: Floats) -> Floats:
+        return np.asarray(model.loadings @ (model.variates @ terms(summaries[kept])) + whiten.means)
+
     fitted, error = _fitted_and_error(x, whiten.means, columns, model, inflation)
-    return Fit(fitted, error, len(coefficients), undetected, corrected=True, caveat=caveat)
+    return Fit(fitted, error, len(coefficients), undetected, corrected=True, caveat=caveat, at=at)

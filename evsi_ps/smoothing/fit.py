@@ -25,6 +25,7 @@ class Fit:
     # Whether the estimate is corrected for the noise and misfit above. The published methods are reported as they are.
     corrected: bool = False
     caveat: str = ""
+    at: Callable[[Floats], Floats] | None = None  # the fitted values at other summaries, if the smoother can give them
 
     def value_undetected(self, noise: Floats) -> Floats:
         """From the value that the fit's own noise adds, since a small regret grows with the square of the shift."""

@@ -39,6 +39,11 @@ class Method:
         """Whether it may run on several threads at once. R may not, and the user's code is unknown."""
         return self.own is None and self.name != "gam"
 
+    @property
+    def predicts(self) -> bool:
+        """Whether its fits have an `at`."""
+        return self.own is None and self.name == DEFAULT
+
     def smoother(self, summaries: Sequence[str]) -> Smoother:
         if self.formula is not None:
             return Gam(translate(self.formula, summaries))

@@ -7,8 +7,8 @@ from dependent import coverage, psa_from
 from support import codes
 
 import evsi_ps as ev
-from evsi_ps.measures.chains import chain_in
-from evsi_ps.measures.copies import recycled_values
+from evsi_ps.dependence.chains import chain_in
+from evsi_ps.dependence.copies import recycled_values
 
 
 @pytest.mark.parametrize(

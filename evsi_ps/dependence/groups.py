@@ -63,6 +63,14 @@ class Dependence:
         chain = chain_in([*increments[:_MOST_SERIES], *parameters.values()])
         return cls(outcomes.shape[1], copies, _posteriors(parameters, copies), chain)
 
+    def worth(self, names: Iterable[str]) -> float:
+        """About how many independent draws these parameters' draws are worth."""
+        wanted = set(names)
+        repeated = [posterior.labels for posterior in self.posteriors if wanted & set(posterior.names)]
+        repeated += [] if self.copies is None else [self.copies]
+        counts = [self.draws**2 / float(np.sum(np.bincount(labels) ** 2.0)) for labels in repeated]
+        return min([*counts, self.draws / (self.chain.time if self.chain else 1)])
+
     def groups(self, valued: Iterable[str] = ()) -> Groups:
         """For valuing these parameters."""
         names = set(valued)

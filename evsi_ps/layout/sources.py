@@ -19,11 +19,11 @@ from ..io.provenance import SourceFile
 from ..io.rdata import read_r_data
 from ..io.table import Table
 from ..io.workbook import Workbook
-from ..layout.objects import Found, Objects
-from ..layout.rows.tables import Input
 from ..limits import MIN_DRAWS
 from ..options import ROLES, Options, Role
 from ..phrasing import argument, first_position, folded, listing, nearest, quoted
+from .objects import Found, Objects
+from .rows.tables import Input
 
 FilePath: TypeAlias = str | PathLike[str]
 PartOption = Literal["sheet", "object"]

@@ -1,0 +1,1 @@
+"""Finding where draws are not independent: copies, recycled posteriors and Markov chains."""

@@ -1,0 +1,1 @@
+"""Learning a model's outcomes from its parameters. It works on arrays, and knows nothing of decisions."""

@@ -1,0 +1,1 @@
+"""What the analyst says of the parameters' distributions, and the further draws that this allows."""

@@ -1,0 +1,220 @@
+"""Testing priors against the PSA's draws.
+
+Under the right priors each draw's normal score is standard normal, and scores from different priors are independent.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..layout.precision import last_digit, rounding_unit
+from ..phrasing import argument, listing, number, quoted
+from .distributions import Marginal, Prior
+from .more_draws import MoreDraws
+
+# The chance of refusing right priors for their own distributions, and for their independence. Each is shared among all
+# the tests of its kind, so it does not grow with the number of parameters.
+FALSE_MISMATCH, FALSE_DEPENDENCE = 0.003, 0.002
+_TESTS_OF_EACH = 4  # its centre, spread, shape and range
+_TINY = 1e-15
+_REFERENCE = 10_000  # draws from a joint prior, to show its correlations
+_MOST_CORRELATION = 0.99  # beyond it, rounding decides
+_PILE, _OTHERWISE_DISTINCT = 5, 0.95  # so many draws at the very limit, of a column with few other ties, are a cap
+_FALSE_CAP = 1e-7
+_COARSEST = 3.0  # standard deviations; a parameter rounded to a coarser step was hardly sampled
+# A prior that was fitted to the draws has their mean and spread within these many standard errors, which few do by
+# chance. Latin hypercube samples do too, but are also evener in Kolmogorov and Smirnov's statistic than this.
+_FITTED_MEAN, _FITTED_SPREAD, _CHANCE_OF_BOTH, _EVEN, _FALSE_FITTED = 0.05, 0.5, 0.016, 0.25, 3e-4
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """What is said of one parameter."""
+
+    name: str
+    text: str
+    block: int  # equal for parameters of one joint prior
+    values: Floats  # the PSA's draws
+    chances: Floats  # where each lies in the prior, from 0 to 1
+    worth: float  # how many independent draws the comparison rests on
+    moments: tuple[float, float]
+    reference: Floats | None = None  # the chances of other draws, if the prior is joint
+
+
+def _half_steps(values: Floats) -> Floats:
+    return np.minimum(last_digit(values), rounding_unit(values)) / 2
+
+
+def _half_steps_like(rounded: Floats, values: Floats) -> Floats:
+    """The half steps that `values` would have, if written as the nearest of `rounded` are."""
+    ordered = np.sort(rounded)
+    return _half_steps(ordered[ordered.searchsorted(values).clip(0, len(ordered) - 1)])
+
+
+def _anywhere_between(lowest: Floats, highest: Floats, rng: np.random.Generator) -> Floats:
+    """A rounded or discrete value stands for a range of chances."""
+    return np.asarray(lowest + rng.random(len(lowest)) * (highest - lowest)).clip(_TINY, 1 - _TINY)
+
+
+def _chances_in_a_prior(marginal: Marginal, values: Floats, rng: np.random.Generator) -> Floats:
+    half = _half_steps(values) * (rounding_unit(values) < _COARSEST * marginal.moments[1] or marginal.is_discrete)
+    return _anywhere_between(marginal.distribution.cdf(values - half), marginal.distribution.cdf(values + half), rng)
+
+
+def _chances_in_a_sample(ordered: Floats, values: Floats, half: Floats | float, rng: np.random.Generator) -> Floats:
+    below, up_to = ordered.searchsorted(values - half, "left"), ordered.searchsorted(values + half, "right")
+    return _anywhere_between(below / (len(ordered) + 1), (up_to + 1) / (len(ordered) + 1), rng)
+
+
+def _claims(
+    priors: Sequence[Prior], more: MoreDraws | None, draws: Mapping[str, Floats], worth: float
+) -> Iterator[_Claim]:
+    rng = np.random.default_rng(0)
+    for block, prior in enumerate(priors):
+        sample = prior.draws(rng.random((len(prior.names), _REFERENCE))) if prior.joint else {}
+        for name, marginal in prior.present.items():
+            reference = marginal.distribution.cdf(sample[name]).clip(_TINY, 1 - _TINY) if sample else None
+            chances = _chances_in_a_prior(marginal, draws[name], rng)
+            yield _Claim(
+                name, f"its prior, {prior.text}", block, draws[name], chances, worth, marginal.moments, reference
+            )
+    if more is None:
+        return
+    together = 1 / (1 / worth + 1 / more.dependence.worth(more.values))
+    for name, values in more.values.items():
+        ordered, own = np.sort(values), draws[name]
+        # Either may have been rounded more coarsely than the other.
+        half = _half_steps(own) if rounding_unit(own) >= rounding_unit(values) else _half_steps_like(values, own)
+        chances = _chances_in_a_sample(ordered, own, half * (2 * np.max(half) < _COARSEST * values.std()), rng)
+        reference = _chances_in_a_sample(ordered, values[:: max(len(values) // _REFERENCE, 1)], 0, rng)
+        moments = float(values.mean()), float(values.std())
+        yield _Claim(name, argument("more_draws"), len(priors), own, chances, together, moments, reference)
+
+
+def _unevenness(claim: _Claim) -> float:
+    """Kolmogorov and Smirnov's statistic."""
+    size = len(claim.chances)
+    return float(np.sqrt(claim.worth) * np.abs(np.sort(claim.chances) - (np.arange(size) + 0.5) / size).max())
+
+
+def _least_chance(claim: _Claim) -> float:
+    """The lowest p-value of the tests of one parameter."""
+    scores, worth = special.ndtri(claim.chances), claim.worth
+    of_centre = 2 * special.ndtr(-abs(scores.mean()) * np.sqrt(worth))
+    squares = worth * np.mean(scores**2)
+    of_spread = 2 * min(special.chdtr(worth, squares), special.chdtrc(worth, squares))
+    of_range = 2 * len(scores) * special.ndtr(-np.abs(scores).max())
+    return float(min(of_centre, of_spread, special.kolmogorov(_unevenness(claim)), of_range))
+
+
+def _mismatch(claim: _Claim) -> str:
+    (mean, spread), own = claim.moments, claim.values
+    hint = ""
+    if own.std() > 0 and abs(own.var() / spread - 1) < 0.3 and abs(own.std() / spread - 1) > 0.1:
+        hint = " Was a variance given for a standard deviation?"
+    return (
+        f"The draws of {quoted(claim.name)} have mean {number(own.mean())} and standard deviation {number(own.std())}, "
+        f"and run from {number(own.min())} to {number(own.max())}. They do not come from {claim.text}, which has mean "
+        f"{number(mean)} and standard deviation {number(spread)}.{hint}"
+    )
+
+
+def _check_each(claims: Sequence[_Claim]) -> None:
+    level = FALSE_MISMATCH / (_TESTS_OF_EACH * len(claims))
+    if wrong := sorted((c for c in claims if _least_chance(c) < level), key=_least_chance):
+        others = f" The same goes for {listing(claim.name for claim in wrong[1:])}." if len(wrong) > 1 else ""
+        raise InputError(f"{_mismatch(wrong[0])}{others} Give what the model drew from, or leave such parameters out.")
+
+
+def _check_not_capped(name: str, prior: Prior, values: Floats) -> None:
+    distinct, counts = np.unique(values, return_counts=True)
+    end = 0 if counts[0] > counts[-1] else -1
+    if counts[end] >= _PILE and len(distinct) > _OTHERWISE_DISTINCT * (len(values) - counts[end]):
+        chances = prior.present[name].distribution.cdf(distinct[end] + _half_steps(distinct[[end]]) * [-1, 1])
+        if special.pdtrc(counts[end] - 1, len(values) * np.ptp(chances)) < _FALSE_CAP:
+            raise InputError(
+                f"{counts[end]:,} draws of {quoted(name)} are exactly {number(distinct[end])}, so the model seems to "
+                f"cap it, which its prior, {prior.text}, does not. Leave it out, or give {argument('more_draws')}."
+            )
+
+
+def _correlations(scores: Floats) -> Floats:
+    return np.atleast_2d(np.corrcoef(scores)).clip(-_MOST_CORRELATION, _MOST_CORRELATION)
+
+
+def _expected(claims: Sequence[_Claim]) -> tuple[Floats, Floats]:
+    """Each pair's correlation under the priors, and the variance of its estimate on Fisher's scale."""
+    worth = np.array([claim.worth for claim in claims])
+    expected, variance = np.eye(len(claims)), 1 / np.maximum(np.minimum.outer(worth, worth) - 3, 1)
+    for block in {claim.block for claim in claims if claim.reference is not None}:
+        members = [at for at, claim in enumerate(claims) if claim.block == block]
+        scores = special.ndtri(np.array([claims[at].reference for at in members]))
+        rho, squares, size = _correlations(scores), scores**2, scores.shape[1]
+        # The variance of the correlation's influence function, which normal theory would put at (1 - rho^2)^2.
+        both, cubed, fourth = squares @ squares.T / size, (squares * scores) @ scores.T / size, np.mean(squares**2, 1)
+        influence = both - rho * (cubed + cubed.T) + rho**2 * (np.add.outer(fourth, fourth) + 2 * both) / 4
+        pairs = np.ix_(members, members)
+        expected[pairs] = rho
+        variance[pairs] = (variance[pairs] + 1 / size) * np.maximum(influence / (1 - rho**2) ** 2, 1)
+    return expected.clip(-_MOST_CORRELATION, _MOST_CORRELATION), variance
+
+
+def _check_together(claims: Sequence[_Claim]) -> None:
+    count, chances = len(claims), np.array([claim.chances for claim in claims])
+    if count < 2:
+        return
+    # How far out a draw lies, on either side, shows dependence that is not a trend: a U shape, or a shared spread.
+    extremeness = special.ndtri((2 * np.abs(chances - 0.5)).clip(_TINY, 1 - _TINY))
+    found = _correlations(np.vstack([special.ndtri(chances), extremeness]))
+    expected, variance = _expected(claims)
+    blocks = np.array([claim.block for claim in claims])
+    gaps = np.abs(np.arctanh(found)) * np.tile((blocks[:, None] != blocks) / np.sqrt(variance), (2, 2))
+    gaps[:count, :count] = np.abs(np.arctanh(found[:count, :count]) - np.arctanh(expected)) / np.sqrt(variance)
+    tests = 2 * count * (count - 1)
+    if 2 * special.ndtr(-gaps.max()) * tests >= FALSE_DEPENDENCE:
+        return
+    is_a_trend = 2 * special.ndtr(-gaps[:count, :count].max()) * tests < FALSE_DEPENDENCE
+    worst = gaps[:count, :count] if is_a_trend else gaps
+    first, second = (int(at) % count for at in np.unravel_index(worst.argmax(), worst.shape))
+    how = f"have a correlation of {found[first, second]:.2f}" if is_a_trend else "are related, but not linearly"
+    claimed = f"it is {expected[first, second]:.2f}" if blocks[first] == blocks[second] else "they are independent"
+    raise InputError(
+        f"The draws of {quoted(claims[first].name)} and {quoted(claims[second].name)} {how}, but by their priors "
+        f"{claimed}. Give the joint distribution that the model drew from, as one prior or as {argument('more_draws')}."
+        " If one is computed from the other, leave it out, and it will follow."
+    )
+
+
+def _seem_fitted(claims: Sequence[_Claim]) -> list[str]:
+    def is_too_close(claim: _Claim) -> bool:
+        (mean, spread), root = claim.moments, np.sqrt(len(claim.values))
+        centred = abs(claim.values.mean() - mean) * root < _FITTED_MEAN * spread
+        as_wide = abs(claim.values.std() - spread) * root * np.sqrt(2) < _FITTED_SPREAD * spread
+        return bool(centred and as_wide and _unevenness(claim) > _EVEN)
+
+    close = [claim.name for claim in claims if is_too_close(claim)]
+    return close if close and special.bdtrc(len(close) - 1, len(claims), _CHANCE_OF_BOTH) < _FALSE_FITTED else []
+
+
+def check_agreement(
+    priors: Sequence[Prior], more: MoreDraws | None, draws: Mapping[str, Floats], worth: float
+) -> list[str]:
+    """Refuse priors that the draws, which are `worth` so many independent ones, contradict. Returns any doubts."""
+    claims = list(_claims(priors, more, draws, worth))
+    _check_each(claims)
+    for prior in priors:
+        for name in prior.present:
+            _check_not_capped(name, prior, draws[name])
+    _check_together(claims)
+    if not (fitted := _seem_fitted(claims)):
+        return []
+    return [
+        f"The priors of {listing(fitted)} match these draws more closely than chance allows, as if fitted to them. "
+        "Such priors add nothing, and make intervals too narrow. Give those that the model drew from."
+    ]

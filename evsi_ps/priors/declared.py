@@ -1,0 +1,138 @@
+"""All that the analyst declared about the parameters, checked against the PSA."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from ..checks import as_list
+from ..dependence.groups import Dependence
+from ..errors import InputError
+from ..io.content import Content
+from ..io.provenance import SourceFile
+from ..layout.columns import Column
+from ..layout.lookup import find
+from ..phrasing import argument, listing, printable, quoted
+from .agreement import check_agreement
+from .distributions import Prior, from_scipy
+from .more_draws import MoreDraws, read_more_draws
+from .settling import Settled, settle
+from .sheet import row_of_text, rows_of_file, rows_of_frame
+
+FEWEST_RUNS = 50  # with fewer, neither the tests of the priors nor the interval can be trusted
+_MOST_SHOWN = 3  # rows whose convention is unsettled
+
+
+@dataclass(frozen=True)
+class Declared:
+    priors: list[Prior]
+    more: MoreDraws | None
+    table: pd.DataFrame  # those priors that were written down, in a form that can be read in only one way
+
+    @property
+    def names(self) -> list[str]:
+        return [name for prior in self.priors for name in prior.present] + list(self.more.values if self.more else ())
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """With what the PSA's account should say."""
+
+    declared: Declared
+    lines: list[tuple[str, str]]
+    files: list[SourceFile]
+
+
+def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> Settled:
+    rows, priors = [], []
+    for key, value in given.items():
+        names = [column.name for column in find(parameters, as_list(key), "priors")]
+        if not isinstance(value, str):
+            priors.append(from_scipy(names, value))
+        elif len(names) == 1 and "(" in value:
+            rows.append(row_of_text(names[0], value))
+        else:
+            raise InputError(
+                f"{argument('priors')}, {listing(names)}: text must be one parameter's distribution with its values, "
+                f"such as 'beta(15, 85)', but is {quoted(value)}."
+            )
+    settled = settle(rows, parameters)
+    settled.priors += priors
+    return settled
+
+
+def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, list[SourceFile]]:
+    if isinstance(given, Mapping):
+        return _from_a_mapping(given, parameters), []
+    if isinstance(given, pd.DataFrame):
+        return settle(rows_of_frame(given), parameters), []
+    if not all(isinstance(path, str | PathLike) for path in as_list(given)):
+        raise InputError(
+            f"{argument('priors')} must be a table, a file, or a distribution for each name; but is a "
+            f"{type(given).__name__}."
+        )
+    contents = [Content.of(path) for path in as_list(given)]
+    rows = [row for content in contents for row in rows_of_file(content)]
+    return settle(rows, parameters), [content.record for content in contents]
+
+
+def _checked_columns(declared: Declared, parameters: Sequence[Column]) -> list[Column]:
+    if repeated := [name for name, count in Counter(declared.names).items() if count > 1]:
+        raise InputError(
+            f"{listing(repeated)}: a parameter may be declared only once, in {argument('priors')} or in "
+            f"{argument('more_draws')}."
+        )
+    columns = find(parameters, declared.names, "priors")
+    for column in columns:
+        column.numbers()
+        if column.categories and any(column.name in prior.present for prior in declared.priors):
+            raise InputError(f"{argument('priors')}: column {column.title} holds categories. Leave it out.")
+    return columns
+
+
+def _lines(declared: Declared, settled: Settled, parameters: Sequence[Column]) -> list[tuple[str, str]]:
+    lines = []
+    if declared.priors:
+        lines.append(("Priors", "; ".join(f"{', '.join(prior.present)} ~ {prior.text}" for prior in declared.priors)))
+    lines += [("Convention", f"Read {how}: {', '.join(names)}") for how, names in settled.conventions.items()]
+    if more := declared.more:
+        unused = f"; not used, since the PSA lacks them: {', '.join(more.unused)}" if more.unused else ""
+        lines.append(("More draws", f"{len(more):,} of {', '.join(more.values)}{unused}"))
+    if rest := [column.name for column in parameters if column.name not in set(declared.names)]:
+        lines.append(("No prior", f"{', '.join(rest)} (these follow the others, as they do in the runs)"))
+    if settled.absent:
+        text = f"The PSA has no parameter {listing(settled.absent)}, so those priors were not used. Mend the names"
+        lines.append(("Warning", f"{text}, export those columns too, or take the rows out."))
+    if settled.unsettled:
+        rest_of_them = f"; and {more_rows} more" if (more_rows := len(settled.unsettled[_MOST_SHOWN:])) else ""
+        text = f"The draws cannot settle what some priors mean: {'; '.join(settled.unsettled[:_MOST_SHOWN])}"
+        lines.append(("Warning", f"{text}{rest_of_them}. Give these distributions' own parameters."))
+    return lines
+
+
+def declare(priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence) -> Declaration:
+    subject = argument("more_draws" if priors is None else "priors")
+    if not parameters:
+        raise InputError(f"{subject} cannot be used, since this PSA has no parameters. Load their draws too.")
+    if dependence.draws < FEWEST_RUNS:
+        raise InputError(f"{subject} needs at least {FEWEST_RUNS} runs of the model, but there are {dependence.draws}.")
+    settled, files = (Settled(), []) if priors is None else _read_priors(priors, parameters)
+    if priors is not None and not settled.priors:
+        strangers = f" It names {listing(settled.absent)}." if settled.absent else ""
+        raise InputError(
+            f"{subject} gives no distribution, with its values, for any of the PSA's parameters, which are "
+            f"{listing(column.name for column in parameters)}.{strangers}"
+        )
+    more, more_files = (None, []) if more_draws is None else read_more_draws(more_draws, parameters)
+    places = {column.name: at for at, column in enumerate(parameters)}
+    in_order = sorted(settled.priors, key=lambda prior: min(places[name] for name in prior.present))
+    declared = Declared(in_order, more, pd.DataFrame(settled.table))
+    draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
+    doubts = check_agreement(declared.priors, more, draws, dependence.worth(draws))
+    lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]
+    return Declaration(declared, [(label, printable(text)) for label, text in lines], files + more_files)
