@@ -11,6 +11,7 @@ from .measures.estimate import Estimate
 from .measures.information import eig
 from .measures.nested import nested_expectation
 from .measures.prior_size import prior_sample_size
+from .measures.template import priors_template
 from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
 from .psa.psa import PSA
@@ -45,6 +46,7 @@ __all__ = [
     "nested_monte_carlo",
     "population_value",
     "prior_sample_size",
+    "priors_template",
     "problems",
     "read_psa",
     "read_psa_files",

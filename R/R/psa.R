@@ -8,8 +8,11 @@ new_psa <- function(psa, k = NULL) {
 # The core declares the options, and refuses any other name. A named vector crosses as a list, to keep its names.
 named_options <- function(fun, options) {
   do.call(refuse_dots, c(list(fun), options[!nzchar(names(options) %||% character(length(options)))]))
-  by_name <- names(options) %in% c("select", "sheet", "object")
+  by_name <- names(options) %in% c("select", "sheet", "object", "priors") & !vapply(options, is.data.frame, TRUE)
   options[by_name] <- lapply(options[by_name], function(value) if (is.null(names(value))) value else as.list(value))
+  more <- options[["more_draws"]]
+  if (is.function(more)) options$more_draws <- function(n) factors_as_numbers(as_table(more(n), "more_draws(n)"))
+  if (!is.null(dim(more))) options$more_draws <- factors_as_numbers(as_table(more, "more_draws"))
   options
 }
 
@@ -38,6 +41,10 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 #'   * `transposed`: whether each draw is a column rather than a row.
 #'   * `drop_incomplete`: leave out, and count, draws with a missing value.
 #'   * `currency`: a symbol or code for plots and reports.
+#'   * `priors`: the distributions that the parameters were drawn from, which make every estimate far more precise. A
+#'     data frame or file as [priors_template()] gives, or text by name, as in `c(p = "beta(15, 85)")`.
+#'   * `more_draws`: for the same purpose, many further draws of parameters without outcomes: a data frame, a file, or
+#'     a function of `n` like voi's `par_fn`. Use it for correlated parameters and MCMC posteriors.
 #'   * For files: `sheet`, `object` (in R data), `encoding`, `separator`, `decimal`, and `draw_lines` (the first and
 #'     last line of draws).
 #' @param costs,effects,net_benefit,parameters The file for each role.
@@ -87,7 +94,7 @@ as_psa <- function(x, inputs = NULL, ..., k = NULL) {
     list(costs = as_table(x$costs, "x$costs"), effects = as_table(x$qalys, "x$qalys"))
   }
   if (is.null(frames)) {
-    do.call(refuse_dots, c(list("as_psa"), options[names(options) != "keep"]))
+    do.call(refuse_dots, c(list("as_psa"), options[!names(options) %in% c("keep", "priors", "more_draws")]))
     arguments <- psa_arguments(describe_psa(x, inputs), k)
     return(load_psa("validate", c(arguments["psa"], options), arguments$wtp))
   }
@@ -98,6 +105,32 @@ as_psa <- function(x, inputs = NULL, ..., k = NULL) {
 #' @rdname read_psa
 #' @export
 example_psa <- function(draws = 10000, seed = 1) load_psa("example", list(draws = draws, rng = seed), 75000)
+
+#' A table of priors to fill in
+#'
+#' Lists the parameters, most influential first, with the likely family of each. Fill in the numbers that the model drew
+#' from, and give the table as `priors` to [as_psa()] or [read_psa()]. Rows left empty follow the others. Do not fit the
+#' numbers to the PSA's own draws: that adds nothing, and makes the intervals too narrow.
+#'
+#' @inheritParams evppi
+#' @param k One willingness to pay, at which to judge influence. Without it, costs and effects count equally.
+#' @return A data frame with `name` and `distribution`; empty columns for `alpha` and `beta`, or for a `mean` with an
+#'   `se` or with `lower` and `upper`; and each parameter's `influence`, as a share of the variance.
+#' @examplesIf evsips_status()$ready
+#' set.seed(1)
+#' inputs <- data.frame(p = rbeta(500, 15, 85), cost = rgamma(500, 16, 0.008))
+#' outputs <- cbind(nb_old = 0, nb_new = 20000 * inputs$p - inputs$cost - 900)
+#' priors <- priors_template(outputs, inputs)
+#' priors[priors$name == "p", c("alpha", "beta")] <- c(15, 85)
+#' priors[priors$name == "cost", c("distribution", "mean", "se")] <- list("gamma", 2000, 500)
+#' priors$distribution[priors$name == "p"] <- "beta"
+#' evpi(as_psa(outputs, inputs, priors = priors))
+#' @export
+priors_template <- function(outputs, inputs = NULL, k = NULL) {
+  arguments <- psa_arguments(describe_psa(outputs, inputs), k)
+  if (is.null(k) && length(arguments$wtp) > 1) arguments$wtp <- NULL
+  call_core("priors_template", arguments)
+}
 
 #' @export
 print.evsips_psa <- function(x, ...) {

@@ -19,6 +19,7 @@ from ..measures.information import eig
 from ..measures.nested import nested_expectation
 from ..measures.prior_size import prior_sample_size
 from ..measures.simulated import named_designs
+from ..measures.template import priors_template
 from ..measures.voi import evpi, evppi, evsi
 from ..phrasing import argument
 from ..problems.medical import example
@@ -27,7 +28,7 @@ from ..smoothing.bound import mse_bound
 from ..studies.base import Plan
 from ..studies.design import design_of
 from .designs import study_of
-from .objects import Spec, psa_of, psa_spec, recognised_psa
+from .objects import Spec, psa_of, psa_spec, recognised_psa, with_priors
 from .results import estimate_of, result_spec
 
 
@@ -72,7 +73,8 @@ CALLS: dict[str, Callable[..., Any]] = {
     "read_psa": lambda paths, **options: psa_spec(read_psa(*as_list(paths), **options)),
     "read_psa_files": lambda **options: psa_spec(read_psa_files(**options)),
     "recognise": lambda frames, **options: psa_spec(recognised_psa(frames, options)),
-    "validate": lambda psa, keep=None: psa_spec(psa_of(psa, keep=keep)),
+    "validate": lambda psa, keep=None, **declared: psa_spec(psa_of(with_priors(psa, declared), keep=keep)),
     "summary": lambda psa, wtp=None: psa_of(psa).summary(wtp),
+    "priors_template": lambda psa, wtp=None: priors_template(psa_of(psa), wtp=wtp),
     "example": lambda **options: psa_spec(example(**options)),
 }

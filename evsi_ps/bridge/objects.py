@@ -1,5 +1,7 @@
 """A PSA as the plain data that R keeps, and back."""
 
+import hashlib
+import pickle
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -20,9 +22,14 @@ from ..layout.shape.ids import is_id
 from ..layout.words import WEAK_WORDS, names_id
 from ..options import ROLES, Columns, Options, Role
 from ..phrasing import argument
+from ..priors.declared import LABELS
 from ..psa.psa import PSA, draws_of, psa_from
 
 Spec = dict[str, Any]
+
+_DECLARED = ("priors", "more_draws")
+_MOST_KEPT = 2
+_with_priors: dict[bytes, PSA] = {}  # the latest last
 
 
 def recognised_psa(frames: Mapping[str, pd.DataFrame], options: Spec) -> PSA:
@@ -85,20 +92,52 @@ def _read_before(inputs: list[Input], options: Options, spec: Spec) -> PSA:
     ]
     psa = psa_from(replace(unaudited_layout(inputs, options), doubts=()), options, files)
     draws = draws_of(psa)
-    draws.account = replace(draws.account, lines=list(spec["account"].itertuples(index=False, name=None)))
+    lines = list(spec["account"].itertuples(index=False, name=None))
+    if draws.declared and not any(label in LABELS for label, _ in lines):  # the priors are new
+        lines += [(label, text) for label, text in draws.account.lines if label in (*LABELS, "Warning")]
+    draws.account = replace(draws.account, lines=lines)
     return psa
 
 
-def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:
+def with_priors(spec: Spec, declared: Spec) -> Spec:
+    """New `priors` or `more_draws` take the place of all that was declared before."""
+    if not declared:
+        return spec
+    rest = {name: value for name, value in spec.items() if name not in _DECLARED}
+    if "account" in rest:
+        labels, texts = rest["account"]["label"], rest["account"]["text"]
+        are_about_priors = labels.isin(LABELS) | (labels.eq("Warning") & texts.str.contains("priors"))
+        rest["account"] = rest["account"][~are_about_priors]
+    return rest | declared
+
+
+def _built(spec: Spec, keep: Columns | None) -> PSA:
+    declared: Spec = {name: spec.get(name) for name in _DECLARED}
     if "table" in spec:
         found = _net_benefit_or_export(spec["table"])
         spec = found | ({} if spec.get("parameters") is None else {"parameters": spec["parameters"]})
     tables = _tables(spec)
     inputs = [Input(Table(frame), role, all_draws=True) for role, frame in tables.items()]
-    options = Options(**_as_given(tables, spec), keep=keep)
+    options = Options(**_as_given(tables, spec), **declared, keep=keep)
     if "account" in spec:
         return _read_before(inputs, options, spec)
     return psa_from(find_layout(inputs, options), options)
+
+
+def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:
+    """R sends the whole PSA with every call. One that has priors is kept, so that its emulator is fitted only once."""
+    if keep is not None or "account" not in spec or not _are_tables([spec[name] for name in _DECLARED if name in spec]):
+        return _built(spec, keep)
+    key = hashlib.sha256(pickle.dumps(spec)).digest()
+    _with_priors[key] = _with_priors.pop(key) if key in _with_priors else _built(spec, keep)
+    if len(_with_priors) > _MOST_KEPT:
+        del _with_priors[next(iter(_with_priors))]
+    return _with_priors[key]
+
+
+def _are_tables(declared: list[Any]) -> bool:
+    """A file's name or a function may stand for other numbers next time."""
+    return bool(declared) and all(isinstance(item, pd.DataFrame) for item in declared)
 
 
 def psa_spec(psa: PSA) -> Spec:
@@ -106,10 +145,19 @@ def psa_spec(psa: PSA) -> Spec:
     roles = ("c", "e") if draws.has_costs else ("nb",)
     outcomes = {role: values.T for role, values in zip(roles, draws.outcomes, strict=True)}
     files = [(file.name, str(file.path), *map(str, file.stamp)) for file in draws.account.files]
-    return outcomes | {
-        "strategies": psa.strategies,
-        "parameters": psa.parameters,
-        "currency": psa.currency,
-        "account": pd.DataFrame(draws.account.lines, columns=["label", "text"]),
-        "files": pd.DataFrame(files, columns=["name", "path", "size", "time"]),
-    }
+    declared: Spec = {}
+    if draws.declared and draws.declared.priors:
+        declared["priors"] = draws.declared.table
+    if draws.declared and draws.declared.more:
+        declared["more_draws"] = pd.DataFrame(draws.declared.more.values)
+    return (
+        outcomes
+        | declared
+        | {
+            "strategies": psa.strategies,
+            "parameters": psa.parameters,
+            "currency": psa.currency,
+            "account": pd.DataFrame(draws.account.lines, columns=["label", "text"]),
+            "files": pd.DataFrame(files, columns=["name", "path", "size", "time"]),
+        }
+    )

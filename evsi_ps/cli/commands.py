@@ -14,6 +14,7 @@ from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
 from ..measures import comparison, prior_size, voi
 from ..measures.estimate import Estimate
+from ..measures.template import priors_template
 from ..parallel import process_pool
 from ..problems import convergence
 from ..problems.medical import example_frame
@@ -78,6 +79,17 @@ def summary(wtp: Wtp = None, *, out: Output, source: Source) -> None:
     table = psa.summary(None if grid is None else draws_of(psa).one_wtp(grid))
     description = draws_of(psa).description()
     out.write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
+
+
+@app.command()
+@with_groups
+def priors(wtp: Wtp = None, *, out: Output, source: Source) -> None:
+    """Write the table of priors to fill in, for --priors. The most influential parameter comes first."""
+    psa, grid = source.load(), numbers(wtp, "wtp")
+    table = priors_template(psa, wtp=None if grid is None else draws_of(psa).one_wtp(grid))
+    advice = "Fill in what the model drew from, not what fits these draws. Rows left empty follow the others."
+    shown = table.dropna(axis=1, how="all")
+    out.write(table, f"{table_text(shown, whole=True)}\n\nTo fill it in, save it with -o priors.csv.", advice)
 
 
 def _scaled(result: Estimate, people: dict[str, Any]) -> Estimate:

@@ -167,6 +167,8 @@ class EmulatedDecision:
         size = (y.shape[1] - self._further) // (1 + self._twins_differ)
         runs = slice(self._further, self._further + size)
         fit, expected = self._rule(method, list(summaries), y)
+        offset = self._missed.mean(axis=2, keepdims=True)
+        expected = expected + offset.reshape(-1, 1)
 
         further, in_runs, twins = (
             expected[:, rows].reshape(shape) for rows in (slice(runs.start), runs, slice(-size, None))
@@ -174,7 +176,7 @@ class EmulatedDecision:
 
         # The real runs have the last word on the rule too: it is mended by any trend in what the emulation leaves.
         is_sure = self.emulation.unsure.isdisjoint(self.valued)
-        left = _cycled(self._missed, size) if is_sure else _cycled(self.increments, size) - in_runs
+        left = _cycled(self._missed - offset, size) if is_sure else _cycled(self.increments, size) - in_runs
         centred = (left - left.mean(axis=2, keepdims=True)).reshape(-1, size)
         trend = adaptive(centred, y[:, runs], self._groups(size).clusters)
         mended = in_runs + trend.fitted.reshape(shape)

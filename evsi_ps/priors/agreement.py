@@ -51,9 +51,8 @@ def _half_steps(values: Floats) -> Floats:
     return np.minimum(last_digit(values), rounding_unit(values)) / 2
 
 
-def _half_steps_like(rounded: Floats, values: Floats) -> Floats:
-    """The half steps that `values` would have, if written as the nearest of `rounded` are."""
-    ordered = np.sort(rounded)
+def _half_steps_like(ordered: Floats, values: Floats) -> Floats:
+    """The half steps that `values` would have, if written as the nearest of `ordered` are."""
     return _half_steps(ordered[ordered.searchsorted(values).clip(0, len(ordered) - 1)])
 
 
@@ -90,7 +89,7 @@ def _claims(
     for name, values in more.values.items():
         ordered, own = np.sort(values), draws[name]
         # Either may have been rounded more coarsely than the other.
-        half = _half_steps(own) if rounding_unit(own) >= rounding_unit(values) else _half_steps_like(values, own)
+        half = _half_steps(own) if rounding_unit(own) >= rounding_unit(values) else _half_steps_like(ordered, own)
         chances = _chances_in_a_sample(ordered, own, half * (2 * np.max(half) < _COARSEST * values.std()), rng)
         reference = _chances_in_a_sample(ordered, values[:: max(len(values) // _REFERENCE, 1)], 0, rng)
         moments = float(values.mean()), float(values.std())
@@ -136,7 +135,7 @@ def _check_not_capped(name: str, prior: Prior, values: Floats) -> None:
     distinct, counts = np.unique(values, return_counts=True)
     end = 0 if counts[0] > counts[-1] else -1
     if counts[end] >= _PILE and len(distinct) > _OTHERWISE_DISTINCT * (len(values) - counts[end]):
-        chances = prior.present[name].distribution.cdf(distinct[end] + _half_steps(distinct[[end]]) * [-1, 1])
+        chances = prior.present[name].distribution.cdf(distinct[end] + _half_steps(distinct)[end] * np.array([-1, 1]))
         if special.pdtrc(counts[end] - 1, len(values) * np.ptp(chances)) < _FALSE_CAP:
             raise InputError(
                 f"{counts[end]:,} draws of {quoted(name)} are exactly {number(distinct[end])}, so the model seems to "

@@ -25,6 +25,7 @@ from .settling import Settled, settle
 from .sheet import row_of_text, rows_of_file, rows_of_frame
 
 FEWEST_RUNS = 50  # with fewer, neither the tests of the priors nor the interval can be trusted
+LABELS = ("Priors", "Convention", "More draws", "No prior")  # of its lines in the account, besides warnings
 _MOST_SHOWN = 3  # rows whose convention is unsettled
 
 
@@ -37,6 +38,16 @@ class Declared:
     @property
     def names(self) -> list[str]:
         return [name for prior in self.priors for name in prior.present] + list(self.more.values if self.more else ())
+
+    def assumptions(self, parameters: int) -> list[str]:
+        """For a PSA that has so many parameters in all."""
+        found = [
+            "The priors are those that the model drew from. The runs agree with them, but could not show a mismatch "
+            "as small as their own sampling error."
+        ]
+        if len(self.names) < parameters:
+            found.append("Parameters without a prior depend on the others as they do in the runs.")
+        return found
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def _shuffled(keys: Floats, copies: Ints | None, rng: np.random.Generator) -> In
     return order[np.argsort(rng.permutation(copies.max() + 1)[copies[order]], kind="stable")]
 
 
-def _varying(parameters: Mapping[str, Floats]) -> list[str]:
+def varying(parameters: Mapping[str, Floats]) -> list[str]:
     return [
         name for name, values in parameters.items() if np.isfinite(values).all() and values.std() > 0 < np.ptp(values)
     ]
@@ -85,7 +85,7 @@ class _Emulating:
     """The steps. Here the runs are in their shuffled order, and a fold is a stretch of them."""
 
     def __init__(self, declared: Declared, parameters: dict[str, Floats], responses: Floats) -> None:
-        self.inputs, size = _varying(parameters), responses.shape[1]
+        self.inputs, size = varying(parameters), responses.shape[1]
         self.leaders = [name for name in self.inputs if name in set(declared.names)]
         if not self.leaders:
             raise InputError("None of the parameters that have a prior varies in this PSA. Leave the priors out.")

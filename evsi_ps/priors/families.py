@@ -133,7 +133,10 @@ def _with_interval(family: str, lower: Any, upper: Any) -> tuple[Any, ...]:
 
 def _from_own_parameters(family: str, row: Values) -> Options:
     first, second, third = (_first(row, key) for key in ("first", "second", "third"))
-    yield tuple(_first(row, key) for key in OWN[family]), ""
+    named = tuple(_first(row, key) for key in OWN[family])
+    if np.isfinite(named).all():
+        yield named, ""
+        return
     if family == "beta":
         yield (first, second), "alpha and beta"
         yield (_first(row, "events", "first"), _first(row, "n", "second") - _first(row, "events", "first")), "r of n"

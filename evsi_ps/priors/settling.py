@@ -53,7 +53,7 @@ def _family(row: Row) -> str | None:
     return family if row.values else None
 
 
-def _log_likelihood(reading: Reading, values: Floats) -> float:
+def log_likelihood(reading: Reading, values: Floats) -> float:
     with np.errstate(all="ignore"):
         densities = reading.distribution().logpdf(values) + np.log(values.std() or 1)
     return float(np.nan_to_num(densities, nan=-np.inf).clip(_LEAST_LOG_DENSITY, -_LEAST_LOG_DENSITY).sum())
@@ -73,12 +73,13 @@ def _settle(row: Row, family: str, column: Column, settled: Settled) -> None:
         )
     taken = options[0]
     if len({option.own for option in options}) > 1:
-        scores = np.array([_log_likelihood(option, column.numbers()) for option in options])
+        scores = np.array([log_likelihood(option, column.numbers()) for option in options])
         at = int(np.argmax(scores >= scores.max() - _OVERTURNS))
         taken, rivals = options[at], [options[k] for k in np.flatnonzero(scores > scores[at] - _RULES_OUT) if k != at]
-        settled.conventions.setdefault(f"{family} as {taken.convention}", []).append(column.name)
         if rival := next((other for other in rivals if _differ(taken, other)), None):
             settled.unsettled.append(f"{quoted(column.name)} was taken as {taken.text}, but may be {rival.text}")
+    if taken.convention:
+        settled.conventions.setdefault(f"{family} as {taken.convention}", []).append(column.name)
     marginal = Marginal(taken.distribution())
     if not marginal.is_usable:
         raise InputError(f"{row.place}: {taken.text} is too extreme to draw from. Check the numbers.")

@@ -16,6 +16,7 @@ from ..design.population import Population
 from ..design.sampling_benefit import ENBS, appraisal_of, enbs
 from ..design.terms import Terms
 from ..errors import EvsiWarning, InputError
+from ..measures.decision import decision_of
 from ..measures.estimate import Estimate, axis_of, size_text
 from ..measures.voi import evpi, evppi, evsi
 from ..phrasing import argument, chance, money
@@ -94,9 +95,18 @@ class Findings:
             text += f", or {self.money(row[measure] * self.people.people)} for everyone who could benefit"
         return text
 
+    def _sharpest_means(self) -> pd.DataFrame:
+        """With priors, net benefit is over the first strategy's, and known more closely than the runs' means show."""
+        draws, grid = draws_of(self.psa), np.array([self.wtp or 0.0])
+        if draws.declared is None:
+            return self.strategies
+        gains = decision_of(draws, grid).strategy_means(draws.strategies).net_benefit(grid)[0]
+        by_name = dict(zip(draws.strategies, gains, strict=True))
+        return self.strategies.assign(net_benefit=self.strategies["strategy"].map(by_name))
+
     def answers(self) -> Iterator[tuple[str, str]]:
         """Questions, and their answers."""
-        ranked = self.strategies.sort_values("net_benefit", ascending=False, kind="stable")
+        ranked = self._sharpest_means().sort_values("net_benefit", ascending=False, kind="stable")
         best, second = ranked.iloc[0], ranked.iloc[1]
         threshold = (
             "" if self.wtp is None else f"At a willingness to pay of {money(self.wtp, self.psa.currency, None)}, "
@@ -135,6 +145,9 @@ class Findings:
                 "The summaries are all that the study would observe, and were simulated from each draw's parameters."
             )
             by_design = {"": [of_summaries, *by_design.get("", ())]}
+        if declared := draws_of(self.psa).declared:
+            of_priors = declared.assumptions(len(draws_of(self.psa).parameters))
+            by_design = {name: [*own, *of_priors] for name, own in (by_design or {"": []}).items()}
         lists = list(by_design.values())
         shared = [text for text in lists[0] if all(text in own for own in lists)] if lists else []
         apart = {name: [text for text in own if text not in shared] for name, own in by_design.items() if name}

@@ -92,7 +92,8 @@ def _today(found: Findings, unit: str) -> _Section:
         ]
         columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
     columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
-    section = _Section("Today's decision", [], [_Table(f"Means{unit}.", columns)])
+    of_what = " of the runs alone" if draws_of(psa).declared else ""
+    section = _Section("Today's decision", [], [_Table(f"Means{of_what}{unit}.", columns)])
     if found.perfect_curve:
         grid = found.perfect_curve.table["wtp"]
         section.items.append(
@@ -212,11 +213,17 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     if fitted:
         how = _METHODS.get(str(fitted.method), f"the function {fitted.method}")
         text += f"Expected net benefit given the new information was estimated by {how}. "
+    if has_priors := draws_of(found.psa).declared is not None:
+        text += (
+            "The priors were used: each value was computed on many further draws of the parameters, with outcomes from "
+            "an emulator, and corrected by the emulator's errors on runs that it had not seen. "
+        )
     if found.study and found.study.seed is not None:
         sets = counted(found.study.repeats or 1, "data set")
         text += f"The study was simulated with {sets} for each draw and seed {found.study.seed}. "
     else:
-        text += "No random numbers were used, so there is no seed. "
+        text += "The same draws always give the same result" if has_priors else "No random numbers were used"
+        text += ", so there is no seed. "
     text += f"The population is {found.people}: {found.people.people:,.0f} people. " if found.people else ""
     if found.net and "people" in found.net.table:
         text += f"Once the best study's own time is counted, {found.net.people:,.0f} of them benefit. "

@@ -1,0 +1,37 @@
+normal_runs <- function(draws = 500) {
+  set.seed(1)
+  inputs <- data.frame(a = rnorm(draws), b = rnorm(draws))
+  list(inputs = inputs, outputs = cbind(0, 0.3 + inputs$a + inputs$b))
+}
+normal_value <- function(sd) sd * dnorm(0.3 / sd) - 0.3 * pnorm(-0.3 / sd)
+
+test_that("priors as text or a table give the closed forms, and survive saveRDS", {
+  runs <- normal_runs()
+  psa <- as_psa(list(c = 0 * runs$outputs, e = runs$outputs, k = 1), runs$inputs,
+    priors = c(a = "normal(0, 1)", b = "normal(0, 1)")
+  )
+  expect_equal(evpi(psa)$evpi, normal_value(sqrt(2)), tolerance = 0.003)
+  expect_output(print(psa), "a ~ normal")
+  file <- tempfile()
+  saveRDS(psa, file)
+  result <- evppi(readRDS(file), pars = "a")
+  expect_equal(result$evppi, normal_value(1), tolerance = 0.005)
+  expect_gt(attr(result, "about")$equivalent_runs, 50000)
+
+  table <- priors_template(psa)
+  table[c("distribution", "mean", "se")] <- list("normal", 0, 1)
+  expect_equal(evppi(as_psa(psa, priors = table), pars = "a")$evppi, result$evppi)
+  table$se <- 2
+  expect_error(as_psa(psa, priors = table), "do not come from its prior", class = "evsips_input_error")
+})
+
+test_that("more draws may come from a function of n", {
+  runs <- normal_runs()
+  psa <- as_psa(list(c = 0 * runs$outputs, e = runs$outputs, k = 1), runs$inputs,
+    more_draws = function(n) cbind(a = rnorm(n), b = rnorm(n))
+  )
+  result <- evsi(psa, study = study_normal_mean("a", sd = 5), n = 100, seed = 1)
+  expect_equal(result$evsi, normal_value(sqrt(0.8)), tolerance = 0.04)
+  expect_lt(result$upper - result$lower, 0.02)
+  expect_output(print(psa), "100,000 of a, b")
+})
