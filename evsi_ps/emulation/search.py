@@ -23,8 +23,9 @@ _WORTH_KEEPING = 6.0  # residual variances, once later terms have entered
 # These bound the time.
 _MOST_TERMS, _MOST_FACTORS, _MOST_ROUNDS, _ROUNDS_PER_PRUNING = 200, 6, 16, 4
 _MOST_PARENTS, _MOST_OFFERED = 100, 80
+_MANY_TERMS, _LEAST_GAIN = 60, 0.3  # with so many, a round that takes less than this share of the variance is the last
 _FEW_TERMS, _MOST_LINES = 20, 60  # with so few terms, lines are parents too, for products that have no main effect
-_BREAK_PARENTS, _BREAK_PARAMETERS, _BREAKS_PER_ROUND = 6, 12, 2
+_BREAK_PARENTS, _BREAK_PARAMETERS, _BREAKS_PER_ROUND, _MOST_FALSE_SIGNS = 6, 12, 2, 6
 UNEVEN = 1.3  # about the 5% point of the quick sign of a break
 _BREAK_THRESHOLD = 2.0  # times that of other terms, since its place was searched for too
 
@@ -45,6 +46,7 @@ class _Search:
         self._breaks: dict[Factor, Break] = {}
         self._known: dict[Term, Floats] = {(): np.ones(len(runs))}
         self._known |= {(factor,): row for factor, row in zip(runs.factors, runs.shapes, strict=True)}
+        self._false_signs = 0
         self._orders: dict[int, Ints] = {}
         # The screen needs only a few digits, and is twice as quick in single precision.
         self._factors, self._shapes = list(runs.factors), runs.shapes.astype(np.float32)
@@ -106,7 +108,7 @@ class _Search:
 
     def _terms_with_breaks(self, parents: Sequence[Term], threshold: float) -> Iterator[Term]:
         active = list(dict.fromkeys(factor.parameter for term in self._strongest_first() for factor in term))
-        if not (active := active[:_BREAK_PARAMETERS]):
+        if not (active := active[:_BREAK_PARAMETERS]) or self._false_signs >= _MOST_FALSE_SIGNS:
             return
         columns = self._columns(parents)
         signs = breaks.unevenness(self._fit.residuals, columns, np.array([self._order(at) for at in active]))
@@ -117,6 +119,8 @@ class _Search:
             if fall > _BREAK_THRESHOLD * threshold * self._fit.variance:
                 factor = self._new_factor(at, found)
                 yield from (_with(parents[row], factor), (factor,))
+            else:
+                self._false_signs += 1
 
     def _grown(self) -> bool:
         parents = self._parents()
@@ -141,9 +145,12 @@ class _Search:
         ordered = coefficients[1:][np.argsort(-self._strengths)]
         return SumOfTerms(self._runs.curves, self._breaks, float(coefficients[0]), self._strongest_first(), ordered)
 
-    def run(self, enough: float) -> SumOfTerms:
+    def run(self) -> SumOfTerms:
         for done in range(1, _MOST_ROUNDS + 1):
-            if self._fit.variance <= enough or not self._grown():
+            before = self._fit.variance
+            if before <= CLOSE_ENOUGH or not self._grown():
+                break
+            if len(self._terms) > _MANY_TERMS and self._fit.variance > (1 - _LEAST_GAIN) * before:
                 break
             if done % _ROUNDS_PER_PRUNING == 0:
                 self._pruned(is_last=False)
@@ -152,4 +159,4 @@ class _Search:
 
 def sum_of_terms(runs: Runs, response: Floats) -> SumOfTerms:
     """The response is in units of about its standard deviation, or is what another fit has left of such a one."""
-    return _Search(runs, response).run(CLOSE_ENOUGH)
+    return _Search(runs, response).run()
