@@ -15,6 +15,7 @@ from .interval import Curve
 
 _FEW_DRAWS = 8
 _READINGS_DIFFER = 0.1
+_FINEST = 0.001  # of the margins that are reported
 _WORTH_SAYING = 0.01  # as a share of the estimate
 
 
@@ -174,7 +175,7 @@ def of_curves(
     if values[top] > 0:
         margin = float(curve.upper[at] - curve.lower[at]) / 2 / values[top]
         subject = "The largest estimate" if len(curves) > 1 or on_grid else "The estimate"
-        text = f"{subject} is good to ±{margin:.{int(margin < 0.1)}%}"
+        text = f"{subject} is good to ±{max(margin, _FINEST):.{int(margin < 0.1)}%}"
         if margin > 0.05:
             text += f"; about {counted(_rounded_up(draws * (margin / 0.05) ** 2), 'draw')} would give ±5%"
             text += "" if curve.worth or perfect is None else f", and giving {argument('priors')} often does as much"

@@ -86,6 +86,6 @@ def account_of(
         *_of_the_unexplained(decision, is_the_evpi),
         *_of_a_contradiction(curve, at),
         *_of_another_best(decision, strategies, at),
-        Diagnostic(f"{text}{worth}.", "priors"),
+        Diagnostic(f"{text}{worth}. That takes them to be exactly what the model drew from.", "priors"),
     ]
     return Account(explained, int(runs) if is_known else None, notes)

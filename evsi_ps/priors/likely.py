@@ -11,11 +11,19 @@ from ..arrays import Floats
 from .families import OWN, readings
 from .settling import log_likelihood
 
-# In log likelihood, what a less usual family must gain to be suggested: with few draws several fit alike.
-_UNUSUAL = {"normal": 1.0, "log-normal": 0.5, "logit-normal": 3.0, "triangular": 3.0}
+_UNUSUAL = 3.0  # in log likelihood, what a family must gain on the usual one, since several often fit alike
+_LARGEST_RATIO = 10.0  # a positive parameter with a greater mean is taken for a cost, and not a risk ratio
 _WHOLE = 0.002  # how nearly rounded shares add up to 1
 _MOST_SHARES = 30
 _FALSE_RELATION = 0.01
+
+
+def _usual_family(values: Floats) -> str:
+    if values.min() < 0:
+        return "normal"
+    if values.max() <= 1:
+        return "beta"
+    return "log-normal" if values.mean() < _LARGEST_RATIO else "gamma"
 
 
 def likely_family(values: Floats) -> str:
@@ -25,8 +33,11 @@ def likely_family(values: Floats) -> str:
     rows = {family: {"mean": mean, "se": float(values.std())} for family in OWN if family != "Dirichlet"}
     rows["uniform"] = {"min": lowest, "max": highest}
     rows["triangular"] = {"min": lowest - margin, "mode": mode, "max": highest + margin}
+    usual = _usual_family(values)
     fitted = {family: readings(family, row) for family, row in rows.items()}
-    scores = {name: log_likelihood(found[0], values) - _UNUSUAL.get(name, 0) for name, found in fitted.items() if found}
+    scores = {
+        name: log_likelihood(found[0], values) - _UNUSUAL * (name != usual) for name, found in fitted.items() if found
+    }
     return max(scores, key=scores.__getitem__)
 
 

@@ -23,6 +23,7 @@ from ..phrasing import argument, chance, money
 from ..psa.psa import PSA, draws_of
 from .decision_plots import default_grid
 
+_MORE_DIGITS = 5  # for an interval whose ends would look the same
 _MATTERS = 0.01  # of the EVPI
 
 
@@ -90,6 +91,8 @@ class Findings:
 
     def _worth(self, row: pd.Series[Any], measure: str) -> str:
         value, lower, upper = map(self.money, row[[measure, "lower", "upper"]])
+        if lower == upper and row["lower"] < row["upper"]:
+            lower, upper = (money(row[end], self.psa.currency, _MORE_DIGITS) for end in ("lower", "upper"))
         text = f"{value} per person (95% interval {lower} to {upper})"
         if self.people:
             text += f", or {self.money(row[measure] * self.people.people)} for everyone who could benefit"

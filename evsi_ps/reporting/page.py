@@ -92,8 +92,8 @@ def _today(found: Findings, unit: str) -> _Section:
         ]
         columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
     columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
-    of_what = " of the runs alone" if draws_of(psa).declared else ""
-    section = _Section("Today's decision", [], [_Table(f"Means{of_what}{unit}.", columns)])
+    of_what = ", from the runs alone" if draws_of(psa).declared else ""
+    section = _Section("Today's decision", [], [_Table(f"Means{unit}{of_what}.", columns)])
     if found.perfect_curve:
         grid = found.perfect_curve.table["wtp"]
         section.items.append(
