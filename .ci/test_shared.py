@@ -31,6 +31,12 @@ def test_the_targets_are_met(command):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
+def test_priors_meet_their_targets_on_part_of_the_board():
+    command = [SHARED / "accuracy/priors_scoreboard.py", "--repeats", "10", "tree", "rebate", "partly_declared"]
+    result = subprocess.run([sys.executable, *command], capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
 @pytest.mark.parametrize("name", ["gout", "sick_sicker"])
 def test_a_count_is_worth_no_more_than_its_parameter(name):
     psa, wtp = load(name)

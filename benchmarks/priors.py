@@ -46,11 +46,7 @@ def answers(name: str, seed: int) -> Floats:
     priors = {key: prior for key, prior in model.priors.items() if key not in left_out}
     found = []
     for given in ({}, {"priors": priors}, {"more_draws": model.parameters(100_000, rng).drop(columns=left_out)}):
-        try:
-            psa = ev.PSA(frame, net_benefit=["nb_old", "nb_new"], **given)
-        except ev.InputError:  # right priors are refused now and then
-            found.append(np.full((3, 3), np.nan))
-            continue
+        psa = ev.PSA(frame, net_benefit=["nb_old", "nb_new"], **given)
         study = ev.studies.NormalMean(model.valued, model.sd)
         results = ev.evpi(psa), ev.evppi(psa, model.valued), ev.evsi(psa, study=study, n=STUDIED, rng=seed)
         found.append([result.table.iloc[0][[result.measure, "lower", "upper"]] for result in results])
@@ -62,8 +58,8 @@ def accuracy(runs: int) -> None:
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for name, known in zip(MODELS, pool.map(truths, MODELS.values()), strict=True):
             value, lower, upper = np.moveaxis(list(pool.map(partial(answers, name), range(runs))), -1, 0)
-            error = np.sqrt(np.nanmean((value - known) ** 2, axis=0))
-            covered = np.nanmean(np.where(np.isnan(value), np.nan, (lower <= known) & (known <= upper)), axis=0)
+            error = np.sqrt(np.mean((value - known) ** 2, axis=0))
+            covered = np.mean((lower <= known) & (known <= upper), axis=0)
             for at, measure in enumerate(MEASURES):
                 ratios = error[1:, at] / error[0, at]
                 rows.append((name, measure, error[0, at] / known[at], *ratios, *covered[1:, at]))

@@ -18,9 +18,10 @@ from ..phrasing import argument, listing, number, quoted
 from .distributions import Marginal, Prior
 from .more_draws import MoreDraws
 
-# The chance of refusing right priors for their own distributions, and for their independence. Each is shared among all
-# the tests of its kind, so it does not grow with the number of parameters.
-FALSE_MISMATCH, FALSE_DEPENDENCE = 0.003, 0.002
+# The chance that right priors are doubted, and that they are refused, for their own distributions; and again for their
+# independence. Each is shared among all the tests of its kind, so it does not grow with the number of parameters. A
+# refusal leaves no way round, so it must be all but certain.
+FALSE_DOUBT, FALSE_REFUSAL = 0.002, 1e-5
 _TESTS_OF_EACH = 4  # its centre, spread, shape and range
 _TINY = 1e-15
 _REFERENCE = 10_000  # draws from a joint prior, to show its correlations
@@ -45,6 +46,12 @@ class _Claim:
     worth: float  # how many independent draws the comparison rests on
     moments: tuple[float, float]
     reference: Floats | None = None  # the chances of other draws, if the prior is joint
+
+
+@dataclass(frozen=True)
+class _Conflict:
+    chance: float  # of one as great among all the tests of its kind, were the priors right
+    text: str
 
 
 def _half_steps(values: Floats) -> Floats:
@@ -124,11 +131,14 @@ def _mismatch(claim: _Claim) -> str:
     )
 
 
-def _check_each(claims: Sequence[_Claim]) -> None:
-    level = FALSE_MISMATCH / (_TESTS_OF_EACH * len(claims))
-    if wrong := sorted((c for c in claims if _least_chance(c) < level), key=_least_chance):
-        others = f" The same goes for {listing(claim.name for claim in wrong[1:])}." if len(wrong) > 1 else ""
-        raise InputError(f"{_mismatch(wrong[0])}{others} Give what the model drew from, or leave such parameters out.")
+def _of_each(claims: Sequence[_Claim]) -> _Conflict | None:
+    chances = {claim.name: _least_chance(claim) * _TESTS_OF_EACH * len(claims) for claim in claims}
+    wrong = sorted((claim for claim in claims if chances[claim.name] < FALSE_DOUBT), key=lambda own: chances[own.name])
+    if not wrong:
+        return None
+    others = f" The same goes for {listing(claim.name for claim in wrong[1:])}." if len(wrong) > 1 else ""
+    cure = "Give what the model drew from, or leave such parameters out."
+    return _Conflict(chances[wrong[0].name], f"{_mismatch(wrong[0])}{others} {cure}")
 
 
 def _check_not_capped(name: str, prior: Prior, values: Floats) -> None:
@@ -164,10 +174,10 @@ def _expected(claims: Sequence[_Claim]) -> tuple[Floats, Floats]:
     return expected.clip(-_MOST_CORRELATION, _MOST_CORRELATION), variance
 
 
-def _check_together(claims: Sequence[_Claim]) -> None:
+def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
     count, chances = len(claims), np.array([claim.chances for claim in claims])
     if count < 2:
-        return
+        return None
     # How far out a draw lies, on either side, shows dependence that is not a trend: a U shape, or a shared spread.
     extremeness = special.ndtri((2 * np.abs(chances - 0.5)).clip(_TINY, 1 - _TINY))
     found = _correlations(np.vstack([special.ndtri(chances), extremeness]))
@@ -176,17 +186,18 @@ def _check_together(claims: Sequence[_Claim]) -> None:
     gaps = np.abs(np.arctanh(found)) * np.tile((blocks[:, None] != blocks) / np.sqrt(variance), (2, 2))
     gaps[:count, :count] = np.abs(np.arctanh(found[:count, :count]) - np.arctanh(expected)) / np.sqrt(variance)
     tests = 2 * count * (count - 1)
-    if 2 * special.ndtr(-gaps.max()) * tests >= FALSE_DEPENDENCE:
-        return
-    is_a_trend = 2 * special.ndtr(-gaps[:count, :count].max()) * tests < FALSE_DEPENDENCE
+    if (chance := 2 * float(special.ndtr(-gaps.max())) * tests) >= FALSE_DOUBT:
+        return None
+    is_a_trend = 2 * special.ndtr(-gaps[:count, :count].max()) * tests < FALSE_DOUBT
     worst = gaps[:count, :count] if is_a_trend else gaps
     first, second = (int(at) % count for at in np.unravel_index(worst.argmax(), worst.shape))
     how = f"have a correlation of {found[first, second]:.2f}" if is_a_trend else "are related, but not linearly"
     claimed = f"it is {expected[first, second]:.2f}" if blocks[first] == blocks[second] else "they are independent"
-    raise InputError(
+    return _Conflict(
+        chance,
         f"The draws of {quoted(claims[first].name)} and {quoted(claims[second].name)} {how}, but by their priors "
         f"{claimed}. Give the joint distribution that the model drew from, as one prior or as {argument('more_draws')}."
-        " If one is computed from the other, leave it out, and it will follow."
+        " If one is computed from the other, leave it out, and it will follow.",
     )
 
 
@@ -206,14 +217,17 @@ def check_agreement(
 ) -> list[str]:
     """Refuse priors that the draws, which are `worth` so many independent ones, contradict. Returns any doubts."""
     claims = list(_claims(priors, more, draws, worth))
-    _check_each(claims)
+    conflicts = [found for found in (_of_each(claims), _of_pairs(claims)) if found]
+    for conflict in conflicts:
+        if conflict.chance < FALSE_REFUSAL:
+            raise InputError(conflict.text)
     for prior in priors:
         for name in prior.present:
             _check_not_capped(name, prior, draws[name])
-    _check_together(claims)
-    if not (fitted := _seem_fitted(claims)):
-        return []
-    return [
-        f"The priors of {listing(fitted)} match these draws more closely than chance allows, as if fitted to them. "
-        "Such priors add nothing, and make intervals too narrow. Give those that the model drew from."
-    ]
+    doubts = [f"The priors may be wrong, unless this is a rare chance. {conflict.text}" for conflict in conflicts]
+    if fitted := _seem_fitted(claims):
+        doubts.append(
+            f"The priors of {listing(fitted)} match these draws more closely than chance allows, as if fitted to them. "
+            "Such priors add nothing, and make intervals too narrow. Give those that the model drew from."
+        )
+    return doubts

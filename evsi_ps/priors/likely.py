@@ -35,9 +35,8 @@ def likely_family(values: Floats) -> str:
     rows["triangular"] = {"min": lowest - margin, "mode": mode, "max": highest + margin}
     usual = _usual_family(values)
     fitted = {family: readings(family, row) for family, row in rows.items()}
-    scores = {
-        name: log_likelihood(found[0], values) - _UNUSUAL * (name != usual) for name, found in fitted.items() if found
-    }
+    scores = {family: log_likelihood(found[0], values) for family, found in fitted.items() if found}
+    scores[usual] = scores.get(usual, -np.inf) + _UNUSUAL
     return max(scores, key=scores.__getitem__)
 
 

@@ -160,14 +160,22 @@ def test_refusals(parameters, options, message):
 
 
 def refused(make, seeds):
+    """Or even doubted."""
     count = 0
     for seed in range(seeds):
         parameters, options = make(np.random.default_rng(seed))
         try:
-            psa_of(parameters, **options)
+            count += "may be wrong" in str(psa_of(parameters, **options))
         except ev.InputError:
             count += 1
     return count
+
+
+def test_a_mismatch_that_could_be_chance_is_a_doubt():
+    frame = normals()
+    with pytest.warns(ev.EvsiWarning, match="may be wrong, unless this is a rare chance.*'a' have mean 0.13"):
+        psa = psa_of(frame.assign(a=frame.a - frame.a.mean() + 0.135), priors=BOTH)
+    assert "No problems" not in str(ev.evpi(psa))
 
 
 def test_a_hundred_right_priors_are_seldom_refused():
