@@ -8,10 +8,15 @@ from .errors import EvsiWarning, InputError
 from .loading.files import read_psa, read_psa_files
 from .measures.comparison import compare
 from .measures.estimate import Estimate
+from .measures.health import net_health_benefit
+from .measures.importance import ImportanceSampling
 from .measures.information import eig
+from .measures.moments import MomentMatching
 from .measures.nested import nested_expectation
 from .measures.prior_size import prior_sample_size
 from .measures.template import priors_template
+from .measures.two_level import evppi_mc
+from .measures.variance import evppivar, evsivar
 from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
 from .psa.psa import PSA
@@ -28,8 +33,10 @@ __all__ = [
     "PSA",
     "Estimate",
     "EvsiWarning",
+    "ImportanceSampling",
     "InputError",
     "Model",
+    "MomentMatching",
     "MonteCarlo",
     "__version__",
     "best_size",
@@ -38,12 +45,16 @@ __all__ = [
     "enbs",
     "evpi",
     "evppi",
+    "evppi_mc",
+    "evppivar",
     "evsi",
+    "evsivar",
     "example",
     "mse_bound",
     "multilevel_monte_carlo",
     "nested_expectation",
     "nested_monte_carlo",
+    "net_health_benefit",
     "population_value",
     "prior_sample_size",
     "priors_template",

@@ -9,7 +9,7 @@
 #' @param prevalent People who have the condition already, and can still be treated by the results when those arrive.
 #' @param voi,pop,time,dis voi's names for the same, with continuous discounting.
 #' @return `x`, multiplied by the discounted number of people.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' population_value(evpi(example_psa(1000)), population = 500, horizon = 10)
 #' pop_voi(c(10, 20), pop = 500, time = 10)
 #' @export
@@ -27,7 +27,24 @@ pop_voi <- function(voi, pop, time, dis = 0.035) {
   if (!is.numeric(voi)) {
     return(population_value(voi, pop, time, dis, "continuous"))
   }
-  voi * mapply(population_value, 1, pop, time, dis, "continuous")
+  people <- function(pop, time, dis) {
+    if (isTRUE(pop == 0) || isTRUE(time == 0)) 0 else population_value(1, pop, time, dis, "continuous")
+  }
+  voi * mapply(people, pop, time, dis)
+}
+
+#' A value of information in units of health
+#'
+#' Each value over its willingness to pay, so in QALYs or whatever the effects are, and not in money.
+#'
+#' @param x A result of [evpi()], [evppi()] or [evsi()]. Any rows at a willingness to pay of 0 are left out.
+#' @param k Needed only if the PSA held net monetary benefit: the willingness to pay at which that was computed.
+#' @inherit evpi return
+#' @examplesIf evsips_ready()
+#' net_health_benefit(evpi(example_psa(1000)))
+#' @export
+net_health_benefit <- function(x, k = NULL) {
+  new_result(call_core("net_health_benefit", c(describe_result(x, "x"), list(wtp = k)), list(result = "x")))
 }
 
 #' Expected net benefit of sampling
@@ -39,8 +56,11 @@ pop_voi <- function(voi, pop, time, dis = 0.035) {
 #' For competing designs, the costs, the timing, `arms`, `meanwhile` and `budget` may each be a named list. To have the
 #' sizes chosen for you, see [best_size()].
 #'
-#' @param evsi A result of [evsi()].
-#' @param costs_setup,costs_pp,pop,time,dis,pcut voi's arguments, each with one value.
+#' @param evsi A result of [evsi()], several bound together, or any data frame with `n`, `evsi` and perhaps `k`. For the
+#'   arguments that are not voi's, such a table also needs a column `participants`.
+#' @param costs_setup,costs_pp,pop,time,dis,pcut voi's arguments. With several values of `pop`, `time` or `dis`, every
+#'   combination is given. `time` may be `Inf`.
+#' @param smooth,smooth_df With voi's arguments, how its columns for the best size are found: see [enbs_opt()].
 #' @param setup_cost,cost_per_participant,cost_per_cluster,cost_per_time An amount, or a 95% range `c(low, high)` or
 #'   `c(low, mean, high)`. The last is for each unit of the design's own time, over its accrual and follow-up.
 #' @param recruitment_rate,time_unit,delay The results arrive after participants / `recruitment_rate` years, then the
@@ -59,7 +79,7 @@ pop_voi <- function(voi, pop, time, dis = 0.035) {
 #'   `summary()` gives the best size. With voi's arguments it also has voi's columns, `sd`, `pce`, `enbsmax`, `nmax`,
 #'   `nlower` and `nupper`, and its attribute `"enbsmax"`. `attr(x, "about")` has the `assumptions`, and with `arms` or
 #'   `meanwhile` the `choices`: approving, approving with research, allowing only in research, and rejecting.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' result <- evsi(example_psa(1000), study = study_binary("p_side_effect_b"), n = c(50, 200, 800), seed = 1)
 #' net <- enbs(result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000)
 #' summary(net)
@@ -68,11 +88,11 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
                  population = NULL, horizon = NULL, setup_cost = NULL, cost_per_participant = NULL, discount = NULL,
                  discounting = NULL, delay = NULL, uptake = NULL, participants = NULL, tolerance = NULL,
                  cost_per_cluster = NULL, cost_per_time = NULL, recruitment_rate = NULL, time_unit = NULL,
-                 prevalent = NULL, arms = NULL, meanwhile = NULL, budget = NULL) {
+                 prevalent = NULL, arms = NULL, meanwhile = NULL, budget = NULL, smooth = FALSE, smooth_df = NULL) {
   refuse_dots("enbs", ...)
   as_voi <- without_nulls(list(
-    setup_cost = costs_setup, cost_per_participant = costs_pp, population = pop, horizon = time, discount = dis,
-    tolerance = pcut
+    setup_cost = sorted(costs_setup), cost_per_participant = sorted(costs_pp), population = pop, horizon = time,
+    discount = dis, tolerance = pcut
   ))
   voi_names <- list(
     setup_cost = "costs_setup", cost_per_participant = "costs_pp", population = "pop", horizon = "time",
@@ -90,18 +110,31 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
     abort("Say whom the decision affects, with `population` and `horizon` (or voi's `pop` and `time`).")
   }
   options$discounting <- discounting %||% if (in_voi_terms) "continuous"
-  arguments <- c(describe_result(evsi, "evsi"), list(per_n = in_voi_terms), options)
+  if (isTRUE(smooth) && !in_voi_terms) abort("`smooth` goes with voi's arguments. Otherwise, use best_size().")
+  arguments <- c(describe_evsi(evsi), list(per_n = in_voi_terms), options)
   result <- new_result(call_core("enbs", arguments, c(list(result = "evsi"), if (in_voi_terms) voi_names)))
-  if (in_voi_terms) with_voi_columns(result) else result
+  if (in_voi_terms) with_voi_columns(result, smooth, smooth_df) else result
+}
+
+# voi takes a range's numbers in any order.
+sorted <- function(costs) if (is.numeric(costs)) sort(costs, na.last = TRUE) else costs
+
+describe_evsi <- function(evsi) {
+  if (!is.data.frame(evsi)) abort("`evsi` must be what evsi() returned, or a data frame with `n`, `k` and `evsi`.")
+  if (inherits(evsi, "evsips_evsivar")) abort("A fall in variance is not money, so it cannot be set against a cost.")
+  about <- attr(evsi, "about")
+  if (inherits(evsi, "evsips_result") && !is.null(about) && all(c("se", "lower", "upper") %in% names(evsi))) {
+    known <- c("method", "pars", "study", "n", "follow_up", "k", about$measure, "se", "lower", "upper", "participants")
+    return(describe_result(evsi[intersect(names(evsi), known)], "evsi"))
+  }
+  if (!is.null(about[["people"]])) abort("This result is already a population value. Give the result per person.")
+  list(table = plain(evsi)[vapply(evsi, is.atomic, TRUE)])
 }
 
 # The arguments of enbs that are not voi's.
 enbs_terms <- function() {
-  setdiff(names(formals(enbs)), c("evsi", "costs_setup", "costs_pp", "pop", "time", "dis", "...", "pcut"))
-}
-
-refuse_unknown <- function(fun, options, known) {
-  do.call(refuse_dots, c(list(fun), options[!(names(options) %||% character(length(options))) %in% known]))
+  smoothing <- c("smooth", "smooth_df")
+  setdiff(names(formals(enbs)), c("evsi", "costs_setup", "costs_pp", "pop", "time", "dis", "...", "pcut", smoothing))
 }
 
 #' The best size of a study
@@ -115,7 +148,7 @@ refuse_unknown <- function(fun, options, known) {
 #'   and so on. Something must count against a larger study.
 #' @inheritParams evsi
 #' @return What [enbs()] returns, for the sizes tried. `summary()` gives the best.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' found <- best_size(
 #'   example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000, population = 500, horizon = 10,
 #'   cost_per_participant = 2000, recruitment_rate = 200, seed = 1
@@ -132,20 +165,8 @@ best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NU
   }
   psa <- prepare_psa(outputs, inputs, NULL)
   research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, NULL, NULL, seed, repeats, searched = TRUE)
-  arguments <- c(psa_arguments(psa, either(k, wtp)), research, list(method = as_method(method)), options)
-  new_result(call_core("best_size", arguments))
-}
-
-with_voi_columns <- function(result) {
-  best <- attr(result, "about")$best
-  keys <- intersect(c("study", "k"), names(best))
-  key <- function(table) do.call(paste, c(list(character(nrow(table))), table[keys]))
-  optimum <- data.frame(
-    best[keys], enbsmax = best$enbs, nmax = best$n %||% NA, nlower = best$n_low %||% NA, nupper = best$n_high %||% NA
-  )
-  result[c("sd", "pce")] <- list(result$se, result$probability_pays)
-  result[setdiff(names(optimum), keys)] <- optimum[match(key(result), key(best)), setdiff(names(optimum), keys)]
-  structure(result, enbsmax = optimum)
+  arguments <- c(psa_arguments(psa, either(k, wtp), names_in(research)), research, list(method = as_method(method)))
+  new_result(call_core("best_size", c(arguments, options), verbose = FALSE))
 }
 
 #' A report that can go to a funder
@@ -163,7 +184,7 @@ with_voi_columns <- function(result) {
 #'   chosen as by [best_size()]; otherwise `n` is 100.
 #' @inheritParams evsi
 #' @return The page's path, invisibly.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' report(example_psa(300), file = tempfile(fileext = ".html"))
 #' @export
 report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, groups = NULL, study = NULL,
@@ -184,5 +205,6 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
   against_size <- unlist(options[c("cost_per_participant", "cost_per_cluster", "recruitment_rate")])
   searched <- is.null(n) && any(against_size > 0) && takes_a_size(study %||% datagen_fn)
   research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats, searched)
-  invisible(call_core("report", c(psa_arguments(psa, either(k, wtp)), own, research, options)))
+  arguments <- c(psa_arguments(psa, either(k, wtp), names_in(list(own$groups, research))), own, research, options)
+  invisible(call_core("report", arguments, verbose = FALSE))
 }

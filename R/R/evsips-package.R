@@ -19,6 +19,8 @@ abort <- function(..., class = "evsips_input_error") {
   stop(errorCondition(paste0(...), class = c(class, "evsips_error"), call = NULL))
 }
 
+doubt <- function(...) warning(warningCondition(paste0(...), class = "evsips_warning"))
+
 `%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value
 
 without_nulls <- function(values) values[!vapply(values, is.null, TRUE)]
@@ -30,6 +32,10 @@ refuse_dots <- function(fun, ...) {
     what <- toString(ifelse(is.na(names) | !nzchar(names), "an extra unnamed argument", paste0("`", names, "`")))
     abort("evsips::", fun, "() does not support ", what, ". See ?evsips::", fun, " for its arguments.")
   }
+}
+
+refuse_unknown <- function(fun, options, known) {
+  do.call(refuse_dots, c(list(fun), options[!(names(options) %||% character(length(options))) %in% known]))
 }
 
 # The one of two names for an argument that was used.

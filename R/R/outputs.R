@@ -36,13 +36,35 @@ as_numbers <- function(x, name) {
   as.matrix(x)
 }
 
+# The core pairs the columns by their names, where those say more than their order.
 costs_and_effects <- function(costs, effects, strategies, labels) {
-  names <- list(colnames(costs), colnames(effects))
-  if (length(names[[1]]) && !anyDuplicated(names[[1]]) && identical(sort(names[[1]]), sort(names[[2]]))) {
-    effects <- as_table(effects, labels[2])[match(names[[1]], names[[2]])]
+  names <- list(costs = colnames(costs), effects = colnames(effects))
+  found <- list(c = as_numbers(costs, labels[1]), e = as_numbers(effects, labels[2]))
+  found$strategies <- strategies %||% names[[1]] %||% names[[2]]
+  if (all(lengths(names) > 0) && !identical(names[[1]], names[[2]])) {
+    found$e <- found$e[, unlist(call_core("effect_order", lapply(names, as.list))) + 1, drop = FALSE]
   }
-  strategies <- strategies %||% names[[1]] %||% names[[2]]
-  list(c = as_numbers(costs, labels[1]), e = as_numbers(effects, labels[2]), strategies = strategies)
+  found
+}
+
+with_strategies <- function(psa, columns) {
+  for (name in intersect(c("nb", "c", "e"), names(psa))) psa[[name]] <- psa[[name]][, columns, drop = FALSE]
+  psa$strategies <- psa$strategies[columns]
+  psa
+}
+
+# With the reference strategy first, which is the one that a regression takes increments over.
+with_reference <- function(psa, ref) {
+  if (is.null(ref)) {
+    return(psa)
+  }
+  if (!is.null(psa$table)) psa <- unclass(load_psa("validate", psa_arguments(psa, NULL)["psa"], NULL))
+  names <- unlist(psa$strategies)
+  at <- if (is.character(ref)) match(ref, names) else ref
+  if (length(at) != 1 || !at %in% seq_along(names)) {
+    abort("`ref` must be the name or the number of one of the strategies: ", toString(names), ".")
+  }
+  with_strategies(psa, c(at, seq_along(names)[-at]))
 }
 
 # `outputs` and `inputs` as a list with `c` and `e`, or `nb`, or an unread `table`; `parameters`; and any `k` of its
@@ -70,9 +92,11 @@ describe_list <- function(outputs) {
   has <- function(...) is.list(outputs) && all(c(...) %in% names(outputs))
   if (has("c", "e")) { # voi's list, or a bcea object, whose columns keep their order whichever is the reference
     labels <- c("outputs$c", "outputs$e")
-    return(c(
-      costs_and_effects(outputs[["c"]], outputs[["e"]], outputs[["interventions"]], labels), list(k = outputs[["k"]])
-    ))
+    found <- costs_and_effects(outputs[["c"]], outputs[["e"]], outputs[["interventions"]], labels)
+    return(c(if (inherits(outputs, "bcea")) compared_in_bcea(found, outputs) else found, list(k = outputs[["k"]])))
+  }
+  if (is_heemod_psa(outputs)) {
+    return(unclass(heemod_psa(outputs)))
   }
   if (has("cost", "effectiveness")) { # dampack
     found <- costs_and_effects(
@@ -85,7 +109,7 @@ describe_list <- function(outputs) {
   }
   abort(
     "`outputs` must be a net benefit matrix or data frame, list(e, c, k), a bcea object, a dampack psa, a hesim ce, ",
-    "or what read_psa() returns; but it is of class ", class(outputs)[1], "."
+    "or what heemod::run_psa() or read_psa() returns; but it is of class ", class(outputs)[1], "."
   )
 }
 
@@ -115,11 +139,40 @@ prepare_psa <- function(outputs, inputs, nsim = NULL) {
   keep_draws(psa, seq_len(nsim))
 }
 
-# The arguments that every measure passes to the core.
-psa_arguments <- function(psa, k) {
+# Inputs often have columns that no analysis could use, such as dates, lists or notes. Unless one is `used`, it is no
+# concern of the core's.
+usable_inputs <- function(inputs, used) {
+  is_usable <- function(column) {
+    is_plain <- is.atomic(column) && is.null(dim(column)) && !anyNA(column)
+    is_plain && (is.character(column) || is.factor(column) || is.logical(column) ||
+      (is.numeric(column) && all(abs(column) < 1e50)))
+  }
+  is_named_once <- !names(inputs) %in% c("", NA, names(inputs)[duplicated(names(inputs))])
+  kept <- tolower(names(inputs)) %in% tolower(used) | (is_named_once & vapply(inputs, is_usable, TRUE))
+  factors_as_numbers(list2DF(as.list(inputs)[kept], nrow(inputs)))
+}
+
+# All the text in a list, which includes the name of every column that it refers to.
+names_in <- function(x) if (is.list(x)) unlist(lapply(x, names_in), use.names = FALSE) else if (is.character(x)) x
+
+# As in voi, `inputs` may be one parameter's draws. It goes by the name that the call has for it.
+named_if_a_vector <- function(inputs, pars, gam_formula, code) {
+  if (!is.numeric(inputs) || !is.null(dim(inputs))) {
+    return(inputs)
+  }
+  in_formula <- if (is.character(gam_formula)) all.vars(str2lang(gam_formula))
+  name <- if (is.character(pars)) pars[1] else in_formula[1] %||% if (is.name(code)) as.character(code) else "input"
+  stats::setNames(data.frame(inputs), name)
+}
+
+# The arguments that every measure passes to the core. `used` names the inputs that the call is about.
+psa_arguments <- function(psa, k, used = character()) {
   k <- k %||% psa[["k"]]
   psa[["k"]] <- NULL
-  if (!is.null(psa$parameters)) psa$parameters <- factors_as_numbers(psa$parameters)
+  if (!is.null(psa$parameters)) {
+    # A PSA that the core has read keeps all its columns, with any doubts about them.
+    psa$parameters <- usable_inputs(psa$parameters, if (is.null(psa$account)) used else names(psa$parameters))
+  }
   list(psa = without_nulls(psa), wtp = k)
 }
 

@@ -16,6 +16,8 @@ named_options <- function(fun, options) {
   options
 }
 
+is_an_object <- function(x) !is.null(dim(x)) || (is.list(x) && !all(vapply(x, is.character, TRUE)))
+
 load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list(parameters = "parameters")), k)
 
 #' Load a PSA
@@ -25,8 +27,8 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 #' a file for each role. `as_psa()` does the same for a data frame, or for any object that [evpi()] takes. Print the
 #' result to see how it was read. A doubt about the reading is a warning here, and a diagnostic of every result.
 #'
-#' @param ... For `read_psa()`, first the files. Then options, needed only when the headers do not say enough or an
-#'   error asks for them. Columns are given by name, or by position from 1.
+#' @param ... For `read_psa()`, first the files, or an object as for `as_psa()`. Then options, needed only when the
+#'   headers do not say enough or an error asks for them. Columns are given by name, or by position from 1.
 #'   * `costs`, `effects`, `net_benefit`: one column for each strategy. In `read_psa_files()` these are `cost_columns`,
 #'     `effect_columns` and `net_benefit_columns`. `net_benefit` may be a function of the parameters.
 #'   * `parameters` (`parameter_columns`), `ignore`: the columns to keep as inputs, or to leave out.
@@ -54,7 +56,7 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 #' @param draws,seed The size of the example, and its seed.
 #' @return A list of class `evsips_psa`, with matrices `c` and `e` (or `nb`), the data frame `parameters`, and
 #'   `strategies`. `example_psa()` is the medical problem of Hironaka and Goda (arXiv:2111.12278), at `k` = 75,000.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' psa <- example_psa(500)
 #' draws <- data.frame(psa$parameters[1:3], cost = psa$c, qalys = psa$e)
 #' as_psa(draws)
@@ -71,6 +73,9 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 read_psa <- function(..., k = NULL) {
   given <- list(...)
   is_path <- !nzchar(names(given) %||% character(length(given)))
+  if (any(vapply(given[is_path], is_an_object, TRUE))) {
+    return(as_psa(..., k = k))
+  }
   options <- named_options("read_psa", given[!is_path])
   paths <- lapply(unlist(given[is_path]), function(path) if (is.character(path)) path.expand(path) else path)
   load_psa("read_psa", c(list(paths = unname(paths)), options), k)
@@ -87,19 +92,33 @@ read_psa_files <- function(costs = NULL, effects = NULL, net_benefit = NULL, par
 #' @rdname read_psa
 #' @export
 as_psa <- function(x, inputs = NULL, ..., k = NULL) {
+  if (is_heemod_psa(x)) {
+    return(heemod_psa(x, inputs, ..., k = k))
+  }
   options <- named_options("as_psa", list(...))
-  frames <- if (is.data.frame(x) || is.matrix(x)) {
+  says_how_to_read <- !all(names(options) %in% c("keep", "priors", "more_draws"))
+  as_outputs <- function() {
+    refuse_unknown("as_psa", options, c("keep", "priors", "more_draws"))
+    psa <- describe_psa(x, inputs)
+    arguments <- psa_arguments(psa, k, names(Filter(is.atomic, psa$parameters)))
+    load_psa("validate", c(arguments["psa"], options), arguments$wtp)
+  }
+  is_table <- is.data.frame(x) || is.matrix(x)
+  frames <- if (is_table) {
     list(table = as_table(x, "x"))
   } else if (is.list(x) && all(c("costs", "qalys") %in% names(x))) {
     list(costs = as_table(x$costs, "x$costs"), effects = as_table(x$qalys, "x$qalys"))
   }
-  if (is.null(frames)) {
-    do.call(refuse_dots, c(list("as_psa"), options[!names(options) %in% c("keep", "priors", "more_draws")]))
-    arguments <- psa_arguments(describe_psa(x, inputs), k)
-    return(load_psa("validate", c(arguments["psa"], options), arguments$wtp))
+  if (is.null(frames) || (is_table && !says_how_to_read && is_only_outputs(x, inputs))) {
+    return(as_outputs())
   }
   if (!is.null(inputs)) frames$parameters <- factors_as_numbers(as_inputs(inputs))
   load_psa("recognise", c(list(frames = frames), options), k)
+}
+
+# Whether a table is net benefit throughout, as evpi() would take it, and not an export to be read by its headers.
+is_only_outputs <- function(x, inputs) {
+  is.null(colnames(x)) || call_core("is_only_outputs", list(frame = as_table(x, "x"), has_inputs = !is.null(inputs)))
 }
 
 #' @rdname read_psa
@@ -116,7 +135,7 @@ example_psa <- function(draws = 10000, seed = 1) load_psa("example", list(draws 
 #' @param k One willingness to pay, at which to judge influence. Without it, costs and effects count equally.
 #' @return A data frame with `name` and `distribution`; empty columns for `alpha` and `beta`, or for a `mean` with an
 #'   `se` or with `lower` and `upper`; and each parameter's `influence`, as a share of the variance.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' set.seed(1)
 #' inputs <- data.frame(p = rbeta(500, 15, 85), cost = rgamma(500, 16, 0.008))
 #' outputs <- cbind(nb_old = 0, nb_new = 20000 * inputs$p - inputs$cost - 900)

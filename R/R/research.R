@@ -37,15 +37,15 @@ takes_a_size <- function(study) {
   !is.list(study) || all(vapply(study, takes_a_size, TRUE))
 }
 
-# The user's function, bound to the inputs, as a function of a size and a seed.
+# The user's function, bound to the inputs, as a function of a size and a seed. The core may send others.
 simulator <- function(own, psa) {
   takes <- sub("...", "n", names(formals(own$datagen_fn)), fixed = TRUE)
   if (!takes_a_size(own$datagen_fn) && psa$several_sizes) {
     abort("`datagen_fn` has no argument `n`, so it cannot give several sizes.")
   }
-  function(n, seed) {
+  function(n, seed, inputs = psa$parameters %||% psa$table) {
     offered <- without_nulls(list(n = n, pars = own$pars))
-    arguments <- c(list(psa$parameters %||% psa$table), offered[names(offered) %in% takes], own$aux_pars)
+    arguments <- c(list(inputs), offered[names(offered) %in% takes], own$aux_pars)
     data <- with_seed(seed, do.call(own$datagen_fn, arguments))
     if (is.data.frame(data)) factors_as_numbers(as.data.frame(data)) else data
   }
@@ -62,7 +62,9 @@ describe_study <- function(study, psa) {
   study <- as_study(study)
   own <- study$options
   if (study$design == "Custom") {
-    study$options <- list(simulate = simulator(own, psa), parameters = as.list(own$pars), arms = own$arms)
+    study$options <- list(
+      simulate = simulator(own, psa), rows = draws_of(psa), parameters = as.list(own$pars), arms = own$arms
+    )
     return(study)
   }
   describe_part <- function(part) if (inherits(part, "evsips_study")) describe_study(part, psa) else part
@@ -73,8 +75,9 @@ describe_study <- function(study, psa) {
 # As in voi, `n` is 100 if it is left out, unless the sizes are to be `searched` for.
 study_arguments <- function(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats, searched = FALSE) {
   pars <- unlist(input_names(pars, psa, "pars"))
-  if (!is.null(either(study, datagen_fn))) {
-    if (!is.null(datagen_fn)) {
+  if (!is.null(study) && !is.null(datagen_fn)) doubt("`datagen_fn` was not used, since `study` was given too.")
+  if (!is.null(study %||% datagen_fn)) {
+    if (is.null(study)) {
       study <- study_custom(datagen_fn, pars, aux_pars = aux_pars)
     } else if (is.character(study)) {
       study <- voi_study(study, pars, aux_pars)

@@ -5,6 +5,9 @@
 #' `upper`. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and
 #' plotted anywhere.
 #'
+#' A result with one row acts as its value in arithmetic and comparisons, in `round()` and the like, and as the first
+#' argument of `c()`, `sum()`, `max()` and the like. Anywhere else, such as in `sapply()`, use `as.numeric()`.
+#'
 #' `attr(x, "about")` is a list with the `diagnostics`, `method`, `draws`, `seed`, `repeats`, `designs`, `assumptions`
 #' and `ceilings`.
 #'
@@ -12,11 +15,15 @@
 #' @param kind What goes along the plot: `"k"`, `"n"`, `"follow_up"`, or `"ranking"` for a row for each value. By
 #'   default whichever has most values.
 #' @param k The willingness to pay to show in a plot against `n`, or in a ranking. By default where the value peaks.
-#' @param top The most curves or rows to draw.
-#' @param ... Not used.
+#'   On the plane it is drawn as a line.
+#' @param top The most curves or rows to draw. By default every size, and the 7 or in a ranking the 20 most valuable
+#'   parameters.
+#' @param order Accepted from voi scripts. Parameters are always in order of their value.
+#' @param ... For the plots: `main`, `sub`, `xlab`, `ylab`, `xlim`, `ylim`, `log`, `col`, `lty` and `lwd`, as in base
+#'   graphics.
 #' @return `summary()` gives the best size of an ENBS, and for any other result each curve's peak. `plot()` returns
 #'   what it drew, invisibly, and `ggplot2::autoplot()` a ggplot.
-#' @examplesIf evsips_status()$ready
+#' @examplesIf evsips_ready()
 #' result <- evppi(example_psa(1000), pars = list("p_event", "odds_ratio_a"), k = seq(0, 1e5, 5000))
 #' summary(result)
 #' plot(result)
@@ -25,7 +32,7 @@
 #' @name results
 NULL
 
-r_columns <- c(wtp = "k", parameters = "pars")
+r_columns <- c(wtp = "k", parameters = "pars", population = "pop", horizon = "time", discount = "dis")
 
 rename_columns <- function(table, to) {
   known <- is.data.frame(table) & names(table) %in% names(to)
@@ -38,7 +45,10 @@ new_result <- function(reply) {
   about$diagnostics$serious <- about$diagnostics$serious == 1
   about$rows <- nrow(reply$table)
   classes <- c(paste0("evsips_", about$measure), "evsips_result", "data.frame")
-  structure(rename_columns(reply$table, r_columns), about = about, class = classes)
+  result <- structure(rename_columns(reply$table, r_columns), about = about, class = classes)
+  ceilings <- about$ceilings # voi keeps the EVPPI of a study's parameters beside its EVSI
+  if (!is.null(ceilings[["evppi"]])) attr(result, "evppi") <- ceilings[setdiff(names(ceilings), c("evpi", "limit"))]
+  result
 }
 
 describe_result <- function(x, name) {
@@ -46,7 +56,7 @@ describe_result <- function(x, name) {
   if (!inherits(x, "evsips_result") || !all(c(about$measure, "se", "lower", "upper") %in% names(x)) || is.null(about)) {
     abort("`", name, "` must be a result from evsips, with all its columns.")
   }
-  python <- stats::setNames(names(r_columns), r_columns)
+  python <- c(k = "wtp", pars = "parameters")
   list(table = rename_columns(plain(x), python), about = lapply(about, rename_columns, python))
 }
 
@@ -57,8 +67,42 @@ commas <- function(x, digits = 4) vapply(x, format, "", digits = digits, big.mar
 #' @export
 `[.evsips_result` <- function(x, ...) {
   part <- NextMethod()
-  if (is.data.frame(part)) attr(part, "about") <- attr(x, "about")
+  if (is.data.frame(part)) attributes(part)[c("about", "check")] <- list(attr(x, "about"), attr(x, "check"))
   part
+}
+
+# What is known of several results together. Their designs stay known only if they are the same but for their sizes.
+# Results in different units share nothing.
+joint_about <- function(abouts) {
+  about <- abouts[[1]]
+  stacked <- function(name) unique(do.call(rbind, lapply(abouts, `[[`, name)))
+  is_shared <- function(name) all(vapply(abouts, function(other) identical(other[[name]], about[[name]]), TRUE))
+  if (!all(vapply(c("measure", "people", "currency"), is_shared, TRUE))) {
+    return(NULL)
+  }
+  designs <- stacked("designs")
+  is_one_kind <- !anyDuplicated(unique(designs[c("study", "description")])$study)
+  for (name in c("designs", "plans", "assumptions")) about[[name]] <- if (is_one_kind) stacked(name)
+  notes <- stacked("diagnostics")
+  about$diagnostics <- notes[notes$serious, ]
+  for (name in Filter(Negate(is_shared), c("means", "ceilings", "seed", "budgets"))) about[[name]] <- NULL
+  about$heading <- if (is_shared("heading")) about$heading else paste(toupper(about$measure), "from several results")
+  about$rows <- NULL
+  about
+}
+
+#' @export
+rbind.evsips_result <- function(..., deparse.level = 1) { # nolint: object_name_linter.
+  parts <- without_nulls(list(...))
+  ours <- vapply(parts, inherits, TRUE, "evsips_result")
+  tables <- replace(parts, ours, lapply(parts[ours], plain))
+  table <- do.call(rbind, c(tables, deparse.level = deparse.level))
+  results <- parts[vapply(parts, NROW, 1) > 0]
+  if (!length(results) || !all(vapply(results, inherits, TRUE, "evsips_result"))) {
+    return(table)
+  }
+  about <- joint_about(lapply(results, attr, "about"))
+  if (is.null(about)) table else structure(table, about = about, class = class(results[[1]]))
 }
 
 #' @export
@@ -83,10 +127,10 @@ print.evsips_result <- function(x, ...) {
 
 # For each row, a name made of whatever tells its curve from the others.
 curve_names <- function(table, along) {
-  keys <- setdiff(intersect(c("method", "pars", "study", "n", "follow_up"), names(table)), along)
+  keys <- setdiff(intersect(c("method", "pars", "study", "n", "follow_up", "pop", "time", "dis"), names(table)), along)
   varying <- Filter(function(key) length(unique(table[[key]])) > 1, keys)
   parts <- lapply(if (length(varying)) varying else utils::head(keys, 1), function(key) {
-    switch(key, n = paste("n =", commas(table$n, 12)), follow_up = paste("follow-up", table$follow_up), table[[key]])
+    if (is.numeric(table[[key]])) paste(sub("_", "-", key), "=", commas(table[[key]], 12)) else table[[key]]
   })
   if (length(parts)) do.call(paste, c(parts, sep = ", ")) else rep("", nrow(table))
 }
@@ -96,7 +140,7 @@ curve_names <- function(table, along) {
 summary.evsips_result <- function(object, ...) {
   about <- attr(object, "about")
   if (identical(about$measure, "enbs")) {
-    return(about$best)
+    return(if (identical(nrow(object), about$rows)) about$best else best_of_rows(plain(object), about))
   }
   table <- plain(object)
   ranked <- table[order(-table[[about$measure]]), ]

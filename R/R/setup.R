@@ -95,11 +95,13 @@ host_mgcv <- function(source) {
 
 #' Check the set-up
 #'
-#' Starts Python if need be, and says which one is in use and how to mend what is missing.
+#' Starts Python if need be, and says which one is in use and how to mend what is missing. With reticulate 1.41 or
+#' later, that may download a Python. `evsips_ready()` never does: it is `FALSE` unless one is running, has been chosen
+#' with `RETICULATE_PYTHON`, or was set up by [install_evsips()].
 #'
 #' @return A list with `ready`, and as far as they are known `python`, `version`, `packages` and `problem`.
 #' @examples
-#' evsips_status()
+#' if (evsips_ready()) evsips_status()
 #' @export
 evsips_status <- function() {
   status <- inspect_python()
@@ -107,6 +109,14 @@ evsips_status <- function() {
     status$problem <- "evsips lacks its Python core. In the checkout, run bootstrap.R from R/, then install again."
   }
   structure(c(list(ready = is.null(status$problem)), status), class = "evsips_status")
+}
+
+#' @rdname evsips_status
+#' @export
+evsips_ready <- function() {
+  chosen <- Sys.getenv("RETICULATE_PYTHON")
+  is_at_hand <- reticulate::py_available() || file.exists(chosen) || (!nzchar(chosen) && !is.null(own_python()))
+  is_at_hand && evsips_status()$ready
 }
 
 #' @export

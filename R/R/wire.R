@@ -26,10 +26,11 @@ wire_frame <- function(x) {
 wire_function <- function(f) {
   list(kind = "function", "function" = function(arguments) {
     arguments <- lapply(arguments[-length(arguments)], from_wire)
-    tryCatch(list(value = to_wire(do.call(f, arguments))), error = function(condition) {
+    keep <- function(condition) {
       state$condition <- condition
       NULL
-    })
+    }
+    tryCatch(list(value = to_wire(do.call(f, arguments))), error = keep, interrupt = keep)
   })
 }
 
@@ -72,14 +73,43 @@ from_wire <- function(x) {
   lapply(x, from_wire)
 }
 
-# Call the core. `renamed` gives this function's own names for Python's arguments, for use in messages.
-call_core <- function(name, arguments, renamed = list()) {
-  renamed <- utils::modifyList(list(wtp = "k", rng = "seed", parameters = "pars"), renamed)
+# Ctrl-C, passed on as R itself would: to any handler, and otherwise back to the prompt.
+interrupted <- function() {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+  invokeRestart("abort")
+}
+
+quick <- 2 # seconds for which a run needs no sign of progress
+
+# A line on the console that counts the steps done, and a function that ends it.
+progress_line <- function(verbose) {
+  started <- proc.time()[["elapsed"]]
+  shown <- -1
+  step <- function(done, total) {
+    share <- floor(100 * done / total)
+    if (share > shown && (verbose || proc.time()[["elapsed"]] - started > quick)) {
+      shown <<- share
+      message("\rDone ", commas(done), " of ", commas(total), appendLF = FALSE)
+    }
+  }
+  list(step = step, end = function() if (shown >= 0) message(""))
+}
+
+# Call the core. `renamed` gives this function's own names for Python's arguments, for use in messages. A call that can
+# report its progress says whether it is `verbose`.
+call_core <- function(name, arguments, renamed = list(), verbose = NULL) {
+  renamed <- utils::modifyList(list(wtp = "k", rng = "seed", parameters = "pars", quantiles = "Q"), renamed)
+  if (!is.null(verbose) && (isTRUE(verbose) || getOption("evsips.progress", interactive()))) {
+    line <- progress_line(isTRUE(verbose))
+    arguments$progress <- line$step
+    on.exit(line$end())
+  }
   reply <- core()$call(name, to_wire(without_nulls(arguments)), to_wire(renamed))
-  for (text in reply$warnings) warning(warningCondition(text, class = "evsips_warning"))
+  for (text in reply$warnings) doubt(text)
   switch(reply$failed %||% "no",
     no = from_wire(reply$value),
-    callback = stop(state$condition),
+    interrupt = interrupted(),
+    callback = if (inherits(state$condition, "interrupt")) interrupted() else stop(state$condition),
     input = abort(reply$message),
     abort("A fault in evsips itself, which is worth reporting: ", reply$message, class = "evsips_internal_error")
   )

@@ -21,8 +21,8 @@ best_size(
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -40,8 +40,9 @@ and so on. Something must count against a larger study.}
 
 \item{k, wtp}{The one willingness to pay at which the decision is made, under either name.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv, in this R process), or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
+\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
+or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
 
@@ -55,7 +56,7 @@ From a PSA, a design and its costs to the size, or the further follow-up of an o
 highest. It chooses the sizes to try.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 found <- best_size(
   example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000, population = 500, horizon = 10,
   cost_per_participant = 2000, recruitment_rate = 200, seed = 1

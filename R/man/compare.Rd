@@ -19,13 +19,20 @@ compare(
   wtp = NULL,
   nsim = NULL,
   seed = NULL,
-  follow_up = NULL
+  follow_up = NULL,
+  likelihood = NULL,
+  analysis_fn = NULL,
+  analysis_args = NULL,
+  model_fn = NULL,
+  par_fn = NULL,
+  npreg_method = NULL,
+  Q = 50
 )
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -44,7 +51,8 @@ in \code{outputs}.}
 
 \item{summaries}{Names or positions of inputs that hold a study's summaries.}
 
-\item{methods}{The methods to run. By default all four.}
+\item{methods}{The methods to run. By default \code{"ps_auto"}, \code{"ps"}, \code{"ps_reg"} and \code{"gam"}. For a study,
+add \code{"is"} and \code{"mm"} as independent checks.}
 
 \item{k, wtp}{Willingness-to-pay values, under either name. By default those in \code{outputs}.}
 
@@ -53,6 +61,22 @@ in \code{outputs}.}
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
 
 \item{follow_up}{For \code{\link[=study_ongoing_trial]{study_ongoing_trial()}}, in place of \code{n}: lengths of further follow-up.}
+
+\item{likelihood}{For \code{"is"} with a \code{datagen_fn}: a function of \code{Y}, a one-row data frame of the study's data, of
+\code{inputs} and perhaps of \code{n}. It returns the likelihood in each row of \code{inputs}.}
+
+\item{analysis_fn}{For \code{"mm"} with a \code{datagen_fn}: a function of \code{data}, \code{args} and \code{pars} that returns posterior
+draws of \code{pars}, as a data frame.}
+
+\item{analysis_args}{Its \code{args}, to which \code{n} is added. For voi's studies, the conjugate prior: \code{a} and \code{b}; \code{a1},
+\code{b1}, \code{a2} and \code{b2}; or \code{prior_mean}, \code{prior_sd} and \code{sampling_sd}; and \code{niter} draws. If it is left out, the
+PSA's own draws are the prior.}
+
+\item{model_fn, par_fn}{For \code{"mm"}, the model, as in \code{\link[=evppi_mc]{evppi_mc()}}. Without them, the regression stands in for it.}
+
+\item{npreg_method}{For \code{"is"} and \code{"mm"}, the method that regresses net benefit on \code{pars}.}
+
+\item{Q}{For \code{"mm"}, how many data sets to analyse.}
 }
 \value{
 A data frame of class \code{evsips_result}: see \link{results}.
@@ -61,7 +85,7 @@ A data frame of class \code{evsips_result}: see \link{results}.
 With a study or \code{summaries} it compares estimates of the EVSI, and otherwise of the EVPPI of \code{pars}.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 compare(example_psa(1000), summaries = c("y1", "y3"))
 \dontshow{\}) # examplesIf}
 }

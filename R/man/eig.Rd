@@ -23,7 +23,7 @@ The gain about \code{theta} from observing \code{y}, in nats, from joint draws. 
 and their likelihoods are averaged within strata of \code{y}, on the log scale.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 theta <- rnorm(2000)
 eig(theta, rnorm(2000, theta), function(theta, y) dnorm(y, theta, log = TRUE)) # exactly log(2) / 2
 \dontshow{\}) # examplesIf}

@@ -30,13 +30,17 @@ enbs(
   prevalent = NULL,
   arms = NULL,
   meanwhile = NULL,
-  budget = NULL
+  budget = NULL,
+  smooth = FALSE,
+  smooth_df = NULL
 )
 }
 \arguments{
-\item{evsi}{A result of \code{\link[=evsi]{evsi()}}.}
+\item{evsi}{A result of \code{\link[=evsi]{evsi()}}, several bound together, or any data frame with \code{n}, \code{evsi} and perhaps \code{k}. For the
+arguments that are not voi's, such a table also needs a column \code{participants}.}
 
-\item{costs_setup, costs_pp, pop, time, dis, pcut}{voi's arguments, each with one value.}
+\item{costs_setup, costs_pp, pop, time, dis, pcut}{voi's arguments. With several values of \code{pop}, \code{time} or \code{dis}, every
+combination is given. \code{time} may be \code{Inf}.}
 
 \item{...}{Not used. An argument that is not supported is an error.}
 
@@ -67,6 +71,8 @@ less that of their arm.}
 \item{meanwhile}{The strategy that everyone else has until the results. By default it is the best today.}
 
 \item{budget}{The most that the study may cost, on average.}
+
+\item{smooth, smooth_df}{With voi's arguments, how its columns for the best size are found: see \code{\link[=enbs_opt]{enbs_opt()}}.}
 }
 \value{
 A data frame of class \code{evsips_result} with \code{participants}, \code{evsi}, \code{population_evsi}, \code{cost}, \code{enbs}, \code{se},
@@ -85,7 +91,7 @@ For competing designs, the costs, the timing, \code{arms}, \code{meanwhile} and 
 sizes chosen for you, see \code{\link[=best_size]{best_size()}}.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- evsi(example_psa(1000), study = study_binary("p_side_effect_b"), n = c(50, 200, 800), seed = 1)
 net <- enbs(result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000)
 summary(net)

@@ -8,8 +8,8 @@ evpi(outputs, nsim = NULL, ..., k = NULL, wtp = NULL)
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{nsim}{Use only the first \code{nsim} draws.}
 
@@ -24,7 +24,7 @@ A data frame of class \code{evsips_result}: see \link{results}.
 Expected value of perfect information
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 evpi(example_psa(1000), k = c(30000, 75000))
 \dontshow{\}) # examplesIf}
 }

@@ -23,13 +23,15 @@ evppi(
   input = NULL,
   N = NULL,
   plot = FALSE,
-  residuals = TRUE
+  residuals = TRUE,
+  ref = NULL,
+  tidy = TRUE
 )
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -37,8 +39,9 @@ in \code{outputs}.}
 \item{pars}{Names or positions of parameters to value together, or a list of such groups. By default every parameter
 alone, ranked.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv, in this R process), or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
+\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
+or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{...}{Not used. An argument that is not supported is an error.}
 
@@ -46,15 +49,23 @@ alone, ranked.}
 
 \item{nsim}{Use only the first \code{nsim} draws.}
 
-\item{gam_formula}{With \code{"gam"}, the terms to fit, such as \code{"s(a) + te(b, c)"}.}
+\item{gam_formula}{The terms for \code{"gam"} to fit, such as \code{"s(a) + te(b, c)"}. Given alone, it chooses that method.}
 
-\item{se, B, verbose, residuals}{Accepted from voi and BCEA scripts, and of no effect: there is always a standard error.}
+\item{se, B, residuals, tidy}{Accepted from voi and BCEA scripts, and of no effect: there is always a standard error.}
+
+\item{verbose}{Whether to show progress from the start. A long run shows it anyway, in an interactive session or with
+\code{options(evsips.progress = TRUE)}.}
+
+\item{check}{Whether to keep what \code{\link[=check_regression]{check_regression()}} needs.}
 
 \item{he, param_idx, input}{BCEA's names for \code{outputs}, \code{pars} and \code{inputs}.}
 
 \item{N}{As in BCEA, use a random sample of \code{N} draws.}
 
-\item{plot, check}{Only \code{FALSE} is supported. Call \code{plot()} on the result, whose diagnostics are always kept.}
+\item{plot}{Only \code{FALSE} is supported. Call \code{plot()} on the result.}
+
+\item{ref}{The name or number of the strategy over which a regression takes increments. The default method gives the
+same for any.}
 }
 \value{
 A data frame of class \code{evsips_result}: see \link{results}.
@@ -63,7 +74,7 @@ A data frame of class \code{evsips_result}: see \link{results}.
 Takes voi's call, \code{evppi(outputs, inputs, pars)}, or BCEA's, \code{evppi(he, param_idx, input)}.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 psa <- example_psa(1000)
 evppi(psa, pars = list(efficacy = c("odds_ratio_a", "odds_ratio_b"), "p_event"))
 plot(evppi(psa))

@@ -23,6 +23,14 @@ evsi(
   repeats = NULL,
   gam_formula = NULL,
   follow_up = NULL,
+  ref = NULL,
+  likelihood = NULL,
+  analysis_fn = NULL,
+  analysis_args = NULL,
+  model_fn = NULL,
+  par_fn = NULL,
+  npreg_method = NULL,
+  Q = 50,
   se = TRUE,
   B = NULL,
   verbose = FALSE,
@@ -31,8 +39,8 @@ evsi(
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -47,8 +55,9 @@ in \code{outputs}.}
 
 \item{aux_pars}{A list of further arguments for \code{datagen_fn}, or \code{list(sd = )} for \code{"normal_known"}.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv, in this R process), or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
+\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
+or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{...}{Not used. An argument that is not supported is an error.}
 
@@ -62,13 +71,35 @@ in \code{outputs}.}
 
 \item{repeats}{Data sets to simulate for each draw. By default, with \code{"ps_auto"}, enough for about 20,000 in all.}
 
-\item{gam_formula}{With \code{"gam"}, the terms to fit, such as \code{"s(a) + te(b, c)"}.}
+\item{gam_formula}{The terms for \code{"gam"} to fit, such as \code{"s(a) + te(b, c)"}. Given alone, it chooses that method.}
 
 \item{follow_up}{For \code{\link[=study_ongoing_trial]{study_ongoing_trial()}}, in place of \code{n}: lengths of further follow-up.}
 
-\item{se, B, verbose}{Accepted from voi scripts, and of no effect: there is always a standard error.}
+\item{ref}{The name or number of the strategy over which a regression takes increments. The default method gives the
+same for any.}
 
-\item{check}{Only \code{FALSE} is supported. The result's diagnostics are always kept.}
+\item{likelihood}{For \code{"is"} with a \code{datagen_fn}: a function of \code{Y}, a one-row data frame of the study's data, of
+\code{inputs} and perhaps of \code{n}. It returns the likelihood in each row of \code{inputs}.}
+
+\item{analysis_fn}{For \code{"mm"} with a \code{datagen_fn}: a function of \code{data}, \code{args} and \code{pars} that returns posterior
+draws of \code{pars}, as a data frame.}
+
+\item{analysis_args}{Its \code{args}, to which \code{n} is added. For voi's studies, the conjugate prior: \code{a} and \code{b}; \code{a1},
+\code{b1}, \code{a2} and \code{b2}; or \code{prior_mean}, \code{prior_sd} and \code{sampling_sd}; and \code{niter} draws. If it is left out, the
+PSA's own draws are the prior.}
+
+\item{model_fn, par_fn}{For \code{"mm"}, the model, as in \code{\link[=evppi_mc]{evppi_mc()}}. Without them, the regression stands in for it.}
+
+\item{npreg_method}{For \code{"is"} and \code{"mm"}, the method that regresses net benefit on \code{pars}.}
+
+\item{Q}{For \code{"mm"}, how many data sets to analyse.}
+
+\item{se, B}{Accepted from voi scripts, and of no effect: there is always a standard error.}
+
+\item{verbose}{Whether to show progress from the start. A long run shows it anyway, in an interactive session or with
+\code{options(evsips.progress = TRUE)}.}
+
+\item{check}{Whether to keep what \code{\link[=check_regression]{check_regression()}} needs.}
 }
 \value{
 A data frame of class \code{evsips_result}: see \link{results}.
@@ -78,7 +109,7 @@ Say what the study would observe in one of four ways: a design from \link{studie
 a \code{datagen_fn}; or \code{summaries} that are already in the inputs. \code{set.seed()} makes a run repeatable.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 psa <- example_psa(1000)
 evsi(psa, summaries = c("y1", "y2", "y3"))
 set.seed(1)

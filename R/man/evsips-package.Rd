@@ -14,4 +14,8 @@ Bad input signals an error of class \code{evsips_input_error}, a fault in the se
 and both are of class \code{evsips_error}. A doubtful result signals a warning of class \code{evsips_warning}.
 }
 
+\author{
+\strong{Maintainer}: The evsi-ps contributors \email{maintainers@evsi-ps.invalid}
+
+}
 \keyword{internal}

@@ -2,16 +2,21 @@
 % Please edit documentation in R/setup.R
 \name{evsips_status}
 \alias{evsips_status}
+\alias{evsips_ready}
 \title{Check the set-up}
 \usage{
 evsips_status()
+
+evsips_ready()
 }
 \value{
 A list with \code{ready}, and as far as they are known \code{python}, \code{version}, \code{packages} and \code{problem}.
 }
 \description{
-Starts Python if need be, and says which one is in use and how to mend what is missing.
+Starts Python if need be, and says which one is in use and how to mend what is missing. With reticulate 1.41 or
+later, that may download a Python. \code{evsips_ready()} never does: it is \code{FALSE} unless one is running, has been chosen
+with \code{RETICULATE_PYTHON}, or was set up by \code{\link[=install_evsips]{install_evsips()}}.
 }
 \examples{
-evsips_status()
+if (evsips_ready()) evsips_status()
 }

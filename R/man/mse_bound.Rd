@@ -23,7 +23,7 @@ An upper bound on the mean squared error of \code{method = "ps"}. It assumes ind
 number to the power \code{2 * summaries}, and summaries that are continuous and independent of each other.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 mse_bound(10000, 2, alpha = 1, beta = 1, variance = 0.25)
 \dontshow{\}) # examplesIf}
 }

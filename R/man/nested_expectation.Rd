@@ -11,10 +11,11 @@ nested_expectation(x, y, f, method = NULL, gam_formula = NULL)
 
 \item{f}{A continuous function that maps a matrix with the columns of \code{x} to one value for each row.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv, in this R process), or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
+\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
+or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
-\item{gam_formula}{With \code{"gam"}, the terms to fit, such as \code{"s(a) + te(b, c)"}.}
+\item{gam_formula}{The terms for \code{"gam"} to fit, such as \code{"s(a) + te(b, c)"}. Given alone, it chooses that method.}
 }
 \value{
 A data frame of class \code{evsips_result}: see \link{results}.
@@ -23,7 +24,7 @@ A data frame of class \code{evsips_result}: see \link{results}.
 Estimates \eqn{E f(E[X | Y])} from joint draws of \eqn{X} and \eqn{Y}.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 x <- rnorm(2000)
 nested_expectation(x, x + rnorm(2000), function(mean) mean^2) # exactly 0.5
 \dontshow{\}) # examplesIf}

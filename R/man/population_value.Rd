@@ -42,7 +42,7 @@ pop_voi(voi, pop, time, dis = 0.035)
 Value for everyone whom the decision affects
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 population_value(evpi(example_psa(1000)), population = 500, horizon = 10)
 pop_voi(c(10, 20), pop = 500, time = 10)
 \dontshow{\}) # examplesIf}

@@ -15,8 +15,8 @@ prior_sample_size(
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -37,7 +37,7 @@ The size of a study of this design that would tell as much about each parameter 
 \code{\link[=study_effective_size]{study_effective_size()}} takes as \code{prior_n}.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 prior_sample_size(example_psa(2000), study = study_binary("p_event"), seed = 1)
 \dontshow{\}) # examplesIf}
 }

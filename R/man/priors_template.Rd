@@ -8,8 +8,8 @@ priors_template(outputs, inputs = NULL, k = NULL)
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -26,7 +26,7 @@ from, and give the table as \code{priors} to \code{\link[=as_psa]{as_psa()}} or 
 numbers to the PSA's own draws: that adds nothing, and makes the intervals too narrow.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set.seed(1)
 inputs <- data.frame(p = rbeta(500, 15, 85), cost = rgamma(500, 16, 0.008))
 outputs <- cbind(nb_old = 0, nb_new = 20000 * inputs$p - inputs$cost - 900)

@@ -23,8 +23,8 @@ as_psa(x, inputs = NULL, ..., k = NULL)
 example_psa(draws = 10000, seed = 1)
 }
 \arguments{
-\item{...}{For \code{read_psa()}, first the files. Then options, needed only when the headers do not say enough or an
-error asks for them. Columns are given by name, or by position from 1.
+\item{...}{For \code{read_psa()}, first the files, or an object as for \code{as_psa()}. Then options, needed only when the
+headers do not say enough or an error asks for them. Columns are given by name, or by position from 1.
 \itemize{
 \item \code{costs}, \code{effects}, \code{net_benefit}: one column for each strategy. In \code{read_psa_files()} these are \code{cost_columns},
 \code{effect_columns} and \code{net_benefit_columns}. \code{net_benefit} may be a function of the parameters.
@@ -69,7 +69,7 @@ a file for each role. \code{as_psa()} does the same for a data frame, or for any
 result to see how it was read. A doubt about the reading is a warning here, and a diagnostic of every result.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 psa <- example_psa(500)
 draws <- data.frame(psa$parameters[1:3], cost = psa$c, qalys = psa$e)
 as_psa(draws)

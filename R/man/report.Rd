@@ -26,8 +26,8 @@ report(
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
-\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{\link[=read_psa]{read_psa()}} returns. A data frame whose
-headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
+\code{list(e, c, k)}, a \code{bcea} object, a dampack \code{psa}, a hesim \code{ce}, or what \code{heemod::run_psa()} or \code{\link[=read_psa]{read_psa()}}
+returns. A data frame whose headers name costs and effects is read as \code{\link[=as_psa]{as_psa()}} reads it.}
 
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
@@ -54,8 +54,9 @@ chosen as by \code{\link[=best_size]{best_size()}}; otherwise \code{n} is 100.}
 
 \item{summaries}{Names or positions of inputs that hold a study's summaries.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv, in this R process), or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
+\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
+or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
 
@@ -69,7 +70,7 @@ Writes one self-contained HTML page: the answer in plain words, then figures, ta
 and one \code{k} give everything but the study.
 }
 \examples{
-\dontshow{if (evsips_status()$ready) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 report(example_psa(300), file = tempfile(fileext = ".html"))
 \dontshow{\}) # examplesIf}
 }

@@ -19,6 +19,8 @@ def call(name: str, arguments: Any, renamed: Any) -> dict[str, Any]:
             reply["value"] = encode(CALLS[name](**decode(arguments)))
         except CallbackError:
             reply["failed"] = "callback"
+        except KeyboardInterrupt:
+            reply["failed"] = "interrupt"
         except InputError as error:
             reply |= {"failed": "input", "message": str(error)}
         except Exception as error:

@@ -1,7 +1,6 @@
 """What R can call. Each takes and returns plain data."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,49 +9,55 @@ import pandas as pd
 from ..checks import as_list
 from ..design.best_size import best_size
 from ..design.population import population_value
-from ..design.sampling_benefit import enbs
-from ..errors import InputError
 from ..loading.files import read_psa, read_psa_files
 from ..measures.comparison import compare
-from ..measures.estimate import with_workings, workings_of
+from ..measures.health import net_health_benefit
 from ..measures.information import eig
 from ..measures.nested import nested_expectation
 from ..measures.prior_size import prior_sample_size
 from ..measures.simulated import named_designs
 from ..measures.template import priors_template
+from ..measures.two_level import evppi_mc
+from ..measures.variance import evppivar, evsivar
 from ..measures.voi import evpi, evppi, evsi
-from ..phrasing import argument
 from ..problems.medical import example
 from ..reporting.report import report
 from ..smoothing.bound import mse_bound
-from ..studies.base import Plan
 from ..studies.design import design_of
+from .appraising import enbs_of
 from .designs import study_of
+from .functions import method_of, sampler
 from .objects import Spec, psa_of, psa_spec, recognised_psa, with_priors
+from .outputs import effect_order, is_only_outputs
+from .regression import regression
 from .results import estimate_of, result_spec
 
 
-def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None, **options: Any) -> Any:
+def _with_objects(options: Spec) -> Spec:
+    makers: dict[str, Callable[[Any], Any]] = {"study": study_of, "method": method_of}
+    makers["methods"] = lambda methods: [method_of(method) for method in as_list(methods)]
+    return {name: makers[name](value) if name in makers else value for name, value in options.items()}
+
+
+def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None, **given: Any) -> Any:
     """`usual_n` is the size of a design that has an `n`, where none was given."""
-    if "study" in options:
-        options["study"] = study_of(options["study"])
-        if usual_n and all(design_of(design).axis == "n" for design in named_designs(options["study"]).values()):
-            options.setdefault("n", usual_n)
-    result = function(psa_of(psa), **options)
-    if function is prior_sample_size:
+    options = _with_objects(given)
+    designs = named_designs(options["study"]).values() if "study" in options else []
+    if usual_n and designs and all(design_of(design).axis == "n" for design in designs):
+        options.setdefault("n", usual_n)
+    needs_inputs = function is not evpi
+    result = function(psa_of(psa | {"needs_inputs": needs_inputs} if "table" in psa else psa), **options)
+    if function in (prior_sample_size, regression):
         return result
     return str(result) if function is report else result_spec(result)
 
 
-def _enbs(table: pd.DataFrame, about: Spec, per_n: bool, **options: Any) -> Spec:
-    """With `per_n`, the cost per participant is for each unit of n, as in voi."""
-    result = estimate_of(table, about)
-    if per_n and "follow_up" in table:
-        raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
-    if per_n and result.participants:
-        plans = workings_of(result).plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
-        result = with_workings(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
-    return result_spec(enbs(result, **options))
+def _on_draws(function: Callable[..., Any], **options: Any) -> Spec:
+    return result_spec(function(**_with_objects(options)))
+
+
+def _evppi_mc(par_fn: Callable[..., Any], conditions: Any = (), **options: Any) -> Spec:
+    return result_spec(evppi_mc(par_fn=sampler(par_fn, as_list(conditions)), **options))
 
 
 def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
@@ -62,12 +67,18 @@ def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
 CALLS: dict[str, Callable[..., Any]] = {
     **{
         function.__name__: partial(_on_psa, function)
-        for function in (evpi, evppi, evsi, compare, best_size, prior_sample_size, report)
+        for function in (evpi, evppi, evsi, compare, best_size, prior_sample_size, report, regression)
     },
-    "enbs": _enbs,
+    **{function.__name__: partial(_on_draws, function) for function in (evppivar, evsivar, nested_expectation)},
+    "effect_order": lambda costs, effects: effect_order(as_list(costs), as_list(effects)),
+    "is_only_outputs": is_only_outputs,
+    "evppi_mc": _evppi_mc,
+    "net_health_benefit": lambda table, about, **options: result_spec(
+        net_health_benefit(estimate_of(table, about), **options)
+    ),
+    "enbs": enbs_of,
     "population_value": _population_value,
     "people": population_value,
-    "nested_expectation": lambda **options: result_spec(nested_expectation(**options)),
     "eig": lambda **options: result_spec(eig(**options)),
     "mse_bound": mse_bound,
     "read_psa": lambda paths, **options: psa_spec(read_psa(*as_list(paths), **options)),

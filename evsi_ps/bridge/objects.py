@@ -10,20 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..checks import as_list
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..io.table import Table
 from ..layout.columns import from_frame
 from ..layout.find import find_layout, unaudited_layout
-from ..layout.headers import read_headers
 from ..layout.roles.categories import as_categorical
 from ..layout.rows.tables import Input
-from ..layout.shape.ids import is_id
-from ..layout.words import WEAK_WORDS, names_id
 from ..options import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..priors.declared import LABELS
 from ..psa.psa import PSA, draws_of, psa_from
+from .outputs import strategy_columns
 
 Spec = dict[str, Any]
 
@@ -40,17 +39,17 @@ def recognised_psa(frames: Mapping[str, pd.DataFrame], options: Spec) -> PSA:
     return psa_from(find_layout(inputs, chosen), chosen)
 
 
-def _net_benefit_or_export(frame: pd.DataFrame) -> Spec:
-    """In voi a table of outputs is net benefit throughout. One whose headers say otherwise must not be read so."""
-    columns = from_frame(frame)
-    readings = read_headers(columns)
-    costs, effects, marked = ([r for r in readings if r.role == role] for role in ("costs", "effects", "net_benefit"))
-    paired = {reading.key for reading in costs} & {reading.key for reading in effects}
-    plainly = all(any(reading.word not in WEAK_WORDS for reading in found) for found in (costs, effects))
-    if plainly or len(paired) > 1 or 1 < len(marked) < len(columns) or (len(marked) == 1 and marked[0].incremental):
-        return psa_spec(PSA(frame))
-    kept = [column for column in columns if not (names_id(column.name) and is_id(column))] or columns
-    return {"nb": np.column_stack([column.numbers() for column in kept]), "strategies": [c.name for c in kept]}
+def _read_table(spec: Spec) -> Spec:
+    """A table of outputs, as net benefit or as an export."""
+    frame, inputs = spec["table"], spec.get("parameters")
+    found = strategy_columns(frame, has_inputs=inputs is not None, needs_inputs=bool(spec.get("needs_inputs")))
+    if found is None:
+        read = psa_spec(PSA(frame))
+    else:
+        columns, doubts = found
+        read = {"nb": np.column_stack([column.numbers() for column in columns]), "doubts": doubts}
+        read["strategies"] = [column.name for column in columns]
+    return read | ({} if inputs is None else {"parameters": inputs})
 
 
 def _tables(spec: Spec) -> dict[Role, pd.DataFrame]:
@@ -113,15 +112,14 @@ def with_priors(spec: Spec, declared: Spec) -> Spec:
 
 def _built(spec: Spec, keep: Columns | None) -> PSA:
     declared: Spec = {name: spec.get(name) for name in _DECLARED}
-    if "table" in spec:
-        found = _net_benefit_or_export(spec["table"])
-        spec = found | ({} if spec.get("parameters") is None else {"parameters": spec["parameters"]})
+    spec = _read_table(spec) if "table" in spec else spec
     tables = _tables(spec)
     inputs = [Input(Table(frame), role, all_draws=True) for role, frame in tables.items()]
     options = Options(**_as_given(tables, spec), **declared, keep=keep)
     if "account" in spec:
         return _read_before(inputs, options, spec)
-    return psa_from(find_layout(inputs, options), options)
+    layout = find_layout(inputs, options)
+    return psa_from(replace(layout, doubts=(*as_list(spec.get("doubts", [])), *layout.doubts)), options)
 
 
 def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import as_list
-from ..design.sampling_benefit import ENBS
+from ..design.sampling_benefit import ENBS, appraisal_of
 from ..measures.diagnostics import Diagnostic
 from ..measures.estimate import Estimate, Workings, axis_of, workings_of
 from ..measures.means import Means
@@ -54,7 +54,9 @@ def result_spec(result: Tabular) -> Spec:
     if isinstance(result, ENBS):
         about |= {"measure": "enbs", "best": result.best, "people": result.people, "currency": result.evsi.currency}
         about |= {"choices": result.choices, "assumptions": _assumptions_table(result.assumptions)}
-        about |= {"seed": result.evsi.seed}
+        about |= {"seed": result.evsi.seed, "tolerance": appraisal_of(result).tolerance}
+        budgets = [(name, terms.budget) for name, terms in appraisal_of(result).terms.items()]
+        about["budgets"] = pd.DataFrame(budgets, columns=["study", "budget"])
     return {"table": result.table, "about": about}
 
 

@@ -12,7 +12,7 @@ from ..design.population import population_value
 from ..errors import InputError
 from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
-from ..measures import comparison, prior_size, voi
+from ..measures import comparison, health, prior_size, voi
 from ..measures.estimate import Estimate
 from ..measures.template import priors_template
 from ..parallel import process_pool
@@ -43,7 +43,8 @@ app = typer.Typer(
 Wtp = Annotated[
     list[str] | None, typer.Option(metavar="VALUES", help="Willingness to pay: 20000, a list, or FROM:TO:STEP.")
 ]
-Method = Annotated[str, typer.Option(help="ps_auto, ps, ps_reg or gam.")]
+Method = Annotated[str, typer.Option(help="ps_auto, ps, ps_reg or gam; for a study's EVSI also is or mm.")]
+InHealth = Annotated[bool, typer.Option("--net-health-benefit", help="Give the value in units of effect, not money.")]
 Formula = Annotated[str | None, typer.Option(help="With --method gam, the terms, such as 's(a) + te(b, c)'.")]
 Parameters = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
 Participants = Annotated[int | None, typer.Option(help="With --summaries, the study's head count.")]
@@ -92,8 +93,9 @@ def priors(wtp: Wtp = None, *, out: Output, source: Source) -> None:
     out.write(table, f"{table_text(shown, whole=True)}\n\nTo fill it in, save it with -o priors.csv.", advice)
 
 
-def _scaled(result: Estimate, people: dict[str, Any]) -> Estimate:
-    return population_value(result, **people) if people else result
+def _scaled(result: Estimate, people: dict[str, Any], in_health: bool) -> Estimate:
+    result = population_value(result, **people) if people else result
+    return health.net_health_benefit(result) if in_health else result
 
 
 def _evsi(source: Source, research: Research, wtp: Wtp, method: str, gam_formula: str | None) -> Estimate:
@@ -104,9 +106,9 @@ def _evsi(source: Source, research: Research, wtp: Wtp, method: str, gam_formula
 
 @app.command()
 @with_groups
-def evpi(wtp: Wtp = None, *, stakes: Stakes, out: Output, source: Source) -> None:
+def evpi(wtp: Wtp = None, net_health_benefit: InHealth = False, *, stakes: Stakes, out: Output, source: Source) -> None:
     """The expected value of perfect information."""
-    out.show(_scaled(voi.evpi(source.load(), wtp=numbers(wtp, "wtp")), stakes.options()))
+    out.show(_scaled(voi.evpi(source.load(), wtp=numbers(wtp, "wtp")), stakes.options(), net_health_benefit))
 
 
 @app.command()
@@ -117,6 +119,7 @@ def evppi(
     group: Groups = None,
     method: Method = DEFAULT,
     gam_formula: Formula = None,
+    net_health_benefit: InHealth = False,
     *,
     stakes: Stakes,
     out: Output,
@@ -128,7 +131,7 @@ def evppi(
     people, chosen, grid = stakes.options(), _groups(group) or names(parameters), numbers(wtp, "wtp")
     with progress_bar("EVPPI") as progress:
         result = voi.evppi(source.load(), chosen, wtp=grid, method=method, gam_formula=gam_formula, progress=progress)
-    out.show(_scaled(result, people))
+    out.show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()
@@ -139,13 +142,14 @@ def evsi(
     research: Research,
     method: Method = DEFAULT,
     gam_formula: Formula = None,
+    net_health_benefit: InHealth = False,
     stakes: Stakes,
     out: Output,
     source: Source,
 ) -> None:
     """The expected value of sample information."""
     people = stakes.options()
-    out.show(_scaled(_evsi(source, research, wtp, method, gam_formula), people))
+    out.show(_scaled(_evsi(source, research, wtp, method, gam_formula), people, net_health_benefit))
 
 
 @app.command()

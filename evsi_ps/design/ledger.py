@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,13 +90,13 @@ def _rows_by_cell(table: pd.DataFrame) -> dict[Cell, list[int]]:
     return rows
 
 
-def best_rows(table: pd.DataFrame, tolerance: float) -> pd.DataFrame:
+def best_rows(table: pd.DataFrame, tolerance: float, also_by: Sequence[str] = ()) -> pd.DataFrame:
     """For each design and threshold, the row with the highest ENBS, and the range of sizes that come near it."""
     axis = axis_of(table)
     if axis is None:
         return table.copy()
     studies = table[table[axis] > 0] if (table[axis] > 0).any() else table
-    groups = [studies[name] for name in ("study", "wtp") if name in table] or [studies[axis] * 0]
+    groups = [studies[name] for name in ("study", "wtp", *also_by) if name in table] or [studies[axis] * 0]
     by = studies.groupby(groups, sort=False)["enbs"]
     top = by.transform("max")
     near = studies[axis].where(studies["enbs"] >= top - tolerance * top.abs()).groupby(groups, sort=False)

@@ -26,7 +26,10 @@ class Population:
     def __post_init__(self) -> None:
         checks.real(self.prevalent, "prevalent", 0, 1e15)
         checks.real(self.population, "population", 0, 1e15, above=not self.prevalent)
-        checks.real(self.horizon, "horizon", 0, 1e6, above=True)
+        if self.horizon != math.inf:
+            checks.real(self.horizon, "horizon", 0, 1e6, above=True)
+        elif self.discount == 0:
+            raise InputError(f"An endless {argument('horizon')} needs a {argument('discount')} above zero.")
         checks.real(self.uptake, "uptake", 0, 1)
         checks.choice(self.discounting, "discounting", ("yearly", "continuous"))
         if checks.real(self.discount, "discount", 0) >= 1:
@@ -44,6 +47,8 @@ class Population:
             return until
         if self.discounting == "continuous":
             return -math.expm1(-self.discount * until) / self.discount
+        if until == math.inf:
+            return (1 + self.discount) / self.discount
         whole, rate = math.floor(until), math.log1p(self.discount)
         return math.expm1(-rate * whole) / math.expm1(-rate) + (until - whole) * math.exp(-rate * whole)
 
@@ -69,8 +74,9 @@ class Population:
 
     @property
     def assumptions(self) -> list[str]:
+        until = "for ever" if self.horizon == math.inf else f"until {exact(self.horizon)} years from now"
         found = [
-            f"Each year {exact(self.population)} people face the decision, until {exact(self.horizon)} years from now, "
+            f"Each year {exact(self.population)} people face the decision, {until}, "
             f"{self._discounted()}. Only those who come after the results benefit from them."
         ]
         if self.prevalent:
@@ -82,7 +88,8 @@ class Population:
         return [*found, f"{share} follows the results, as soon as they arrive."]
 
     def __str__(self) -> str:
-        text = f"{exact(self.population)} a year for {exact(self.horizon)} years"
+        span = "ever" if self.horizon == math.inf else f"{exact(self.horizon)} years"
+        text = f"{exact(self.population)} a year for {span}"
         text += f" and {exact(self.prevalent)} now" if self.prevalent else ""
         text += f", {self._discounted()}"
         text += f", with results after {exact(round(self.delay, 2))} years" if self.delay else ""
@@ -130,6 +137,7 @@ def population_value(
     ----------
     population, horizon
         People who face the decision each year, and the years from now for which it stays relevant.
+        With discounting, those may be infinite.
     discount, discounting
         The yearly rate, as a fraction. "yearly" leaves the first year undiscounted; "continuous" is as in voi.
     delay

@@ -12,7 +12,7 @@ import pandas as pd
 from .. import checks
 from ..errors import InputError
 from ..measures.diagnostics import Diagnostic, warn_of
-from ..measures.estimate import Estimate, axis_of, workings_of
+from ..measures.estimate import HEALTH, Estimate, axis_of, workings_of
 from ..measures.means import Means
 from ..measures.simulated import Cell, by_design
 from ..phrasing import argument, exact
@@ -23,6 +23,7 @@ from .appraisal import Appraisal
 from .choices import choices
 from .ledger import Ledger, best_rows
 from .population import Population, check_per_person
+from .tables import estimate_from
 from .terms import Cost, Terms
 
 T = TypeVar("T")
@@ -169,12 +170,12 @@ def weigh(
     best = best_rows(_within_the_budget(table, ledger), tolerance)
     notes = [*(() if searched else doubts.of_edges(table, best)), *doubts.of_terms(table, terms, plans)]
     warn_of(notes)
-    notes += [note for note in result.diagnostics if note.serious]
+    notes += [note for note in result.diagnostics if note.serious or note.code == "assumed"]
     return ENBS(table, best, tuple(notes), result, choices(result, terms, plans), terms, plans, tolerance)
 
 
 def enbs(
-    result: Estimate,
+    result: Estimate | pd.DataFrame,
     *,
     population: float,
     horizon: float,
@@ -202,6 +203,9 @@ def enbs(
 
     Parameters
     ----------
+    result
+        What `evsi` returned. Or any table with `n` and `evsi`, and where they apply `wtp`, `study`, `se` and
+        `participants`, which is otherwise taken to be `n`.
     population, horizon, discount, discounting, uptake, prevalent
         As in `population_value`.
     setup_cost, cost_per_participant, cost_per_cluster, cost_per_time
@@ -234,11 +238,15 @@ def enbs(
     >>> ev.enbs(result, population=500, horizon=10, cost_per_participant=2_000, recruitment_rate=200).best_n
     100
     """
+    if isinstance(result, pd.DataFrame):
+        result = estimate_from(result)
     if not isinstance(result, Estimate) or result.measure != "evsi" or "method" in result.table:
         raise InputError(
             f"{argument('result')} must be what evsi returned. For an EVPI or EVPPI, use population_value."
         )
     check_per_person(result)
+    if result.currency == HEALTH:
+        raise InputError("A study's costs are in money, so give its EVSI in money too, and not as net health benefit.")
     terms = terms_by_design(
         result.studies or [""],
         axis_of(result.table) or "n",

@@ -107,7 +107,7 @@ class Objects:
             return None
         names = next((found for key in _STRATEGY_NAMES if (found := _texts(value.members.get(key)))), None)
         inputs = [Input(_with_strategies(tables[role], names), role) for role in roles]
-        inputs[0] = replace(inputs[0], table=replace(inputs[0].table, doubts=_stored_doubts(value)))
+        inputs[0] = replace(inputs[0], table=replace(inputs[0].table, doubts=_stored_doubts(value) + _of_bcea(value)))
         if "parameters" in tables:
             inputs.append(Input(tables["parameters"], "parameters"))
         return Found(path, inputs, next(iter(_texts(value.members.get("currency"))), None))
@@ -182,6 +182,19 @@ def _stored_doubts(value: RList) -> tuple[str, ...]:
     if not isinstance(account, pd.DataFrame) or list(account) != ["label", "text"]:
         return ()
     return tuple(account.loc[account["label"] == "Warning", "text"])
+
+
+def _of_bcea(value: RList) -> tuple[str, ...]:
+    """What a bcea object was told, but its costs and effects do not show."""
+    compared, costs, doubts = value.members.get("comp"), value.members.get("c"), []
+    if isinstance(compared, RArray) and isinstance(costs, RArray) and compared.values.size + 1 < costs.values.shape[-1]:
+        doubts.append(
+            "This bcea object compares only some of its strategies, but all were read. To value only those, give the "
+            "object itself to evsips in R, or leave the others' columns out."
+        )
+    if "evir" in value.members:
+        doubts.append("This bcea object has risk aversion, which is not used: every value here is risk-neutral.")
+    return tuple(doubts)
 
 
 def _with_parameters(found: Found, parameters: Table | None) -> Found:

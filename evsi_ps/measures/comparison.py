@@ -13,6 +13,7 @@ from ..options import Columns
 from ..phrasing import argument
 from ..psa.psa import PSA, as_psa
 from ..smoothing.methods import MethodLike, available
+from .cross_checks import CrossCheck
 from .diagnostics import Diagnostic
 from .estimate import Estimate
 from .voi import Wtp, evppi, evsi
@@ -27,6 +28,7 @@ _SAME_FOR_EVERY_METHOD: tuple[str, ...] = (
     "tied",
 )
 _SAME_FOR_EVERY_METHOD += ("priors", "unexplained", "contradicted", "other best")
+_OF_ONE_METHOD = {"noise", "unsure", "dominated", "collapsed", "analysis", "dependent", "no priors"}
 
 
 def compare(
@@ -34,12 +36,13 @@ def compare(
     parameters: Columns | Mapping[str, Columns] | None = None,
     *,
     wtp: Wtp = None,
-    methods: Iterable[MethodLike] | None = None,
+    methods: Iterable[MethodLike | CrossCheck] | None = None,
     **options: Any,
 ) -> Estimate:
     """The EVPPI of `parameters`, or the EVSI that the `options` of `evsi` describe, by several methods side by side.
 
     `methods` defaults to all that can run here. A study is simulated once for each draw, alike for every method.
+    For a study, `methods` may also have the independent checks "is" and "mm", which run only if they are listed.
     """
     psa = as_psa(psa)
     options = {name: value for name, value in options.items() if value is not None}
@@ -67,7 +70,7 @@ def compare(
     notes = [Diagnostic(reason, "unavailable") for reason in reasons]
     notes += [note for note in first.diagnostics if note.code in _SAME_FOR_EVERY_METHOD]
     for result in results:
-        doubts = [note for note in result.diagnostics if note.code in ("noise", "unsure", "dominated")]
+        doubts = [note for note in result.diagnostics if note.code in _OF_ONE_METHOD]
         notes += [Diagnostic(f"{result.method}: {note}", note.code) for note in doubts]
     slack = 0.01 * first.table[first.measure].max()
     lower, upper = first.table["lower"] - slack, first.table["upper"] + slack

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Floats
-from ..dependence.groups import Dependence
+from ..dependence.groups import Dependence, Groups
 from ..psa.draws import Draws
 from ..smoothing.fit import Fit
 from ..smoothing.methods import Method
@@ -75,12 +75,18 @@ class Decision:
         increments = np.tile(self.increments, repeats) if repeats > 1 else self.increments
         groups = self.dependence.groups(self.valued).repeated(self.draws, repeats)
         fit = smoother(increments.reshape(-1, y.shape[1]), y, groups.clusters)
+        return self._of_a_fit(fit, increments, groups), y, fit.fitted.reshape(increments.shape)
+
+    def of_a_fit(self, fit: Fit) -> Curve:
+        """The value of acting on expectations that were found in some other way, with one for each draw."""
+        return self._of_a_fit(fit, self.increments, self.dependence.groups(self.valued))
+
+    def _of_a_fit(self, fit: Fit, increments: Floats, groups: Groups) -> Curve:
         curve = summarise(add_up(increments, fit, self.wtp, groups), fit)
         value = np.clip(curve.value, 0, self.perfect.value if fit.corrected else np.inf)
         upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.luck * (value > 0)
         upper = np.minimum(upper, np.maximum(self.perfect.upper, value))
-        curve = replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)
-        return curve, y, fit.fitted.reshape(increments.shape)
+        return replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)
 
 
 AnyDecision: TypeAlias = Decision | EmulatedDecision

@@ -20,6 +20,8 @@ from .interval import Curve
 from .means import Means
 
 _TITLES = {"nested_expectation": "Nested expectation", "eig": "Expected information gain (nats)"}
+_TITLES |= dict.fromkeys(("evppivar", "evsivar"), "Expected fall in variance")
+HEALTH = "units of effect"  # in place of a currency, for net health benefit
 
 
 def axis_of(table: pd.DataFrame) -> Axis | None:

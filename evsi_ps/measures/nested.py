@@ -17,7 +17,7 @@ from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from ..smoothing.paper import stratum_means
 from . import diagnostics
 from .estimate import Estimate, tidy
-from .interval import Regrouped, Sizes, Sums, summarise
+from .interval import Curve, Regrouped, Sizes, Sums, summarise
 
 _STEP = 1e-5  # of the residual, for the derivative of f along it
 
@@ -48,11 +48,9 @@ def _apply(f: Callable[[Floats], ArrayLike], points: Floats) -> Floats:
     return values.reshape(-1)
 
 
-def _estimate_of_mean(
-    method: str, values: Floats, influence: Floats, noise: float, fit: Fit, dependence: Dependence, groups: Groups
-) -> Estimate:
+def curve_of_a_mean(values: Floats, influence: Floats, noise: float, fit: Fit, groups: Groups) -> Curve:
     """The mean of `values`, where each draw's residual moves that mean by `influence`."""
-    size, measure = len(values), "nested_expectation"
+    size = len(values)
 
     def powers(of: Floats, highest: int, labels: Ints | None) -> Floats:
         totals = of if labels is None else np.bincount(labels, of)
@@ -74,10 +72,13 @@ def _estimate_of_mean(
             for labels in groups.others
         ),
     )
-    curve = summarise(sums, fit).moved(sign, centre)
+    return summarise(sums, fit).moved(sign, centre)
+
+
+def _result(method: str, curve: Curve, dependence: Dependence) -> Estimate:
+    size, measure = dependence.draws, "nested_expectation"
     notes = diagnostics.verdict(
-        diagnostics.of_curves([curve], [""], None, size, None),
-        list(diagnostics.of_draws(dependence)),
+        diagnostics.of_curves([curve], [""], None, size, None), list(diagnostics.of_draws(dependence))
     )
     diagnostics.warn_of(notes)
     return Estimate(table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes)
@@ -135,4 +136,4 @@ def nested_expectation(
         room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
         error = np.clip(fit.error, -0.9 * room, 0.9 * room)
         noise = float(np.mean(change(error) + change(-error))) / 2
-    return _estimate_of_mean(chosen.name, values, influence, noise, fit, dependence, groups)
+    return _result(chosen.name, curve_of_a_mean(values, influence, noise, fit, groups), dependence)

@@ -140,7 +140,7 @@ class Simulation:
             repeats = default_repeats(len(draws)) if method.name == DEFAULT or draws.declared else 1
         self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(draws)))
         self.inputs = {name: checked_inputs(draws, design) for name, design in self.designs.items()}
-        self._seed, self.decision = checks.seed(rng), decision_of(draws, wtp)
+        self.seed, self.decision = checks.seed(rng), decision_of(draws, wtp)
         self.means = self.decision.strategy_means(draws.strategies)
         self._valued: dict[Cell, Valued] = {}
 
@@ -157,7 +157,7 @@ class Simulation:
     def _task(self, name: str, size: Any, design: Study | None = None) -> partial[Valued]:
         own = design or self.designs[name], self.inputs[name], size
         return partial(
-            _value_of_size, self.decision.about(self.inputs[name]), self._method, *own, self._seed, self._repeats
+            _value_of_size, self.decision.about(self.inputs[name]), self._method, *own, self.seed, self._repeats
         )
 
     def _run(self, tasks: Sequence[partial[Valued]], progress: parallel.Progress | None = None) -> list[Valued]:
@@ -268,7 +268,7 @@ class Simulation:
                 *self._doubts(cells, effect_only),
                 *self._above_the_ceiling(cells, ceilings),
             ],
-            seed=self._seed,
+            seed=self.seed,
             repeats=self._repeats,
             studies={name: design.description for name, design in self.designs.items()},
             assumptions={name: design.assumptions for name, design in self.designs.items()},

@@ -17,6 +17,7 @@ from ..phrasing import argument, option
 from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
+from .cross_checks import CheckedSimulation, CrossCheck, cross_check_of
 from .decision import AnyDecision, decision_of
 from .diagnostics import of_parameters
 from .estimate import Estimate, check_rows
@@ -46,7 +47,9 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
     return build("evpi", draws, decision, grid, [Valued(decision.perfect)], None, {})
 
 
-def _groups(draws: Draws, parameters: Columns | Mapping[str, Columns] | None) -> list[tuple[str, list[Column]]]:
+def parameter_groups(
+    draws: Draws, parameters: Columns | Mapping[str, Columns] | None
+) -> list[tuple[str, list[Column]]]:
     if parameters is None:
         columns = draws.inputs([column.name for column in draws.parameters], "parameters")
         return [(column.name, [column]) for column in columns]
@@ -76,7 +79,7 @@ def evppi(
     alone, ranked by its largest value over `wtp`. The other options are those of `evsi`.
     """
     draws = draws_of(psa)
-    grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), _groups(draws, parameters)
+    grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), parameter_groups(draws, parameters)
     check_rows(len(groups), grid)
     decision = decision_of(draws, grid)
     tasks = [_task(decision, chosen, columns) for _, columns in groups]
@@ -99,7 +102,7 @@ def evsi(
     n: Sizes | None = None,
     follow_up: Sizes | None = None,
     wtp: Wtp = None,
-    method: MethodLike = DEFAULT,
+    method: MethodLike | CrossCheck = DEFAULT,
     gam_formula: str | None = None,
     rng: Seed = None,
     repeats: int | None = None,
@@ -121,7 +124,8 @@ def evsi(
         One willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
     method
         "ps_auto", "ps", "ps_reg", "gam", or a function `smoother(x, y)` that returns E[x | y] in the shape of `x`.
-        Both have one row a draw, and `x` holds each strategy's increments over the first.
+        Both have one row a draw, and `x` holds each strategy's increments over the first. For a `study`, also
+        "is" or "mm", as independent checks: see `ImportanceSampling` and `MomentMatching`.
     gam_formula
         With "gam", the terms to fit, such as "s(a) + te(b, c)".
     rng
@@ -134,7 +138,11 @@ def evsi(
         Called with the number of fits done and their total.
     """
     draws = draws_of(psa)
-    grid, chosen = draws.wtp_grid(wtp), resolve(method, gam_formula)
+    grid, check = draws.wtp_grid(wtp), cross_check_of(method)
+    if check and study is not None and summaries is None:
+        checking = CheckedSimulation(draws, study, grid, check, gam_formula, rng)
+        return checking.checked(checking.cells(n, follow_up), progress)
+    chosen = resolve(method, gam_formula)
     if (summaries is None) == (study is None):
         raise InputError(
             f"Say what the study would observe: either columns, as in {option('summaries', ['y1', 'y2'])}, or a design "

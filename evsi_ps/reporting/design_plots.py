@@ -17,6 +17,7 @@ from .value_plots import SIZE_LABELS, at_wtp, curves, intervals, size_axis, size
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+_LONG = 100.0  # years shown, if the horizon is endless
 
 
 def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
@@ -84,7 +85,7 @@ def probability(
     break_even = assumed.population * row["cost"] / row["population_evsi"] if row["population_evsi"] > 0 else 0
     usual = assumed.population or assumed.prevalent
     people = axis(population, "population", float(np.clip(3 * break_even, 1.3 * usual, 30 * usual)))
-    years = axis(horizon, "horizon", 2 * assumed.horizon)
+    years = axis(horizon, "horizon", 2 * assumed.horizon if np.isfinite(assumed.horizon) else _LONG)
     yearly = np.outer([replace(assumed, population=1, prevalent=0, horizon=span).people for span in years], people)
     prevalent = [replace(assumed, population=0, horizon=span).people if assumed.prevalent else 0 for span in years]
     total = yearly + np.array(prevalent)[:, None]

@@ -79,11 +79,17 @@ def informative(y: Floats) -> list[int]:
 
 @dataclass(frozen=True)
 class UserSmoother:
-    """The user's `function(x, y)`, which sees one row a draw."""
+    """The user's `function(x, y)`, which sees one row a draw.
+
+    It may also return a dict of its "fitted" values and degrees of "freedom", for the interval to allow for its noise.
+    """
 
     function: Callable[[Floats, Floats], object]
 
     def __call__(self, x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
         name = "What the smoother returns"
-        fitted = checks.matrix(self.function(x.T.copy(), y.T.copy()), name, x.shape[1], len(x))
-        return Fit(np.ascontiguousarray(fitted.T))
+        found = self.function(x.T.copy(), y.T.copy())
+        freedom = checks.real(found["freedom"], "freedom", 0, x.shape[1]) if isinstance(found, dict) else None
+        values = found["fitted"] if isinstance(found, dict) else found
+        fitted = np.ascontiguousarray(checks.matrix(values, name, x.shape[1], len(x)).T)
+        return Fit(fitted) if freedom is None else linear_fit(x, fitted, freedom / x.shape[1], clusters)

@@ -44,6 +44,9 @@ def translate(formula: object, names: Sequence[str]) -> str:
     if not isinstance(formula, str) or not formula.strip():
         raise InputError(f"{argument('gam_formula')} must be text, such as 's(a) + te(b, c)'.")
     text, pieces, at = re.sub(r"^\s*\w*\s*~", "", formula).rstrip(), [], 0
+    # voi calls a built-in study's summaries X1 and X2, and writes a name's spaces as underscores.
+    spellings = [f"X{k}" for k in range(1, len(names) + 1)], [name.replace(" ", "_") for name in names], names
+    places = {name: number for spelling in spellings for number, name in enumerate(spelling, 1)}
     while at < len(text):
         match = _PIECE.match(text, at)
         if not match:
@@ -57,8 +60,8 @@ def translate(formula: object, names: Sequence[str]) -> str:
             )
         if match["plain"] or following or (match["name"] in ("TRUE", "FALSE") and name not in names):
             pieces.append(match[0].strip())
-        elif name in names:
-            pieces.append(f"y{list(names).index(name) + 1}")
+        elif name in places:
+            pieces.append(f"y{places[name]}")
         else:
             raise InputError(f"{argument('gam_formula')}: {quoted(name)} is not a summary. {nearest(name, names)}")
     return " ".join(pieces)

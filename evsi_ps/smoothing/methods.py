@@ -52,7 +52,12 @@ class Method:
         return self.own or _SMOOTHERS[self.name]
 
 
-def resolve(method: MethodLike, gam_formula: str | None = None) -> Method:
+def resolve(method: object, gam_formula: str | None = None) -> Method:
+    if (isinstance(method, str) and method in ("is", "mm")) or hasattr(method, "regression"):
+        raise InputError(
+            f"Importance sampling and moment matching are only for evsi and compare, with a {argument('study')}. Leave "
+            f"out {argument('method')} here."
+        )
     if gam_formula is not None and method != "gam":
         raise InputError(f"{argument('gam_formula')} applies only with {option('method', 'gam')}.")
     if callable(method):

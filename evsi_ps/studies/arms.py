@@ -14,10 +14,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from .. import checks
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import InputError, UnknownOptionError
 from ..phrasing import argument, exact, quoted
-from .base import Plan, Study, Summaries
+from .base import LogLikelihood, Plan, Study, Summaries
 from .noise import Noise
 from .values import Theta, Value, check_range, spelled
 
@@ -289,6 +289,27 @@ class Arms(Study, listed=False):
     def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         summaries = self._summaries(self._observe_arms(theta, n, noise))
         return summaries | self._pooled(self._resolved(theta, noise.repeats), self._analysed(n), noise)
+
+    def _exponential_family(self, level: Floats, values: Theta) -> tuple[Floats, Floats] | None:
+        """If one person's log likelihood is their outcome times a slope, less a constant: that slope and constant."""
+        return None
+
+    def _log_likelihood(self, theta: Theta, n: int, noise: Noise) -> LogLikelihood | None:
+        values = self._resolved(theta)
+        families = [self._exponential_family(level, values) for level in self._in_the_model(values)]
+        if self._has_a_limit or self.informs == "effect" or not all(families):
+            return None
+        slopes, constants = (
+            np.array([np.broadcast_to(own, noise.draws) for own in part]) for part in zip(*families, strict=True)
+        )
+        sizes = np.array(self._analysed(n))
+        totals = np.array([arm.mean for arm in self._observe_arms(theta, n, noise)]).T * sizes
+        constant = sizes @ constants
+
+        def log_likelihood(data_sets: slice, draws: Ints | slice) -> Floats:
+            return np.asarray(totals[data_sets] @ slopes[:, draws] - constant[draws])
+
+        return log_likelihood
 
 
 def _kind_of(name: str, own_kind: str) -> str:

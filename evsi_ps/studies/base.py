@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
-from ..arrays import Floats, Seed
+from ..arrays import Floats, Ints, Seed
 from ..layout.columns import from_frame
 from ..layout.lookup import find
 from ..limits import MAX_SAMPLE_SIZE
@@ -22,6 +22,8 @@ from .values import TakesValues, Theta
 
 Summaries: TypeAlias = dict[str, Floats]
 Simulator: TypeAlias = Callable[[pd.DataFrame, int, np.random.Generator], Any]
+# From some data sets, one for each draw, and some draws, to the log likelihood of each in each, up to a constant.
+LogLikelihood: TypeAlias = Callable[[slice, Ints | slice], Floats]
 Axis: TypeAlias = Literal["n", "follow_up"]  # what a design's size is
 
 
@@ -145,6 +147,10 @@ class Study(TakesValues, ABC, listed=False):
     def _doubts(self, theta: Theta, size: float) -> list[str]:
         """Reasons to think that the design, at its largest `size`, is not what was meant."""
         return []
+
+    def _log_likelihood(self, theta: Theta, n: int, noise: Noise) -> LogLikelihood | None:
+        """For the data sets that `_simulate` would give, if the design has a likelihood in closed form."""
+        return None
 
     @abstractmethod
     def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:

@@ -27,6 +27,11 @@ class _Normal(Arms, listed=False):
     def _variance(self, level: Floats, values: Theta) -> Floats:
         return values["sd"] ** 2
 
+    def _exponential_family(self, level: Floats, values: Theta) -> tuple[Floats, Floats] | None:
+        if isinstance(self._values["sd"][0], str) or not values["sd"].all():
+            return None
+        return level / values["sd"] ** 2, level**2 / values["sd"] ** 2 / 2
+
     def _observe(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
         mean = sample_mean(level, values["sd"], size, noise)
         return Observed({"mean": mean}, mean, mean)

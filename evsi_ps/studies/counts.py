@@ -14,6 +14,8 @@ from .base import Study, Summaries
 from .noise import Noise
 from .values import Theta, Value
 
+_TINY = 1e-15  # keeps the logarithm of a risk or rate finite
+
 
 class _Binomial(Arms, listed=False):
     _link = "log odds"
@@ -21,6 +23,10 @@ class _Binomial(Arms, listed=False):
 
     def _variance(self, level: Floats, values: Theta) -> Floats:
         return level * (1 - level)
+
+    def _exponential_family(self, level: Floats, values: Theta) -> tuple[Floats, Floats]:
+        risk = level.clip(_TINY, 1 - _TINY)
+        return np.log(risk) - np.log1p(-risk), -np.log1p(-risk)
 
     def _observe(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
         events = noise.binomial(size, level)
@@ -102,6 +108,9 @@ class Poisson(Arms):
 
     def _variance(self, level: Floats, values: Theta) -> Floats:
         return level / self.follow_up
+
+    def _exponential_family(self, level: Floats, values: Theta) -> tuple[Floats, Floats]:
+        return self.follow_up * np.log(level.clip(_TINY)), self.follow_up * level
 
     def _observe(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
         if (expected := level * size * self.follow_up).max() > 1e14:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .base import Axis, Plan, Study, Summaries
+from .base import Axis, LogLikelihood, Plan, Study, Summaries
 from .noise import Noise
 from .values import Theta
 
@@ -27,6 +27,7 @@ class Design:
     doubts: Callable[[Theta, float], list[str]]
     as_effect_only: Callable[[], Study | None]
     simulate: Callable[[Theta, Any, Noise], Summaries]
+    log_likelihood: Callable[[Theta, Any, Noise], LogLikelihood | None]
 
 
 def design_of(study: Study) -> Design:
@@ -43,4 +44,5 @@ def design_of(study: Study) -> Design:
         doubts=study._doubts,
         as_effect_only=study._as_effect_only,
         simulate=study._simulate,
+        log_likelihood=study._log_likelihood,
     )

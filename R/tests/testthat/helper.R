@@ -1,8 +1,7 @@
 # Without Python the tests skip, except under `make test`, which has set it up.
 needs_python <- function() {
-  status <- evsips_status()
-  if (!status$ready && nzchar(Sys.getenv("EVSI_PS_REQUIRE_ALL"))) stop(status$problem)
-  testthat::skip_if_not(status$ready, status$problem)
+  if (nzchar(Sys.getenv("EVSI_PS_REQUIRE_ALL")) && !evsips_status()$ready) stop(evsips_status()$problem)
+  testthat::skip_if_not(evsips_ready(), "Python is not set up")
 }
 
 quietly <- function(code) suppressWarnings(code, classes = "evsips_warning")

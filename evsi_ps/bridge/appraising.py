@@ -1,0 +1,61 @@
+"""R's `enbs`, which takes any table of EVSIs and voi's arguments too."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..checks import as_list
+from ..design.ledger import Ledger, cells_of
+from ..design.sampling_benefit import appraisal_of, enbs
+from ..design.tables import SCENARIO, by_scenario, estimate_from
+from ..errors import InputError
+from ..measures.estimate import Estimate, with_workings, workings_of
+from ..phrasing import argument, listing
+from ..studies.base import Plan
+from .objects import Spec
+from .results import estimate_of, result_spec
+
+_WITH_SCENARIOS = {*SCENARIO, "setup_cost", "cost_per_participant", "discounting", "tolerance", "uptake"}
+
+
+def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
+    """Rows that were bound to a result from elsewhere are not among its designs."""
+    result = None if about is None else estimate_of(table, about)
+    if result is None or (result.participants and not set(cells_of(result.table)) <= set(result.participants)):
+        if not per_n and "participants" not in table:
+            raise InputError(
+                "This table does not say how many people each study has, which with two arms is twice n. Add a column "
+                "`participants`; or use voi's `costs_setup`, `costs_pp`, `pop` and `time`, where costs go by n."
+            )
+        found = estimate_from(table)
+        result = found if result is None else replace(found, currency=result.currency, people=result.people)
+    if per_n and "follow_up" in table:
+        raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
+    if not per_n or not result.participants:
+        return result
+    plans = workings_of(result).plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+    return with_workings(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
+
+
+def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **options: Any) -> Spec:
+    """With `per_n`, the cost per participant is for each unit of n, as in voi."""
+    result = _estimate(table, about, per_n)
+    values = {name: as_list(options.get(name, 0.035)) for name in SCENARIO}
+    if all(len(own) == 1 for own in values.values()):
+        return result_spec(enbs(result, **options))
+    if others := [argument(name) for name in options if name not in _WITH_SCENARIOS]:
+        raise InputError(
+            f"With several populations, horizons or rates, {listing(others)} cannot be used. Give one each."
+        )
+    # Costs do not depend on the scenario, so the largest serves to work them out, and to check the terms.
+    rate = max(values["discount"]) if math.inf in values["horizon"] else values["discount"][0]
+    largest = {"population": max(values["population"]), "horizon": max(values["horizon"]), "discount": rate}
+    appraisal = appraisal_of(net := enbs(result, **options | largest))
+    ledger = Ledger.of(result, appraisal.terms, appraisal.plans)
+    table, best = by_scenario(ledger, appraisal.population, values, appraisal.tolerance)
+    spec = result_spec(net)
+    notes = spec["about"]["diagnostics"]
+    about = spec["about"] | {"best": best, "people": None, "assumptions": None, "diagnostics": notes[notes["serious"]]}
+    return {"table": table, "about": about | {"heading": "Expected net benefit of sampling, in several scenarios"}}

@@ -1,0 +1,29 @@
+"""One regression behind a result, fitted again for R's `check_regression`."""
+
+from typing import Any
+
+import numpy as np
+
+from ..measures.result import as_summaries
+from ..measures.simulated import checked_inputs, named_designs, shared_generator
+from ..parallel import one_blas_thread
+from ..psa.psa import PSA, draws_of
+from ..smoothing.methods import DEFAULT, resolve
+from ..studies.design import design_of
+from ..studies.noise import Noise
+from .objects import Spec
+
+
+def regression(psa: PSA, columns: Any = None, study: Any = None, size: Any = None, **options: Any) -> Spec:
+    """On these columns, or on one data set for each draw. The outcomes are (draw, role and strategy in turn)."""
+    draws, method = draws_of(psa), resolve(options.get("method", DEFAULT), options.get("gam_formula"))
+    if study is None:
+        summaries = as_summaries(draws.inputs(columns, "parameters"))
+    else:
+        design = named_designs(study)[options.get("design", "")]
+        noise = Noise(shared_generator(options["rng"]), len(draws), 1)
+        summaries = design_of(design).simulate(checked_inputs(draws, design), size, noise)
+    x, y = draws.increments().reshape(-1, len(draws)), np.array(list(summaries.values()))
+    with one_blas_thread():
+        fit = method.smoother(list(summaries))(x, y, draws.dependence.copies)
+    return {"observed": x.T, "fitted": np.array(fit.fitted.T), "freedom": fit.freedom + fit.corrected}
