@@ -18,6 +18,8 @@ NOT_IN_R = {
     "ENBS": "a result is a classed data frame",
     "Estimate": "a result is a classed data frame",
     "EvsiWarning": "it is the condition class evsips_warning",
+    "ImportanceSampling": 'it is method = "is", with voi\'s arguments',
+    "MomentMatching": 'it is method = "mm", with voi\'s arguments',
     "InputError": "it is the condition class evsips_input_error",
     "Model": "its functions are called millions of times, and would each cross between the languages",
     "MonteCarlo": "it is the result of sampling a Model",

@@ -8,7 +8,10 @@ most_in_a_key <- 10
 # The options of base graphics that both systems obey.
 plot_options <- function(...) {
   options <- list(...)
-  refuse_unknown("plot", options, c("main", "sub", "xlab", "ylab", "xlim", "ylim", "log", "col", "lty", "lwd"))
+  known <- c("main", "sub", "xlab", "ylab", "xlim", "ylim", "log", "col", "lty", "lwd")
+  if (length(unused <- setdiff(names(options), known))) {
+    doubt("The plot does not use ", toString(unused), ". It takes ", toString(known), "; set any others with par().")
+  }
   if (!(options[["log"]] %||% "") %in% c("", "x", "y", "xy", "yx")) abort("`log` must be \"x\", \"y\" or \"xy\".")
   options
 }
@@ -130,7 +133,7 @@ plane <- function(psa, k, options) {
     labels = c("Incremental effect", with_units("Incremental cost", psa$currency)),
     note = paste0(
       if (length(names) == 1) paste(names, "over ") else "Over ", shortened(psa$strategies[1]),
-      if (!is.null(k)) paste("; the dashed line is a willingness to pay of", commas(k, 12))
+      if (!is.null(k)) paste("; dashed: a WTP of", commas(k, 12))
     ),
     k = k, style = series_style(names, options)
   )

@@ -14,7 +14,10 @@ gg_style <- function(labels, note, options, y_scale = gg_axis(options, "y"), has
     ggplot2::theme_minimal(), gg_axis(options, "x"), y_scale,
     # A label may stand in the margin, unless limits or an endless line need the plot to be clipped.
     ggplot2::coord_cartesian(options[["xlim"]], options[["ylim"]], clip = if (is_limited) "on" else "off"),
-    ggplot2::theme(plot.margin = ggplot2::margin(6, 24, 6, 6)),
+    ggplot2::theme(
+      plot.margin = ggplot2::margin(6, 30, 6, 6), legend.box.spacing = ggplot2::unit(26, "pt"),
+      plot.subtitle = ggplot2::element_text(size = 9, colour = "grey30")
+    ),
     ggplot2::labs(
       x = options[["xlab"]] %||% labels[1], y = options[["ylab"]] %||% labels[2], title = options[["main"]],
       subtitle = note, caption = options[["sub"]], colour = NULL, fill = NULL, linetype = NULL, shape = NULL
@@ -23,9 +26,10 @@ gg_style <- function(labels, note, options, y_scale = gg_axis(options, "y"), has
 }
 
 gg_series <- function(what, aesthetics, values) {
-  keyed <- levels(what$values$series)[what$style$in_key]
+  series <- levels(what$values$series)
+  keyed <- series[what$style$in_key]
   guide <- if (length(keyed)) "legend" else "none"
-  ggplot2::scale_discrete_manual(aesthetics, values = values, breaks = keyed, guide = guide)
+  ggplot2::scale_discrete_manual(aesthetics, values = stats::setNames(values, series), breaks = keyed, guide = guide)
 }
 
 gg_ranking <- function(what, options) {

@@ -23,7 +23,7 @@ _WITH_SCENARIOS = {*SCENARIO, "setup_cost", "cost_per_participant", "discounting
 def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
     """Rows that were bound to a result from elsewhere are not among its designs."""
     result = None if about is None else estimate_of(table, about)
-    if result is None or (result.participants and not set(cells_of(result.table)) <= set(result.participants)):
+    if result is None or ("n" in table and not set(cells_of(result.table)) <= set(result.participants or ())):
         if not per_n and "participants" not in table:
             raise InputError(
                 "This table does not say how many people each study has, which with two arms is twice n. Add a column "

@@ -51,7 +51,7 @@ def _fall(draws: Draws, method: Method, valued: Sequence[str], summaries: Mappin
     groups = draws.dependence.groups(valued).repeated(len(draws), repeats)
     with parallel.one_blas_thread():
         fit = method.smoother(list(summaries))(centred[None], y, groups.clusters)
-    expected = fit.fitted[0]
+    expected = fit.fitted[0] if np.ptp(fit.fitted) else np.zeros(len(centred))
     noise = 0.0 if fit.error is None else float(np.mean(fit.error**2))
     curve = curve_of_a_mean(expected**2, 2 * expected * (centred - expected), noise, fit, groups)
     if fit.error is None:  # nothing was found, but so much could have been missed

@@ -22,3 +22,13 @@ toy <- function(draws = 600) {
 gain <- function(nb) mean(apply(nb, 1, max)) - max(colMeans(nb))
 
 expect_input_error <- function(code, pattern) testthat::expect_error(code, pattern, class = "evsips_input_error")
+
+# The value of information that leaves the expected gain normal.
+normal_value <- function(sd, mean = 0.3) sd * stats::dnorm(mean / sd) - abs(mean) * stats::pnorm(-abs(mean) / sd)
+
+# The gain is 0.3 + a + b, where each is standard normal.
+normal_runs <- function(draws = 500) {
+  set.seed(1)
+  inputs <- data.frame(a = stats::rnorm(draws), b = stats::rnorm(draws))
+  list(inputs = inputs, outputs = cbind(0, 0.3 + inputs$a + inputs$b))
+}

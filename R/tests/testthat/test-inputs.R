@@ -97,11 +97,10 @@ test_that("errors are classed, in R's words, and name what is not supported", {
   expect_input_error(evppi(outputs, data$inputs[-1, ], "p"), "`inputs` has 599 rows but `outputs` has 600")
   expect_input_error(evpi(outputs[c("e", "c")]), "k = 20000")
   expect_input_error(evpi("psa.csv"), "`outputs` must be")
-  expect_input_error(evsi(outputs, data$inputs, "binary", pars = "p", Q = 5), "does not support `Q`")
-  expect_input_error(
-    evsi(outputs, data$inputs, "binary", pars = "p", method = "mm", Q = 5), "does not support `method`"
-  )
-  expect_input_error(evppi(outputs, data$inputs, "p", check = TRUE), "does not support `check`")
+  expect_input_error(evsi(outputs, data$inputs, "binary", pars = "p", R = 5), "does not support `R`")
+  expect_input_error(evppi(outputs, data$inputs, "p", method = "so", n.blocks = 5), "Use method = \"ps\"")
+  expect_input_error(evppi(outputs, data$inputs, "p", method = "mm"), "only for evsi and compare")
+  expect_input_error(evppi(outputs, data$inputs, "p", plot = TRUE), "does not support `plot`")
   expect_input_error(evsi(outputs, data$inputs, "trial_binary", pars = "p"), "needs 2")
   expect_input_error(read_psa("x.csv", sep = ";"), "does not support `sep`")
   expect_warning(evsi(data$nb, data.frame(y = rep(1:2, 300)), summaries = 1), "noise", class = "evsips_warning")

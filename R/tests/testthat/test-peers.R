@@ -40,3 +40,14 @@ test_that("voi's chemotherapy data give voi's numbers, and voi takes our result"
   for (column in c("enbs", "enbsmax", "nmax")) expect_equal(ours[[column]], theirs[[column]])
   expect_equal(pop_voi(1:2, 100, 5:6), voi::pop_voi(1:2, 100, 5:6))
 })
+
+test_that("BCEA's evppi passes our objects on, and its comparison gives its numbers", {
+  skip_if_not_installed("BCEA")
+  data <- toy()
+  psa <- as_psa(data$outputs, data$inputs)
+  expect_identical(BCEA::evppi(psa, "p"), evppi(psa, "p"))
+  expect_identical(BCEA::evppi(psa, pars = "p", k = 1000), evppi(psa, pars = "p", k = 1000))
+  he <- BCEA::bcea(data$outputs$e, data$outputs$c, ref = 1, .comparison = 3, k = c(18000, 20000))
+  ours <- suppressMessages(evppi(he, "p", data$inputs, method = "gam"))
+  expect_equal(ours$evppi, BCEA::evppi(he, "p", data$inputs)$evppi, tolerance = 1e-4)
+})

@@ -1,9 +1,4 @@
-normal_runs <- function(draws = 500) {
-  set.seed(1)
-  inputs <- data.frame(a = rnorm(draws), b = rnorm(draws))
-  list(inputs = inputs, outputs = cbind(0, 0.3 + inputs$a + inputs$b))
-}
-normal_value <- function(sd) sd * dnorm(0.3 / sd) - 0.3 * pnorm(-0.3 / sd)
+needs_python()
 
 test_that("priors as text or a table give the closed forms, and survive saveRDS", {
   runs <- normal_runs()
@@ -34,4 +29,11 @@ test_that("more draws may come from a function of n", {
   expect_equal(result$evsi, normal_value(sqrt(0.8)), tolerance = 0.04)
   expect_lt(result$upper - result$lower, 0.02)
   expect_output(print(psa), "100,000 of a, b")
+})
+
+test_that("a datagen_fn is given the further draws too", {
+  runs <- normal_runs()
+  psa <- as_psa(runs$outputs, runs$inputs, priors = c(a = "normal(0, 1)", b = "normal(0, 1)"))
+  datagen_fn <- function(inputs, n) data.frame(mean = rnorm(nrow(inputs), inputs$a, 5 / sqrt(n)))
+  expect_equal(evsi(psa, datagen_fn = datagen_fn, n = 100, seed = 1)$evsi, normal_value(sqrt(0.8)), tolerance = 0.03)
 })
