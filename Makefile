@@ -9,13 +9,17 @@ export RETICULATE_PYTHON := $(CURDIR)/$(BIN)/python
 export PYTHONPYCACHEPREFIX := $(CURDIR)/.venv/pycache
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-python test-r lint figure system clean
+.PHONY: demo app test test-python test-r lint figure system clean
 
 demo: .venv/installed
 	mkdir -p build
 	$(BIN)/evsi-ps example -o build/example.csv
 	$(BIN)/evsi-ps evsi build/example.csv --summaries y1,y2,y3 --wtp 75000
 	$(BIN)/evsi-ps report build/example.csv vignettes/example.toml -o demo-report.html
+
+app: .venv/installed
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[app]"
+	$(BIN)/evsi-ps app
 
 test: .venv/installed-for-tests
 	$(MAKE) -j2 test-python test-r
@@ -35,8 +39,9 @@ lint: .venv/installed-for-tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-figure: .venv/installed
+figure: .venv/installed-for-tests
 	$(BIN)/python docs/figure.py
+	PYTHONPATH=tests $(BIN)/python docs/screenshot.py
 
 system:
 	@sh .ci/system-packages

@@ -21,6 +21,7 @@ from .measures.voi import evpi, evppi, evsi
 from .problems.medical import example
 from .psa.psa import PSA
 from .reporting.report import report
+from .reporting.sheets import to_excel
 from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo
 from .sampling.nested import nested_monte_carlo
@@ -63,4 +64,5 @@ __all__ = [
     "read_psa_files",
     "report",
     "studies",
+    "to_excel",
 ]

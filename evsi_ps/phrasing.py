@@ -1,4 +1,4 @@
-"""Pieces of messages, spelled for whoever is calling: Python, the command line, a TOML file or R."""
+"""Pieces of messages, spelled for whoever is calling: Python, the command line, a TOML file, R or the app."""
 
 import difflib
 import math
@@ -40,7 +40,7 @@ def speaking(language: Language, renamed: Mapping[str, str] | None = None) -> It
 def renaming(**renamed: str) -> AbstractContextManager[None]:
     """Within one function, call some arguments by other names. An analysis file has keys, and keeps their names."""
     caller = _caller.get() or _Caller()
-    if caller.language == "toml":
+    if caller.language in ("toml", "app"):
         return nullcontext()
     return speaking(caller.language, {**caller.renamed, **renamed})
 
@@ -59,6 +59,8 @@ def argument(name: str) -> str:
     caller = _caller.get() or _Caller()
     if caller.language == "shell":
         return "--" + name.replace("_", "-")
+    if caller.language == "app":
+        return f"“{caller.renamed.get(name) or name.replace('_', ' ').capitalize()}”"
     is_a_key = caller.language == "toml" and name.endswith("_file")
     return f"`{caller.renamed.get(name, name if is_a_key else _OUTSIDE_THE_SHELL.get(name, name))}`"
 
@@ -68,6 +70,8 @@ def option(name: str, value: object) -> str:
     spelled = argument(name).strip("`")
     if language() == "python":
         return f"{spelled}={value!r}"
+    if language() == "app":
+        return f"{spelled} set to {_as_typed(value)}"
     if language() == "shell":
         return _flags(spelled, value)
     if language() == "r":
@@ -78,8 +82,16 @@ def option(name: str, value: object) -> str:
 
 def options(**values: object) -> str:
     """Several arguments that go together, ready to paste."""
-    between = {"python": ", ", "r": ", ", "shell": " ", "toml": " and "}[language()]
+    between = {"python": ", ", "r": ", ", "shell": " ", "toml": " and ", "app": " and "}[language()]
     return between.join(option(name, value) for name, value in values.items())
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{list_item(str(key), '=')}={item}" for key, item in value.items())
+    return ", ".join(list_item(str(item)) for item in value) if isinstance(value, list) else str(value)
 
 
 def _flags(flag: str, value: object) -> str:

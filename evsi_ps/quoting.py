@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Mapping
 from typing import Literal
 
-Language = Literal["python", "shell", "toml", "r"]
+Language = Literal["python", "shell", "toml", "r", "app"]
 
 _QUOTES = "'\"`"
 _PLAIN_IN_A_SHELL = re.compile(r"[\w+=:,./-]+")
@@ -44,6 +44,14 @@ def list_item(text: str, separator: str = ",") -> str:
     return f"{quote}{text}{quote}"
 
 
+def notation_word(name: str) -> str:
+    """A column's name, as it is written inside a design."""
+    if re.fullmatch(r"[^\W\d]\w*", name):
+        return name
+    quote = next((quote for quote in _QUOTES if quote not in name), _QUOTES[0])
+    return f"{quote}{name}{quote}"
+
+
 def can_be_typed(name: str, language: Language) -> bool:
     """Whether a column's name survives being printed and pasted. If not, advice gives its position."""
     if not " ".join(name.split()).isprintable():
@@ -64,12 +72,14 @@ def shell_word(text: str) -> str:
 
 def toml_literal(value: object) -> str:
     if isinstance(value, Mapping):
-        items = ", ".join(f"{_toml_key(str(key))} = {toml_literal(item)}" for key, item in value.items())
+        items = ", ".join(f"{toml_key(str(key))} = {toml_literal(item)}" for key, item in value.items())
         return f"{{ {items} }}"
+    if value == float("inf"):
+        return "inf"
     return json.dumps(value, ensure_ascii=False)
 
 
-def _toml_key(key: str) -> str:
+def toml_key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)
 
 

@@ -4,8 +4,10 @@ import json
 import os
 import subprocess
 import sys
+from urllib.request import urlopen
 
 import pytest
+from browser import serving
 from support import ROOT, snapshot
 
 import evsi_ps as ev
@@ -40,3 +42,6 @@ def test_an_installed_copy_runs(tmp_path, route):
     call(program, "example", "--draws", "500", "-o", "psa.csv", env=env)
     printed = call(program, "evsi", "psa.csv", "--summaries", "y3", "--wtp", "75000", "--format", "json", env=env)
     assert json.loads(printed)[0]["evsi"] == pytest.approx(ev.evsi(ev.example(500), summaries="y3", wtp=75_000).value)
+    with serving([program, "app", "--no-browser"], tmp_path, PYTHONPATH=env["PYTHONPATH"]) as address:
+        assert b"Willingness to pay" in urlopen(address).read()
+        assert b"showProgress" in urlopen(f"{address}app.js").read()

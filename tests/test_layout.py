@@ -5,6 +5,7 @@ import sys
 from support import ROOT
 
 LAYERS = [
+    "app",
     "cli",
     "bridge",
     "reporting",
@@ -71,4 +72,15 @@ def test_private_attributes_stay_in_their_package():
 def test_heavy_libraries_wait_for_first_use():
     script = "import sys, evsi_ps; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"matplotlib", "rpy2", "typer", "jinja2", "python_calamine", "rdata", "scipy.stats"} & set(loaded)
+    assert not {
+        "matplotlib",
+        "rpy2",
+        "typer",
+        "jinja2",
+        "python_calamine",
+        "rdata",
+        "scipy.stats",
+        "docx",
+        "xlsxwriter",
+        "shiny",
+    } & set(loaded)

@@ -57,6 +57,11 @@ def test_r_declares_the_cores_version_and_dependencies():
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     declared = re.search(r"requirements <- c\((.*?)\)", (ROOT / "R/R/setup.R").read_text(), re.DOTALL)[1]
     assert re.findall(r'"(.*?)"', declared) == [item for item in needed if not item.startswith(("typer", "rich"))]
+    for_the_app = re.search(r"app_requirements <- c\((.*?)\)", (ROOT / "R/R/app.R").read_text())[1]
+    extra = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]["app"]
+    assert (
+        re.findall(r'"(.*?)"', for_the_app) == [item for item in needed if item.startswith(("typer", "rich"))] + extra
+    )
     assert f"Version: {ev.__version__}\n" in (ROOT / "R/DESCRIPTION").read_text()
 
 

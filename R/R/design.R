@@ -171,10 +171,11 @@ best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NU
 
 #' A report that can go to a funder
 #'
-#' Writes one self-contained HTML page: the answer in plain words, then figures, tables, diagnostics and methods. A PSA
-#' and one `k` give everything but the study.
+#' The answer in plain words, then figures, tables, diagnostics and methods. A PSA and one `k` give everything but the
+#' study.
 #'
-#' @param file The page to write. If anything fails, an existing file is left as it was.
+#' @param file The file to write: for Word if it ends in `.docx`, a workbook of the tables if in `.xlsx`, and otherwise
+#'   one self-contained HTML page. If anything fails, an existing file is left as it was.
 #' @param k,wtp The one willingness to pay at which the decision is made, under either name.
 #' @param groups A named list of groups of parameters to value.
 #' @param pars The parameters that the study's data depend on.
@@ -183,7 +184,7 @@ best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NU
 #' @param n,follow_up The sizes to try. If they are left out and something counts against a larger study, they are
 #'   chosen as by [best_size()]; otherwise `n` is 100.
 #' @inheritParams evsi
-#' @return The page's path, invisibly.
+#' @return The file's path, invisibly.
 #' @examplesIf evsips_ready()
 #' report(example_psa(300), file = tempfile(fileext = ".html"))
 #' @export

@@ -53,34 +53,45 @@ series_style <- function(series, options) {
   )
 }
 
+at_one_threshold <- function(table, ceilings, measure, k) {
+  k <- k %||% table$k[which.max(table[[measure]])]
+  if (length(k) != 1 || !k %in% table$k) abort("`k`: the result has no value at ", toString(commas(k, 12)), ".")
+  list(
+    table = table[table$k == k, ], ceilings = ceilings[ceilings$k == k, , drop = FALSE],
+    note = paste("at a willingness to pay of", commas(k, 12))
+  )
+}
+
+# The line above a plot, which says what its axes and key do not.
+plot_note <- function(part, kind, shown, count) {
+  notes <- c(
+    if (length(shown) == 1 && nzchar(shown) && kind != "ranking") paste("for", shortened(shown)),
+    part$note,
+    if (length(shown) < count) paste(length(shown), "of", count, "are shown"),
+    if (kind == "ranking") ranking_lines(part$ceilings)
+  )
+  sentence(paste(notes, collapse = "; "))
+}
+
 drawing <- function(x, kind, k, top, options) {
   about <- attr(x, "about")
-  table <- plain(x)
-  kind <- plot_kind(table, kind, k)
-  ceilings <- about$ceilings
-  notes <- NULL
-  if (kind != "k" && !is.null(table[["k"]])) {
-    k <- k %||% table$k[which.max(table[[about$measure]])]
-    if (length(k) != 1 || !k %in% table$k) abort("`k`: the result has no value at ", toString(commas(k, 12)), ".")
-    table <- table[table$k == k, ]
-    ceilings <- ceilings[ceilings$k == k, , drop = FALSE]
-    notes <- paste("at a willingness to pay of", commas(k, 12))
-  }
+  kind <- plot_kind(plain(x), kind, k)
+  part <- list(table = plain(x), ceilings = about$ceilings)
+  if (kind != "k" && !is.null(x[["k"]])) part <- at_one_threshold(part$table, part$ceilings, about$measure, k)
+  table <- part$table
   names <- curve_names(table, kind)
   peaks <- tapply(table[[about$measure]], factor(names, unique(names)), max)
   shown <- series_shown(peaks, table, kind, top)
-  if (length(shown) < length(peaks)) notes <- c(notes, paste(length(shown), "of", length(peaks), "are shown"))
   values <- data.frame(
     x = table[[kind]] %||% 0, y = table[[about$measure]], lower = table$lower, upper = table$upper,
     series = factor(names, shown, shortened(ifelse(nzchar(shown), shown, toupper(about$measure))))
   )
   values <- values[!is.na(values$series) & (!is_log(options, "x") | kind == "ranking" | values$x > 0), ]
-  if (length(shown) == 1 && nzchar(shown) && kind != "ranking") notes <- c(paste("for", shortened(shown)), notes)
-  if (kind == "ranking") notes <- c(notes, ranking_lines(ceilings))
   is_size <- kind %in% names(size_labels)
   list(
-    kind = kind, values = values[order(values$series, values$x), ], ceilings = ceiling_lines(ceilings, kind, values$x),
-    value_label = value_label(about), note = sentence(paste(notes, collapse = "; ")),
+    kind = kind, values = values[order(values$series, values$x), ],
+    ceilings = ceiling_lines(part$ceilings, kind, values$x),
+    value_label = value_label(about), note = plot_note(part, kind, shown, length(peaks)),
     along_label = if (is_size) size_labels[[kind]] else with_units("Willingness to pay", about$currency),
     best = if (is_size && !is.null(about$best)) best_shown(table, about, kind),
     style = series_style(levels(values$series), options)

@@ -39,6 +39,13 @@ smoothed_enbs <- function(x, smooth_df) {
   cbind(every_size, enbs = c(stats::predict(mgcv::gam(terms, data = x), every_size)))
 }
 
+check_enbs_table <- function(x) {
+  has_numbers <- function(name) is.numeric(x[[name]]) && length(x[[name]]) > 0 && !anyNA(x[[name]])
+  if (!is.data.frame(x) || !has_numbers("n") || !has_numbers("enbs")) {
+    abort("`x` must be a data frame with numbers in the columns `n` and `enbs`.")
+  }
+}
+
 #' The best size in a table of ENBS
 #'
 #' As in voi. `summary()` of an [enbs()] result also gives it, for each willingness to pay, and [best_size()] chooses
@@ -54,9 +61,7 @@ smoothed_enbs <- function(x, smooth_df) {
 #' enbs_opt(data.frame(n = c(100, 200, 400, 800), enbs = c(3, 9.7, 10, 6)))
 #' @export
 enbs_opt <- function(x, pcut = 0.05, smooth = FALSE, smooth_df = NULL, keep_preds = FALSE) {
-  if (!is.data.frame(x) || !nrow(x) || !is.numeric(x[["n"]]) || !is.numeric(x[["enbs"]]) || anyNA(x[c("n", "enbs")])) {
-    abort("`x` must be a data frame with numbers in the columns `n` and `enbs`.")
-  }
+  check_enbs_table(x)
   if (length(unique(row_keys(x, intersect(scenario_keys, names(x))))) > 1) {
     doubt("`x` has several thresholds, designs or scenarios, and the best of them all was taken. Give the rows of one.")
   }

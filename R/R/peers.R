@@ -11,7 +11,7 @@ compared_in_bcea <- function(psa, he) {
   }
   psa$doubts <- c(
     if (inherits(he, "CEriskav")) "This bcea object has risk aversion, which is not used: the values are risk-neutral.",
-    if (inherits(he, "mixedAn")) "This bcea object has market shares, which are not used: everyone has the best strategy."
+    if (inherits(he, "mixedAn")) "This bcea object has market shares, which are not used: all have the best strategy."
   )
   psa
 }
@@ -21,7 +21,9 @@ is_heemod_psa <- function(x) is.list(x) && is.data.frame(x[["psa"]]) && ".strate
 heemod_psa <- function(obj, ...) {
   if (!is_heemod_psa(obj)) abort("`obj` must be what heemod::run_psa() returned.")
   wanted <- c(".index", ".strategy_names", ".cost", ".effect", ".n_indiv", obj[["resamp_par"]])
-  as_psa(as.data.frame(obj$psa)[intersect(wanted, names(obj$psa))], ...)
+  options <- list(...)
+  options$keep <- union(options[["keep"]], obj[["resamp_par"]]) # heemod says that these are inputs
+  do.call(as_psa, c(list(as.data.frame(obj$psa)[intersect(wanted, names(obj$psa))]), options))
 }
 
 #' A PSA from heemod, in voi's two parts

@@ -96,24 +96,27 @@ as_psa <- function(x, inputs = NULL, ..., k = NULL) {
     return(heemod_psa(x, inputs, ..., k = k))
   }
   options <- named_options("as_psa", list(...))
-  says_how_to_read <- !all(names(options) %in% c("keep", "priors", "more_draws"))
-  as_outputs <- function() {
-    refuse_unknown("as_psa", options, c("keep", "priors", "more_draws"))
-    psa <- describe_psa(x, inputs)
-    arguments <- psa_arguments(psa, k, names(Filter(is.atomic, psa$parameters)))
-    load_psa("validate", c(arguments["psa"], options), arguments$wtp)
+  frames <- frames_to_read(x, inputs, says_how = !all(names(options) %in% beside_outputs))
+  if (!is.null(frames)) {
+    if (!is.null(inputs)) frames$parameters <- factors_as_numbers(as_inputs(inputs))
+    return(load_psa("recognise", c(list(frames = frames), options), k))
   }
-  is_table <- is.data.frame(x) || is.matrix(x)
-  frames <- if (is_table) {
-    list(table = as_table(x, "x"))
+  refuse_unknown("as_psa", options, beside_outputs)
+  psa <- describe_psa(x, inputs)
+  arguments <- psa_arguments(psa, k, names(Filter(is.atomic, psa$parameters)))
+  load_psa("validate", c(arguments["psa"], options), arguments$wtp)
+}
+
+# The options that apply even when the outcomes are known already.
+beside_outputs <- c("keep", "priors", "more_draws")
+
+# The tables whose columns' roles are still to be found, or NULL if `x` is an `outputs` of evpi().
+frames_to_read <- function(x, inputs, says_how) {
+  if (is.data.frame(x) || is.matrix(x)) {
+    if (says_how || !is_only_outputs(x, inputs)) list(table = as_table(x, "x"))
   } else if (is.list(x) && all(c("costs", "qalys") %in% names(x))) {
     list(costs = as_table(x$costs, "x$costs"), effects = as_table(x$qalys, "x$qalys"))
   }
-  if (is.null(frames) || (is_table && !says_how_to_read && is_only_outputs(x, inputs))) {
-    return(as_outputs())
-  }
-  if (!is.null(inputs)) frames$parameters <- factors_as_numbers(as_inputs(inputs))
-  load_psa("recognise", c(list(frames = frames), options), k)
 }
 
 # Whether a table is net benefit throughout, as evpi() would take it, and not an export to be read by its headers.

@@ -148,3 +148,28 @@ summary.evsips_result <- function(object, ...) {
   rownames(peaks) <- NULL
   peaks
 }
+
+#' Write a result to Excel
+#'
+#' Numbers stay numbers, and a last sheet says how they were computed.
+#'
+#' @param x A result.
+#' @param file The workbook to write, which ends in `.xlsx`. If anything fails, an existing one is left as it was.
+#' @return Its path, invisibly.
+#' @examplesIf evsips_ready()
+#' to_excel(evppi(example_psa(1000)), tempfile(fileext = ".xlsx"))
+#' @export
+to_excel <- function(x, file) {
+  about <- attr(x, "about")
+  if (!inherits(x, "evsips_result") || is.null(about)) abort("`x` must be a result from evsips.")
+  labelled <- function(label, text) data.frame(label = rep_len(label, length(text)), text = as.character(text))
+  notes <- about$diagnostics[identical(nrow(x), about$rows) | about$diagnostics$serious, ]
+  lines <- rbind(
+    labelled("Result", unlist(about$heading)), labelled(ifelse(notes$serious, "Warning", "Note"), notes$text),
+    labelled(trimws(paste("Assumed", about$assumptions$study)), about$assumptions$text)
+  )
+  best <- if (identical(about$measure, "enbs")) summary(x)
+  tables <- list(Result = plain(x), `Best size` = best, Choices = about$choices, Ceilings = about$ceilings)
+  arguments <- list(output = path.expand(file), tables = without_nulls(tables), lines = lines)
+  invisible(call_core("to_excel", arguments, list(output = "file")))
+}

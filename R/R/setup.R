@@ -1,7 +1,7 @@
 # The core's dependencies, less those of its command line. A test holds this list to pyproject.toml.
 requirements <- c(
-  "numpy>=1.26", "scipy>=1.11", "pandas>=2.2", "matplotlib>=3.8", "jinja2>=3.1", "python-calamine>=0.3",
-  "charset-normalizer>=3.3", "rdata>=1.0", "threadpoolctl>=3.1"
+  "numpy>=1.26", "scipy>=1.11", "pandas>=2.2", "matplotlib>=3.8", "jinja2>=3.1", "python-calamine>=0.4",
+  "charset-normalizer>=3.3", "rdata>=1.0", "threadpoolctl>=3.1", "python-docx>=1.1", "xlsxwriter>=3.1"
 )
 environment_name <- "r-evsips"
 

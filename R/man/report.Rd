@@ -32,7 +32,8 @@ returns. A data frame whose headers name costs and effects is read as \code{\lin
 \item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
 in \code{outputs}.}
 
-\item{file}{The page to write. If anything fails, an existing file is left as it was.}
+\item{file}{The file to write: for Word if it ends in \code{.docx}, a workbook of the tables if in \code{.xlsx}, and otherwise
+one self-contained HTML page. If anything fails, an existing file is left as it was.}
 
 \item{...}{\code{title}, and the arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population}, \code{horizon}, \code{setup_cost} and so
 on.}
@@ -63,11 +64,11 @@ or \code{"mm"}, which are independent checks: importance sampling and moment mat
 \item{repeats}{Data sets to simulate for each draw. By default, with \code{"ps_auto"}, enough for about 20,000 in all.}
 }
 \value{
-The page's path, invisibly.
+The file's path, invisibly.
 }
 \description{
-Writes one self-contained HTML page: the answer in plain words, then figures, tables, diagnostics and methods. A PSA
-and one \code{k} give everything but the study.
+The answer in plain words, then figures, tables, diagnostics and methods. A PSA and one \code{k} give everything but the
+study.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -9,6 +9,7 @@ import pandas as pd
 from ..checks import as_list
 from ..design.best_size import best_size
 from ..design.population import population_value
+from ..io.write import write_whole
 from ..loading.files import read_psa, read_psa_files
 from ..measures.comparison import compare
 from ..measures.health import net_health_benefit
@@ -22,6 +23,7 @@ from ..measures.variance import evppivar, evsivar
 from ..measures.voi import evpi, evppi, evsi
 from ..problems.medical import example
 from ..reporting.report import report
+from ..reporting.sheets import book_of, checked_xlsx
 from ..smoothing.bound import mse_bound
 from ..studies.design import design_of
 from .appraising import enbs_of
@@ -60,6 +62,10 @@ def _evppi_mc(par_fn: Callable[..., Any], conditions: Any = (), **options: Any) 
     return result_spec(evppi_mc(par_fn=sampler(par_fn, as_list(conditions)), **options))
 
 
+def _to_excel(output: str, tables: Spec, lines: pd.DataFrame) -> str:
+    return str(write_whole(checked_xlsx(output), book_of(tables, lines.itertuples(index=False, name=None))))
+
+
 def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
     return result_spec(population_value(estimate_of(table, about), **options))
 
@@ -72,6 +78,7 @@ CALLS: dict[str, Callable[..., Any]] = {
     **{function.__name__: partial(_on_draws, function) for function in (evppivar, evsivar, nested_expectation)},
     "effect_order": lambda costs, effects: effect_order(as_list(costs), as_list(effects)),
     "is_only_outputs": is_only_outputs,
+    "to_excel": _to_excel,
     "evppi_mc": _evppi_mc,
     "net_health_benefit": lambda table, about, **options: result_spec(
         net_health_benefit(estimate_of(table, about), **options)

@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from ..measures.simulated import checked_inputs, checked_sizes
 from ..options import ROLES, Kind, declared
 from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA, draws_of
+from ..quoting import Language
 from ..smoothing.methods import resolve
 from ..studies.base import Study
 from ..studies.design import design_of
@@ -60,11 +61,20 @@ _TERMS |= {"arms": (list,), "meanwhile": (str,)}
 _STUDY: _Schema = {"name": (str,), "design": (str,)} | _SIZES | _TERMS
 
 
+class KeyedError(InputError):
+    """A mistake under one key of an analysis file."""
+
+    def __init__(self, path: Path, key: str, text: str) -> None:
+        super().__init__(f"{path}, key {key}: {text}")
+        self.key, self.text = key, text
+
+
 @dataclass(frozen=True)
 class Analysis:
     path: Path
     keys: dict[str, Any]
-    record: SourceFile
+    record: SourceFile | None = None
+    language: Language = "toml"
 
     @classmethod
     def read(cls, path: Path) -> "Analysis":
@@ -111,15 +121,15 @@ class Analysis:
         """Say under which key an error arose."""
         names = {name: f"{section}.{name}" for name in (*_PSA, *_POPULATION)} if section else {"study": "design"}
         try:
-            with speaking("toml", names):
+            with speaking("toml", names) if self.language == "toml" else nullcontext():
                 yield
         except InputError as error:
-            raise InputError(f"{self.path}, key {key}: {error}") from None
+            raise KeyedError(self.path, key, str(error)) from None
 
     def load(self, source: Source) -> PSA:
         """The PSA. Paths in the file start from its own folder, and give way to any on the command line."""
         psa = self._load_with_keys(source) if "psa" in self.keys else source.load()
-        draws_of(psa).add_files([self.record])
+        draws_of(psa).add_files([self.record] if self.record else [])
         return psa
 
     def _files(self, keys: Iterable[str] = _FILE_KEYS) -> dict[str, list[Path]]:
@@ -170,7 +180,7 @@ class Analysis:
         for number, entry in enumerate(entries, 1):
             name = entry.get("name", f"Study {number}")
             if name in found["study"]:
-                raise InputError(f"{self.path}, key studies[{number}].name: {quoted(name)} is repeated.")
+                raise KeyedError(self.path, f"studies[{number}].name", f"{quoted(name)} is repeated.")
             with self._at(f"studies[{number}].design"):
                 design = found["study"][name] = parse_study(entry["design"])
                 checked_inputs(draws_of(psa), design)

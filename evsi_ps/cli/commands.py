@@ -1,5 +1,7 @@
 """The commands."""
 
+import importlib.util
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +11,7 @@ import typer
 from ..design import sampling_benefit
 from ..design.best_size import best_size
 from ..design.population import population_value
-from ..errors import InputError
+from ..errors import InputError, MissingDependencyError
 from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
 from ..measures import comparison, health, prior_size, voi
@@ -218,7 +220,9 @@ def compare(
 @app.command()
 @with_groups
 def report(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The page to write.")] = Path("report.html"),
+    output: Annotated[Path, typer.Option("--output", "-o", help="The file to write: .html, .docx or .xlsx.")] = Path(
+        "report.html"
+    ),
     config: Annotated[
         Path | None, typer.Option(help="An analysis file (TOML). It may also be given as a FILE.")
     ] = None,
@@ -233,7 +237,7 @@ def report(
     participants: Participants = None,
     source: Source,
 ) -> None:
-    """Write a self-contained HTML report. Options override the analysis file."""
+    """Write a report, as a web page or for Word. Options override the analysis file."""
     files = [path for path in source.files or () if path.suffix.lower() != ".toml"]
     configs = [path for path in source.files or () if path not in files] + ([config] if config else [])
     if len(configs) > 1:
@@ -253,6 +257,18 @@ def report(
     options |= research.options() | stakes.options(known=options) | terms.options()
     with progress_bar("Report") as progress:
         say(f"Wrote {write_report(psa, output, progress=progress, **options)}")
+
+
+@app.command("app")
+def browser_app(
+    browser: Annotated[bool, typer.Option(help="Whether to open the browser.")] = True,
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="By default, any that is free.")] = 0,
+) -> None:
+    """Do all this in the browser, on this computer alone."""
+    if importlib.util.find_spec("shiny") is None:
+        raise MissingDependencyError(f'The app needs Shiny. Install it with: "{sys.executable}" -m pip install shiny')
+    # The app is built on the command line, which therefore knows it only by name.
+    importlib.import_module("evsi_ps.app.server").serve(port=port, open_browser=browser)
 
 
 @app.command()
@@ -288,4 +304,6 @@ def example(
     rng: Annotated[int, typer.Option(help="The seed.")] = 1,
 ) -> None:
     """Write the example PSA as CSV: the paper's medical problem, to be used with --wtp 75000."""
-    Output(Format.csv, output).write(example_frame(draws, rng), "")
+    Output(None if output and output.suffix.lower() == ".xlsx" else Format.csv, output).write(
+        example_frame(draws, rng), ""
+    )

@@ -19,6 +19,7 @@ from .. import parallel
 from ..errors import InputError
 from ..io.write import csv_text, json_text, write_whole
 from ..phrasing import printable
+from ..reporting.sheets import book_of, result_bytes
 from ..results import Tabular, text_of, wording_of
 
 _QUICK = 1.0  # seconds for which a run needs no progress bar
@@ -56,14 +57,26 @@ class Output:
     format: Annotated[Format | None, typer.Option(help="By default a table, or as the output file's ending says.")] = (
         None
     )
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")
+    ] = None
 
     def _kind(self) -> str:
         ending = self.output.suffix[1:].lower() if self.output else ""
         return self.format or (ending if ending in ("csv", "json") else "table")
 
+    @property
+    def _is_a_workbook(self) -> bool:
+        ending = self.output.suffix.lower() if self.output else ""
+        if ending in (".docx", ".xls") or (ending == ".xlsx" and self.format):
+            raise InputError(f"{self.output} would not open. Write .xlsx with no --format, or for Word use report.")
+        return ending == ".xlsx"
+
     def write(self, table: pd.DataFrame, text: str, aside: str = "") -> None:
         """Write `text`, or in a data format `table`, with `aside` on standard error."""
+        if self._is_a_workbook and self.output:
+            write_whole(self.output, book_of({"Result": table}, [("Note", line) for line in aside.splitlines()]))
+            return
         kind = self._kind()
         content = text + "\n" if kind == "table" else csv_text(table) if kind == "csv" else json_text(table)
         if self.output:
@@ -78,6 +91,9 @@ class Output:
                 say(line)
 
     def show(self, result: Tabular) -> None:
+        if self._is_a_workbook and self.output:
+            write_whole(self.output, result_bytes(result))
+            return
         wording = wording_of(result)
         unsaid = [line for line in wording.verdict if not getattr(line, "serious", False)]
         self.write(result.table, text_of(result, whole=True), "\n".join([wording.heading, *unsaid]))

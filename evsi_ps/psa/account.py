@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ..io.provenance import SourceFile
 from ..layout.columns import Column
-from ..layout.layout import Layout
+from ..layout.layout import Layout, Use
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Account:
     # So that asking for one of these as a parameter gets a useful answer.
     outcomes: tuple[Column, ...] = ()
     left_out: tuple[tuple[Column, str], ...] = ()  # with the reason
+    uses: tuple[Use, ...] = ()  # what every column was taken for
 
     @classmethod
     def of(cls, layout: Layout, strategies: Iterable[str], files: Iterable[SourceFile]) -> Account:
@@ -26,6 +27,7 @@ class Account:
             tuple(dict.fromkeys(files)),
             tuple(column.without_values() for column in layout.outcome_columns),
             tuple((use.column.without_values(), use.reason) for use in left_out),
+            tuple(replace(use, column=use.column.without_values()) for use in layout.uses),
         )
 
     @property

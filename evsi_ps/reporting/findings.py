@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
+from ..arrays import Floats
 from ..design.best_size import best_size
 from ..design.population import Population
 from ..design.sampling_benefit import ENBS, appraisal_of, enbs
@@ -20,6 +21,7 @@ from ..measures.decision import decision_of
 from ..measures.estimate import Estimate, axis_of, size_text
 from ..measures.voi import evpi, evppi, evsi
 from ..phrasing import argument, chance, money
+from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
 from .decision_plots import default_grid
 
@@ -33,15 +35,15 @@ class Findings:
     wtp: float | None
     strategies: pd.DataFrame
     perfect: Estimate
-    ranking: Estimate | None
-    groups: Estimate | None
-    study: Estimate | None
-    net: ENBS | None
-    people: Population | None
+    ranking: Estimate | None = None
+    groups: Estimate | None = None
+    study: Estimate | None = None
+    net: ENBS | None = None
+    people: Population | None = None
     # The same over a range of thresholds.
-    perfect_curve: Estimate | None
-    leading_curves: Estimate | None
-    study_curves: Estimate | None
+    perfect_curve: Estimate | None = None
+    leading_curves: Estimate | None = None
+    study_curves: Estimate | None = None
 
     @classmethod
     def of(
@@ -62,17 +64,12 @@ class Findings:
                 f"A study's costs can be weighed only with a {argument('study')}, a {argument('population')} and a "
                 f"{argument('horizon')}. So can its timing and its arms."
             )
-        grid = None if threshold is None else np.linspace(0, 2 * threshold, 101) if threshold else default_grid(psa)
+        grid = None if threshold is None else thresholds_around(threshold) if threshold else default_grid(psa)
         if "study" in research:
             research = research | {"rng": checks.seed(research.get("rng"))}
-        study, net = _valued(psa, threshold, research | common, people or {}, terms) if research else (None, None)
-        observed = draws.inputs(research["summaries"], "summaries") if "summaries" in research else []
-        usable = {c.name: c.name for c in draws.parameters if c not in observed and not c.bad.any()}
-        ranking = (
-            evppi(psa, None if len(usable) == len(draws.parameters) else usable, wtp=threshold, **common)
-            if usable
-            else None
-        )
+        study, net = valued(psa, threshold, research | common, people or {}, terms) if research else (None, None)
+        usable = usable_parameters(draws, research.get("summaries"))
+        ranking = evppi(psa, usable, wtp=threshold, **common) if usable != {} else None
         perfect = evpi(psa, wtp=threshold)
         leading = [] if ranking is None else list(_mattering(ranking, perfect.value)["parameters"][:5])
         grouped = evppi(psa, groups, wtp=threshold, **common) if groups else None
@@ -107,25 +104,38 @@ class Findings:
         by_name = dict(zip(draws.strategies, gains, strict=True))
         return self.strategies.assign(net_benefit=self.strategies["strategy"].map(by_name))
 
-    def answers(self) -> Iterator[tuple[str, str]]:
-        """Questions, and their answers."""
-        ranked = self._sharpest_means().sort_values("net_benefit", ascending=False, kind="stable")
-        best, second = ranked.iloc[0], ranked.iloc[1]
+    def _ranked(self) -> pd.DataFrame:
+        return self._sharpest_means().sort_values("net_benefit", ascending=False, kind="stable")
+
+    def best_today(self) -> str:
+        best, second = self._ranked().iloc[0], self._ranked().iloc[1]
         threshold = (
             "" if self.wtp is None else f"At a willingness to pay of {money(self.wtp, self.psa.currency, None)}, "
         )
         lead = f"{self.money(best['net_benefit'] - second['net_benefit'])} per person more than {second['strategy']}"
-        yield "What is best today?", f"{threshold}{best['strategy']} has the highest expected net benefit: {lead}."
+        return f"{threshold}{best['strategy']} has the highest expected net benefit: {lead}."
 
-        text = f"It is the best strategy in {chance(best['probability_best'])} of the {len(self.psa):,} draws. "
+    def chance_of_being_best(self) -> str:
+        share = chance(self._ranked().iloc[0]["probability_best"])
+        return f"It is the best strategy in {share} of the {len(self.psa):,} draws."
+
+    def certainty(self) -> str:
         if self.perfect.value == 0:
-            yield "How sure is that?", text + "No other is better in any, so research has no value for this decision."
-        else:
-            text += f"Removing all uncertainty would be worth {self._worth(self.perfect.table.iloc[0], 'evpi')}"
-            yield "How sure is that?", text + ". No study can be worth more."
-            yield "Which parameters matter?", self._parameters()
+            return "No other strategy is better in any draw, so research has no value for this decision."
+        worth = self._worth(self.perfect.table.iloc[0], "evpi")
+        return f"Removing all uncertainty would be worth {worth}. No study can be worth more."
+
+    def answers(self) -> Iterator[tuple[str, str]]:
+        """Questions, and their answers."""
+        yield "What is best today?", self.best_today()
+        yield "How sure is that?", f"{self.chance_of_being_best()} {self.certainty()}"
+        if self.perfect.value > 0:
+            yield "Which parameters matter?", self.what_matters()
         if self.study:
-            yield "Is the study worth running?" if self.has_costs else "What would the study be worth?", self._study()
+            yield (
+                "Is the study worth running?" if self.has_costs else "What would the study be worth?",
+                self.about_the_study(),
+            )
         if self.net and self.net.choices is not None:
             yield "Approve now, or wait for the study?", " ".join(appraisal_of(self.net).choice())
 
@@ -156,7 +166,7 @@ class Findings:
         apart = {name: [text for text in own if text not in shared] for name, own in by_design.items() if name}
         return {name: own for name, own in ({"": shared} | apart).items() if own}
 
-    def _parameters(self) -> str:
+    def what_matters(self) -> str:
         if self.ranking is None:
             return "The PSA came without usable draws of its parameters, so they could not be ranked."
         rows = _mattering(self.ranking, self.perfect.value)
@@ -175,7 +185,7 @@ class Findings:
             text += f" Of the groups, {top['parameters']} is worth most: {self.money(top['evppi'])} per person."
         return text
 
-    def _study(self) -> str:
+    def about_the_study(self) -> str:
         assert self.study is not None
         if self.net:
             appraisal = appraisal_of(self.net)
@@ -211,7 +221,18 @@ class Findings:
                     yield label, note, note.serious
 
 
-def _valued(
+def thresholds_around(wtp: float) -> Floats:
+    return np.linspace(0, 2 * wtp, 101)
+
+
+def usable_parameters(draws: Draws, summaries: Any) -> dict[str, str] | None:
+    """Those to rank, each as a group of its own; or None for all of them."""
+    observed = [] if summaries is None else draws.inputs(summaries, "summaries")
+    usable = {own.name: own.name for own in draws.parameters if own not in observed and not own.bad.any()}
+    return None if usable and len(usable) == len(draws.parameters) else usable
+
+
+def valued(
     psa: PSA, wtp: float | None, research: dict[str, Any], people: dict[str, Any], terms: dict[str, Any]
 ) -> tuple[Estimate, ENBS | None]:
     """The study's EVSI and, given its `terms`, its ENBS: at the sizes given, or else at those that a search tries."""

@@ -1,261 +1,22 @@
-"""Findings as one HTML page that needs nothing else."""
+"""A report as one HTML page that needs nothing else."""
 
 import base64
-import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from importlib.resources import files
-from typing import Any
 
-import numpy as np
-import pandas as pd
-import scipy
-
-from ..design.sampling_benefit import ENBS
-from ..measures.estimate import Estimate, axis_of, workings_of
-from ..phrasing import chance, counted, exact, number, printable
-from ..psa.psa import draws_of
-from ..results import Plottable, wording_of
-from ..version import __version__
+from ..phrasing import printable
 from . import style
-from .findings import Findings
+from .document import Document, Figure
 
 _PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible
-_SIZE_HEADINGS = {"n": "n", "follow_up": "Further follow-up"}
-_CHANGED = "Not known: the file has changed or gone since it was read."
-_METHODS = {
-    "ps_auto": "adaptive post-stratification, which extends the method of Hironaka and Goda (arXiv:2111.12278)",
-    "ps": "post-stratification (Algorithm 1 of Hironaka and Goda, arXiv:2111.12278)",
-    "ps_reg": "post-stratification with regression (Algorithm 2 of Hironaka and Goda, arXiv:2111.12278)",
-    "gam": "generalised additive models, fitted with the R package mgcv",
-}
 
 
-@dataclass(frozen=True)
-class _Figure:
-    caption: str
-    wide: str
-    narrow: str
+def svg_address(figure: Figure, width: float = style.WIDTH) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(figure.image("svg", width)).decode()
 
 
-@dataclass(frozen=True)
-class _Table:
-    caption: str
-    columns: dict[str, list[str]]
-
-
-@dataclass(frozen=True)
-class _List:
-    caption: str
-    points: list[str]
-
-
-@dataclass(frozen=True)
-class _Section:
-    title: str
-    text: list[str]
-    items: list[_Figure | _Table | _List] = field(default_factory=list)
-
-
-def _figure(caption: str, result: Plottable, kind: str, **options: Any) -> _Figure:
-    images = (style.image(result, "svg", width, kind=kind, **options) for width in (style.WIDTH, _PHONE))
-    return _Figure(caption, *("data:image/svg+xml;base64," + base64.b64encode(image).decode() for image in images))
-
-
-def _column(values: Any, show: Callable[[Any], str] = number) -> list[str]:
-    return [show(value) for value in values]
-
-
-def _interval(table: pd.DataFrame) -> list[str]:
-    return [f"{number(low, 3)} to {number(high, 3)}" for low, high in zip(table["lower"], table["upper"], strict=True)]
-
-
-def _values(caption: str, first: str, result: Estimate, found: Findings) -> _Table:
-    table = result.table.sort_values("evppi", ascending=False, kind="stable")
-    columns = {
-        first: list(table["parameters"]),
-        "EVPPI": _column(table["evppi"], lambda x: number(x, 3)),
-        "95% interval": _interval(table),
-    }
-    if found.people:
-        columns["For everyone"] = _column(table["evppi"] * found.people.people, found.money)
-    return _Table(caption, columns)
-
-
-def _today(found: Findings, unit: str) -> _Section:
-    psa, table = found.psa, found.strategies
-    columns = {"Strategy": list(table["strategy"])}
-    if draws_of(psa).has_costs:
-        ratios = [
-            number(icer) or status.replace("on the frontier", "least costly")
-            for icer, status in zip(table["icer"], table["status"], strict=True)
-        ]
-        columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
-    columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
-    of_what = ", from the runs alone" if draws_of(psa).declared else ""
-    section = _Section("Today's decision", [], [_Table(f"Means{unit}{of_what}.", columns)])
-    if found.perfect_curve:
-        grid = found.perfect_curve.table["wtp"]
-        section.items.append(
-            _figure("The cost-effectiveness plane. Large marks are means.", psa, "plane", wtp=found.wtp)
-        )
-        section.items.append(_figure("Acceptability curves, with the frontier.", psa, "acceptability", wtp=grid))
-    else:
-        section.items.append(_figure("How often each strategy is best.", psa, "chances"))
-    return section
-
-
-def _information(found: Findings, unit: str) -> _Section:
-    text = (
-        "The expected value of perfect information (EVPI) is the average loss from deciding under today's uncertainty. "
-        "The partial value (EVPPI) is how much of that loss learning some parameters exactly would avoid. Partial "
-        "values need not add up to the whole."
-    )
-    section = _Section("The value of resolving uncertainty", [text])
-    if found.leading_curves:
-        section.items.append(_figure("The EVPI, and the EVPPI of the leading parameters.", found.leading_curves, "wtp"))
-    elif found.perfect_curve:
-        section.items.append(_figure("The EVPI at other thresholds.", found.perfect_curve, "wtp"))
-    for result, name in ((found.groups, "Group"), (found.ranking, "Parameter")):
-        if result:
-            section.items.append(_figure(f"The EVPPI of each {name.lower()}.", result, "ranking", top=15))
-            section.items.append(_values(f"The EVPPI of each {name.lower()}{unit}.", name, result, found))
-    return section
-
-
-def _ledger(found: Findings, net: pd.DataFrame) -> dict[str, list[str]]:
-    columns = {"Participants": _column(net["participants"], exact)}
-    if "years_to_results" in net:
-        columns["Years to results"] = _column(net["years_to_results"], lambda years: number(years, 3))
-    columns["Cost"] = _column(net["cost"], found.money)
-    if "forgone" in net:
-        columns["Forgone"] = _column(net["forgone"], found.money)
-    columns["ENBS"] = _column(net["enbs"], found.money)
-    if found.has_costs:
-        columns["Chance ENBS is above zero"] = _column(net["probability_pays"], chance)
-    return columns
-
-
-def _study(found: Findings, study: Estimate) -> _Section:
-    text = [
-        "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
-    ]
-    text += [f"{line}." for line in wording_of(study).context]
-    section, table = _Section("The study", text), study.table
-    axis = axis_of(table)
-    several = axis is not None and table[axis].nunique() > 1
-    section.items.append(
-        _figure("The EVSI, under the most that information could be worth.", study, "n" if several else "ranking")
-    )
-    columns = {_SIZE_HEADINGS[axis]: _column(table[axis], exact)} if axis else {}
-    columns["EVSI per person"] = _column(table["evsi"], found.money)
-    if found.net:
-        outlay = "cost and what is forgone while it runs" if "forgone" in found.net.table else "cost"
-        text.append(
-            f"The expected net benefit of sampling (ENBS) is that value for everyone affected, less its {outlay}."
-        )
-        section.items.append(_figure("The ENBS. Above zero, the study pays.", found.net, "n"))
-        if found.has_costs:
-            caption = "The chance that the best study's ENBS is above zero, for other populations and horizons."
-            section.items.append(_figure(caption, found.net, "probability"))
-        columns |= _ledger(found, found.net.table)
-    else:
-        columns["95% interval"] = _interval(table)
-    if found.study_curves:
-        section.items.append(
-            _figure(
-                "The EVSI at other thresholds"
-                + (f", at the {'best' if found.net else 'largest'} size." if several else "."),
-                found.study_curves,
-                "wtp",
-            )
-        )
-    for design in study.studies or [""]:
-        rows = np.flatnonzero(table["study"] == design) if "study" in table else range(len(table))
-        own = {name: [cells[row] for row in rows] for name, cells in columns.items()}
-        section.items.append(_Table(f"{design or 'The study'}{', at each size tried' if axis else ''}.", own))
-    return section
-
-
-def _choices(found: Findings, net: ENBS, table: pd.DataFrame) -> _Section:
-    text = (
-        f"The new strategy, {table['strategy'].iloc[0]}, can be approved or rejected, with the study or without it. "
-        "Each value is over that of deciding on today's evidence with no study, so the highest is the best choice."
-    )
-    columns = {"Choice": list(table["choice"]), "Outside the study, people have": list(table["strategy"])}
-    if "study" in table:
-        columns["Design"] = list(table["study"].fillna(""))
-    if axis := axis_of(net.table):
-        columns[_SIZE_HEADINGS[axis]] = _column(table[axis], lambda size: "" if pd.isna(size) else exact(size))
-    columns["Net benefit"] = _column(table["net_benefit"], found.money)
-    return _Section("The four choices", [text], [_Table("Each choice with research is at its own best size.", columns)])
-
-
-def _assumptions(found: Findings) -> _Section:
-    by_design = found.assumptions()
-    return _Section(
-        "What is assumed",
-        ["The figures hold only as far as these do, and as far as the economic model itself is right."],
-        [_List(f"{name}:" if name else "", points) for name, points in by_design.items()],
-    )
-
-
-def _fits(found: Findings) -> Iterator[_Figure]:
-    result = found.study or found.ranking
-    if result and (fit := workings_of(result).fit) and result.table[result.measure].max() > 0:
-        for name in list(fit.summaries)[:4]:
-            yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
-
-
-def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple[str, str]]]:
-    fitted = found.study or found.ranking or found.groups
-    text = f"Computed with evsi-ps {__version__} from {len(found.psa):,} draws. "
-    if fitted:
-        how = _METHODS.get(str(fitted.method), f"the function {fitted.method}")
-        text += f"Expected net benefit given the new information was estimated by {how}. "
-    if has_priors := draws_of(found.psa).declared is not None:
-        text += (
-            "The priors were used: each value was computed on many further draws of the parameters, with outcomes from "
-            "an emulator, and corrected by the emulator's errors on runs that it had not seen. "
-        )
-    if found.study and found.study.seed is not None:
-        sets = counted(found.study.repeats or 1, "data set")
-        text += f"The study was simulated with {sets} for each draw and seed {found.study.seed}. "
-    else:
-        text += "The same draws always give the same result" if has_priors else "No random numbers were used"
-        text += ", so there is no seed. "
-    text += f"The population is {found.people}: {found.people.people:,.0f} people. " if found.people else ""
-    if found.net and "people" in found.net.table:
-        text += f"Once the best study's own time is counted, {found.net.people:,.0f} of them benefit. "
-    text += (
-        "Intervals reflect the limited number of draws and the fit. They do not cover errors in the economic model or "
-        "in its parameters' distributions."
-    )
-    facts = list(settings.items())
-    facts += [
-        (f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED)
-        for file in draws_of(found.psa).account.files
-    ]
-    facts.append(("SHA-256 checksum of the numbers analysed", draws_of(found.psa).checksum()))
-    return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
-
-
-def render(found: Findings, title: str, settings: dict[str, str]) -> str:
+def html_bytes(document: Document) -> bytes:
     from jinja2 import Environment, StrictUndefined
 
-    def without_folders(text: str) -> str:
-        """The page is for other people, who need not see where the files were kept."""
-        for file in draws_of(found.psa).account.files:
-            text = text.replace(file.name, os.path.basename(file.name))
-        return text
-
-    unit = f" per person, in {found.psa.currency}" if found.psa.currency else " per person"
-    sections = [_assumptions(found), _today(found, unit), _information(found, unit)]
-    if found.study:
-        sections.append(_study(found, found.study))
-    if found.net and found.net.choices is not None:
-        sections.append(_choices(found, found.net, found.net.choices))
-    methods, facts = _methods(found, settings)
     environment = Environment(
         autoescape=True,
         undefined=StrictUndefined,
@@ -263,13 +24,6 @@ def render(found: Findings, title: str, settings: dict[str, str]) -> str:
         lstrip_blocks=True,
         finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
     )
-    return environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8")).render(
-        title=title,
-        answers=list(found.answers()),
-        sections=[section for section in sections if section.items],
-        checks=[(label, without_folders(text), serious) for label, text, serious in found.checks()],
-        fits=list(_fits(found)),
-        account=[(label, without_folders(text)) for label, text in draws_of(found.psa).account.lines],
-        methods=methods,
-        facts=facts,
-    )
+    template = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
+    page = template.render(**vars(document), wide=svg_address, narrow=lambda figure: svg_address(figure, _PHONE))
+    return page.encode("utf-8", "replace")

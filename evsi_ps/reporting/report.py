@@ -21,8 +21,11 @@ from ..options import Columns
 from ..phrasing import argument, exact, nearest
 from ..psa.psa import PSA, as_psa, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike
+from .document import document_of
 from .findings import Findings
-from .page import render
+from .page import html_bytes
+from .sheets import findings_bytes
+from .word import word_bytes
 
 
 def _spelled(value: Any) -> str:
@@ -61,11 +64,15 @@ def report(
     cost_per_participant: ByDesign[Cost] | None = None,
     participants: int | None = None,
     method: MethodLike = DEFAULT,
+    gam_formula: str | None = None,
     executor: Executor | None = None,
     progress: parallel.Progress | None = None,
     **terms: Any,
 ) -> Path:
-    """Write one self-contained HTML page to `output`, and return its path.
+    """Write a report to `output`, and return its path.
+
+    It is a Word document if `output` ends in .docx, a workbook of its tables if in .xlsx, and otherwise one
+    self-contained HTML page.
 
     A PSA and its `wtp` give today's decision, the EVPI and the ranking of parameters. `groups` adds named groups of
     parameters, a study adds its EVSI, and a population and costs add whether it pays. The options are those of `evsi`
@@ -85,6 +92,8 @@ def report(
         return {name: value for name, value in options.items() if value is not None}
 
     research = given(summaries=summaries, study=study, n=n, follow_up=follow_up, repeats=repeats)
+    if gam_formula is not None and not research:
+        raise InputError(f"In a report, {argument('gam_formula')} is for the study's summaries, and there is no study.")
     people = given(population=population, horizon=horizon, discount=discount, discounting=discounting)
     people |= given(uptake=uptake, prevalent=prevalent)
     terms = given(setup_cost=setup_cost, cost_per_participant=cost_per_participant, **terms)
@@ -96,11 +105,14 @@ def report(
         psa,
         wtp,
         groups,
-        research | given(rng=None if study is None else rng),
+        research | given(rng=None if study is None else rng, gam_formula=gam_formula),
         None if population is None else people,
         terms | given(participants=participants) if terms else {},
         {"method": method, "executor": executor, "progress": progress},
     )
     settings = {name: _spelled(value) for name, value in given(Groups=groups, Summaries=summaries).items()}
     settings |= {label: _spelled_cost(terms[name]) for name, label in COSTS.items() if name in terms}
-    return write_whole(output, render(found, str(title), settings).encode("utf-8", "replace"))
+    document, ending = document_of(found, str(title), settings), Path(output).suffix.lower()
+    if ending == ".xlsx":
+        return write_whole(output, findings_bytes(found, document))
+    return write_whole(output, word_bytes(document) if ending == ".docx" else html_bytes(document))

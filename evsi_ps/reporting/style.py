@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import textwrap
+import threading
 import warnings
 import weakref
 from collections.abc import Sequence
@@ -26,6 +27,7 @@ _MARKERS = "os^DvPX<"
 _FONT = 9.5
 _CHARACTER = 0.6 * _FONT / 72  # inches, on the wide side
 
+_one_at_a_time = threading.Lock()  # Matplotlib's settings belong to the whole process
 _resizable: weakref.WeakSet[Any] = weakref.WeakSet()
 
 
@@ -62,7 +64,11 @@ def image(result: Plottable, format: str, width: float = WIDTH, **options: Any) 
 
     # In SVG text stays text, so the browser supplies any letters that Matplotlib's font lacks.
     settings: Any = {key: value for key, value in rcParamsDefault.items() if key != "backend"}
-    with rc_context(settings | {"svg.fonttype": "none", "svg.hashsalt": "evsi-ps"}), warnings.catch_warnings():
+    with (
+        _one_at_a_time,
+        rc_context(settings | {"svg.fonttype": "none", "svg.hashsalt": "evsi-ps"}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure: Any = result.plot(new_axes(width, on_screen=False), **options).figure
         buffer = io.BytesIO()

@@ -6,9 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..arrays import Floats
+from ..errors import InputError
 from .base import Axis, LogLikelihood, Plan, Study, Summaries
 from .noise import Noise
-from .values import Theta
+from .values import TakesValues, Theta, check_range
 
 
 @dataclass(frozen=True)
@@ -46,3 +48,21 @@ def design_of(study: Study) -> Design:
         simulate=study._simulate,
         log_likelihood=study._log_likelihood,
     )
+
+
+def arguments_of(name: str) -> list[str]:
+    """Those that the design of this name takes."""
+    return TakesValues.known[name]._arguments()
+
+
+def kinds_of(study: Study) -> dict[str, str]:
+    """The kind of number that each of its values must be."""
+    return {name: kind for name, (_, kind) in study._values.items()}
+
+
+def fits(values: Floats, kind: str) -> bool:
+    try:
+        check_range(values, kind, "")
+    except InputError:
+        return False
+    return True

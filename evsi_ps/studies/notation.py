@@ -2,16 +2,20 @@
 
 import inspect
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
+from typing import Any, TypeAlias
 
 from ..errors import InputError
-from ..phrasing import argument, nearest, quoted, speaking
+from ..phrasing import argument, language, nearest, quoted, speaking
 from ..quoting import split, unquoted
 from .base import Study
 from .composite import Combined
 from .custom import as_study
 from .values import TakesValues
+
+Build: TypeAlias = Callable[[str, Sequence[Any], Mapping[str, Any]], Any]
+Add: TypeAlias = Callable[..., Any]
 
 _CALL = re.compile(r"([\w-]+)\s*\((.*)\)", re.DOTALL)
 _KEYWORD = re.compile(r"(\w+)\s*=\s*(.+)", re.DOTALL)
@@ -24,10 +28,16 @@ def _named(name: str) -> type[TakesValues] | None:
     return next((item for known, item in TakesValues.known.items() if known.lower() == wanted), None)
 
 
-def make(name: str, values: Sequence[object], keywords: Mapping[str, object]) -> Any:
+def design_name(name: str) -> str:
+    """The class's own spelling of it."""
     design = _named(name)
     if design is None:
         raise InputError(f"There is no design {quoted(name)}. {nearest(name, list(TakesValues.known))}")
+    return design.__name__
+
+
+def make(name: str, values: Sequence[object], keywords: Mapping[str, object]) -> Any:
+    design = TakesValues.known[design_name(name)]
     try:
         inspect.signature(design).bind(*values, **keywords)
         for unknown in keywords.keys() - set(design._arguments()):
@@ -43,17 +53,17 @@ def _is_a_design(text: str) -> bool:
     return bool(call and _named(call[1]) and not text[len(call[1])].isspace())
 
 
-def _value(text: str) -> object:
+def _value(text: str, build: Build, add: Add) -> object:
     if _NUMBER.fullmatch(text):
         return float(text)
     if all(map(_is_a_design, parts := split(text, "+"))) and parts:
-        return _sum(parts)
+        return _sum(parts, build, add)
     if text[0] + text[-1] in ("()", "[]") and len(items := split(text[1:-1])) > (text[0] == "("):
-        return [_value(item) for item in items]
+        return [_value(item, build, add) for item in items]
     return unquoted(text)
 
 
-def _call(text: str) -> Any:
+def _call(text: str, build: Build, add: Add) -> Any:
     match = _CALL.fullmatch(text)
     if not match:
         designs = ", ".join(name for name, item in TakesValues.known.items() if issubclass(item, Study))
@@ -64,23 +74,32 @@ def _call(text: str) -> Any:
     values, keywords = [], {}
     for item in split(match[2]):
         if keyword := _KEYWORD.fullmatch(item):
-            keywords[keyword[1]] = _value(keyword[2])
+            keywords[keyword[1]] = _value(keyword[2], build, add)
         else:
-            values.append(_value(item))
-    return make(match[1], values, keywords)
+            values.append(_value(item, build, add))
+    return build(match[1], values, keywords)
 
 
-def _sum(calls: Sequence[str]) -> Any:
-    parts = [_call(call) for call in calls]
-    return parts[0] if len(parts) == 1 else Combined(*parts)
+def _sum(calls: Sequence[str], build: Build, add: Add) -> Any:
+    parts = [_call(call, build, add) for call in calls]
+    return parts[0] if len(parts) == 1 else add(*parts)
+
+
+def read_notation(text: str, build: Build, add: Add) -> Any:
+    """`build` is given each design or curve with its arguments, and `add` those that are added together."""
+    return _sum(split(text, "+") or [""], build, add)
 
 
 def parse_study(text: str) -> Study:
     """Bare words are columns, and so is anything in quotes. Nothing in the text is run."""
     try:
-        with speaking("python"):  # inside the brackets, options are spelled as in Python
-            return as_study(_sum(split(text, "+") or [""]))
+        with (
+            nullcontext() if language() == "app" else speaking("python")
+        ):  # inside the brackets, options are spelled as in Python
+            return as_study(read_notation(text, make, Combined))
     except RecursionError:
         raise InputError(f"{argument('study')} has too many brackets within brackets.") from None
     except InputError as error:
+        if language() == "app":  # the text is beside the message there, or was never typed
+            raise
         raise InputError(f"{argument('study')} {quoted(text)}: {error}") from None

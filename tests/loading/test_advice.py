@@ -72,7 +72,7 @@ NAMES = "|".join([*(option.name for option in declared(files=True)), r"\w+_file"
 
 def write(case, folder):
     if isinstance(CASES[case], dict):
-        with pd.ExcelWriter(folder / "my model.xlsx") as book:
+        with pd.ExcelWriter(folder / "my model.xlsx", engine="openpyxl") as book:
             for name, table in CASES[case].items():
                 table.to_excel(book, sheet_name=name, index=False)
         return [str(folder / "my model.xlsx")]

@@ -29,7 +29,8 @@ test_that("every column of net benefit is a strategy", {
 test_that("one value acts as a number", {
   x <- evpi(nb)
   value <- gain(nb)
-  expect_equal(c(sum(x * 1000), max(x, 0), -x, 1 / x, x - x, mean(x)), c(1000 * value, value, -value, 1 / value, 0, value))
+  expect_equal(c(sum(x * 1000), max(x, 0), mean(x)), c(1000 * value, value, value))
+  expect_equal(c(-x, 1 / x, x - x), c(-value, 1 / value, 0))
   expect_equal(c(x, x, 1), c(value, value, 1))
   expect_equal(round(x, 2), round(value, 2))
   expect_true(x > 0 && x$lower < x$evpi)

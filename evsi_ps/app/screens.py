@@ -1,0 +1,155 @@
+"""Each screen's results, which open with its answer in a sentence."""
+
+from collections.abc import Iterable
+
+from htmltools import Tag, TagList, tags
+
+from ..measures.diagnostics import Diagnostic
+from ..measures.voi import evpi, evppi
+from ..parallel import Progress
+from ..psa.psa import PSA, draws_of
+from ..reporting import document
+from ..reporting.decision_plots import default_grid
+from ..reporting.document import Figure
+from ..reporting.findings import Findings, thresholds_around, usable_parameters
+from . import code, parts, running
+from .designs import Unfinished
+from .entries import Entries, Keys
+from .running import placing_errors
+
+_EVPI = "is the expected value of perfect information: the average loss from deciding on today's evidence."
+_EVPPI = "is how much of that loss we would avoid by learning a parameter exactly. A study of it cannot be worth more."
+_EVSI = "is the loss that the study's results would avoid, for each person."
+_ENBS = "is that value for everyone affected, less the study's cost. Above zero, the study pays."
+_ICER = "is the extra cost of a unit of effect, over the next best strategy that is not dominated."
+
+
+def _basis(entries: Entries, psa: PSA) -> tuple[Findings, Keys]:
+    options = running.options_of(entries, psa, with_the_study=False)[1]
+    with placing_errors(entries, "top-wtp"):
+        wtp = options.get("wtp")
+        return Findings(psa, wtp, psa.summary(wtp), evpi(psa, wtp=wtp)), options
+
+
+def _notes(entries: Entries, lines: Iterable[str]) -> Tag:
+    def shown(line: str) -> Diagnostic:
+        return Diagnostic(running.without_the_folder(line, entries), "", getattr(line, "serious", False))
+
+    return parts.notes(dict.fromkeys(map(shown, lines)))
+
+
+def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
+    draws = draws_of(psa)
+    counts = f"{len(psa):,} draws of {len(psa.strategies)} strategies ({', '.join(psa.strategies)})"
+    said = [
+        f"{label}: {text}"
+        for label, text in draws.account.lines
+        if label in ("Note", "Rows left out", "Priors", "Convention", "More draws")
+    ]
+    read = [f"Read {counts} and {len(draws.parameters):,} parameters.", *said]
+    if not draws.has_costs:
+        read.append("The file has net benefit, which includes its own willingness to pay. The one above is not used.")
+    try:
+        found = _basis(entries, psa)[0]
+    except Unfinished as wanted:
+        doubts = [Diagnostic(doubt, "reading", True) for doubt in draws.account.doubts]
+        return TagList(parts.prompt(str(wanted)), _notes(entries, [*doubts, *read]))
+    return TagList(
+        parts.answer(found.certainty()),
+        parts.term("That is the EVPI, which", _EVPI),
+        _notes(entries, [*found.perfect.diagnostics, *read]),
+    )
+
+
+def today(entries: Entries, psa: PSA, progress: Progress) -> TagList:
+    found = _basis(entries, psa)[0]
+    figures = [Figure("How often each strategy is best.", psa, "chances")]
+    if found.wtp is not None:
+        grid = thresholds_around(found.wtp) if found.wtp else default_grid(psa)
+        plane = "The cost-effectiveness plane. Each point is a draw, and large marks are means."
+        curves = "Acceptability curves: the chance that each strategy is best, at each willingness to pay."
+        figures = [Figure(plane, psa, "plane", {"wtp": found.wtp}), Figure(curves, psa, "acceptability", {"wtp": grid})]
+    return TagList(
+        parts.answer(f"{found.best_today()} {found.chance_of_being_best()}"),
+        _notes(entries, [note for note in found.perfect.diagnostics if note.serious or note.code == "other best"]),
+        parts.table(document.means_table(found)),
+        parts.term("The ICER", _ICER) if found.wtp is not None else None,
+        tags.div([parts.figure(figure) for figure in figures], class_="side-by-side"),
+    )
+
+
+def matters(entries: Entries, psa: PSA, progress: Progress) -> TagList:
+    found, options = _basis(entries, psa)
+    common: Keys = {"wtp": found.wtp, "progress": progress} | {
+        key: options[key] for key in ("method",) if key in options
+    }
+    with placing_errors(entries, "group-name"):
+        usable = usable_parameters(draws_of(psa), options.get("summaries"))
+        ranking = evppi(psa, usable, **common) if usable != {} else None
+        groups = evppi(psa, options["groups"], **common) if "groups" in options else None
+    found = Findings(psa, found.wtp, found.strategies, found.perfect, ranking, groups)
+    results = [(result, name) for result, name in ((groups, "Group"), (ranking, "Parameter")) if result]
+    return TagList(
+        parts.answer(found.what_matters()),
+        parts.term("The EVPPI", _EVPPI),
+        _notes(entries, [note for result, _ in results for note in result.diagnostics]),
+        [
+            (
+                parts.figure(Figure(f"The EVPPI of each {name.lower()}.", result, "ranking", {"top": 12})),
+                parts.table(document.values_table(name, result, found)),
+            )
+            for result, name in results
+        ],
+    )
+
+
+def study(entries: Entries, psa: PSA, progress: Progress) -> TagList:
+    found = _basis(entries, psa)[0]
+    value, net = running.study_of(entries, psa, progress)
+    found = Findings(psa, found.wtp, found.strategies, found.perfect, study=value, net=net)
+    caption = "The ENBS at each size." if net else "The EVSI at each size, under the most that it could be."
+    assumed = [f"{name}: {text}" if name else text for name, own in found.assumptions().items() for text in own]
+    return TagList(
+        parts.answer(found.about_the_study()),
+        parts.figure(Figure(caption, net or value, "n")),
+        parts.term("The EVSI", _EVSI),
+        parts.term("The ENBS", _ENBS) if net else None,
+        _notes(entries, [*(net.diagnostics if net else ()), *value.diagnostics]),
+        tags.h2("What is assumed"),
+        parts.notes(assumed),
+        [parts.table(own) for own in document.study_tables(found, value)],
+    )
+
+
+def analysis_keys(entries: Entries, psa: PSA, psa_keys: Keys) -> Keys:
+    return running.options_of(entries, psa, with_the_study=entries.has_a_study)[0] | {"psa": psa_keys}
+
+
+def texts(keys: Keys, psa: PSA) -> dict[str, str]:
+    has_parameters = usable_parameters(draws_of(psa), None) is None
+    return {
+        "analysis.toml": code.analysis_text(keys),
+        "analysis.R": code.r_text(keys, has_parameters=has_parameters),
+        "analysis.py": code.python_text(keys, has_parameters=has_parameters),
+    }
+
+
+def away(entries: Entries, psa: PSA, psa_keys: Keys) -> TagList:
+    found = texts(analysis_keys(entries, psa, psa_keys), psa)
+    covers = (
+        "today's decision, what matters and the study" if entries.has_a_study else "today's decision and what matters"
+    )
+    rerun = "Give it with your PSA on the first screen to carry on later, or run: evsi-ps report analysis.toml"
+    return TagList(
+        parts.answer(f"The report is ready to download. It covers {covers}, with the assumptions and methods."),
+        parts.term("The analysis file", f"holds all that you entered. {rerun}"),
+        parts.term("It and the code", "give the same numbers, from a folder that has your files."),
+        [
+            (tags.h2(title), tags.pre(found[name], id=name.replace(".", "-"), tabindex="0"))
+            for title, name in (
+                ("In R", "analysis.R"),
+                ("In Python", "analysis.py"),
+                ("Analysis file", "analysis.toml"),
+            )
+        ],
+    )
