@@ -1,5 +1,5 @@
 # What the app needs besides the core. A test holds this list to pyproject.toml.
-app_requirements <- c("typer>=0.16", "rich>=13", "shiny>=1.4")
+app_requirements <- c("typer>=0.16", "rich>=13", "shiny>=1.8")
 
 #' The app
 #'

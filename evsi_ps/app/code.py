@@ -109,7 +109,8 @@ def _study_lines(language: _Python, keys: Keys, common: Keys) -> list[str]:
     used = dict.fromkeys(key for study in studies for key in study if key not in ("name", "design"))
     terms: Keys = {key: _by_study(studies, methodcaller("get", key, 0 if key == "delay" else None)) for key in used}
     sizes = {key: terms.pop(key) for key in ("n", "follow_up") if key in terms}
-    research = {"study": _Code("study"), **common, **{key: keys[key] for key in ("rng", "repeats") if key in keys}}
+    research: Keys = {"study": _Code("study")} | common
+    research |= {key: keys[key] for key in ("rng", "repeats") if key in keys}
     lines = [f"study {language.assign} {language.literal(_by_study(studies, design))}"]
     if not sizes:
         found = language.call("best_size", [psa], research | keys["population"] | terms)

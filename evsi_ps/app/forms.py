@@ -103,13 +103,14 @@ def _design_fields(choice: Choice, entries: Entries, psa: PSA) -> list[Tag]:
 def design_form(entries: Entries, psa: PSA | None) -> TagList:
     kind = entries.typed.get("design-kind", "")
     choices = {"": ""} | {key: choice.words for key, choice in CHOICES.items()} | {WRITTEN: "Any other, written out"}
+    in_full = CHOICES[kind].words if kind in CHOICES and "(" in CHOICES[kind].words else ""  # the box may cut it short
     own: list[Tag] = []
     if kind == WRITTEN:
         help = "Such as TimeToEvent(Weibull(shape, scale), hazard_ratio=hr, follow_up=24), or Binary(p) + Binary(q)."
         own = [parts.control("design-text", "The design", help, entries.typed.get("design-text", ""))]
     elif kind in CHOICES and psa is not None:
         own = _design_fields(CHOICES[kind], entries, psa)
-    return TagList(parts.control("design-kind", "What would the study observe?", "", kind, choices), own)
+    return TagList(parts.control("design-kind", "What would the study observe?", in_full, kind, choices), own)
 
 
 def _first_and_rest(every: list[Field], entries: Entries, id: str, title: str) -> list[Tag]:

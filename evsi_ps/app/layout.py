@@ -50,7 +50,7 @@ def _downloads() -> list[Any]:
         "code_py": "Python code",
     }
     buttons = [ui.download_button(id, text, class_="btn-sm btn-primary") for id, text in links.items()]
-    example = ui.download_link("example_csv", "The example's PSA", class_="example")
+    example = ui.download_button("example_csv", "The example's PSA", class_="btn-sm")
     return [tags.div(buttons, example, class_="downloads"), parts.error_place("download"), ui.output_ui("away_form")]
 
 

@@ -17,7 +17,7 @@ from .designs import Unfinished
 from .entries import Entries, Keys
 from .running import placing_errors
 
-_EVPI = "is the expected value of perfect information: the average loss from deciding on today's evidence."
+_EVPI = "is that figure: the expected value of perfect information, or the average loss from deciding today."
 _EVPPI = "is how much of that loss we would avoid by learning a parameter exactly. A study of it cannot be worth more."
 _EVSI = "is the loss that the study's results would avoid, for each person."
 _ENBS = "is that value for everyone affected, less the study's cost. Above zero, the study pays."
@@ -56,7 +56,7 @@ def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
         return TagList(parts.prompt(str(wanted)), _notes(entries, [*doubts, *read]))
     return TagList(
         parts.answer(found.certainty()),
-        parts.term("That is the EVPI, which", _EVPI),
+        parts.term("The EVPI", _EVPI),
         _notes(entries, [*found.perfect.diagnostics, *read]),
     )
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from htmltools import TagList
+from htmltools import TagList, tags
 from shiny import Session, reactive, render
 
 from ..errors import InputError
@@ -61,6 +61,7 @@ def _load(entries: Entries, progress: Progress) -> Loaded:
 class Tab:
     def __init__(self, session: Session) -> None:
         self._session, self._entries, self._loaded = session, Entries(), Loaded()
+        self._heard = 0  # the number of the page's latest event
         self._jobs: dict[str, Job] = {}
         self._latest: asyncio.Task[None] | None = None  # the only one whose results are still wanted
         self._tasks: set[asyncio.Task[None]] = set()
@@ -84,7 +85,7 @@ class Tab:
         def content() -> Any:
             for counter in changes:
                 counter.get()
-            return draw()
+            return tags.div(draw(), data_heard=self._heard)
 
         self._session.output(id=name)(render.ui(content))
 
@@ -205,14 +206,17 @@ class Tab:
         for counter in counters:
             _bump(counter)
         if self._forms in counters:
-            await self._session.send_custom_message("wtp", {"value": self._entries.typed.get("top-wtp", "")})
+            wtp = self._entries.typed.get("top-wtp", "")
+            await self._session.send_custom_message("wtp", {"value": wtp, "heard": self._heard})
         await self._refresh()
 
     async def _edit(self, event: dict[str, Any]) -> None:
+        self._heard = int(event["number"])
         counters = [self._designs] if event["field"] == "design-kind" else []
         await self._changed(partial(actions.edit, self._entries, str(event["field"]), str(event["value"])), *counters)
 
     async def _act(self, event: dict[str, Any]) -> None:
+        self._heard = int(event["number"])
         if event["action"] == "cancel":
             for job in self._jobs.values():
                 job.cancel()
@@ -237,7 +241,7 @@ class Tab:
         self._session.on_ended(self._end)
         self._outputs()
         for id, name in (_TEXTS | _REPORTS | {"example_csv": actions.EXAMPLE}).items():
-            self._session.output(id=id)(render.download(filename=name)(self._downloader(name)))
+            self._session.output(id=id)(render.download_button(filename=name)(self._downloader(name)))
         self._on("screen", lambda _: self._refresh())
         self._on("edit", self._edit)
         self._on("act", self._act)

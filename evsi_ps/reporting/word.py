@@ -10,6 +10,7 @@ from .document import Document, Figure, Points, Table
 
 _MARGIN_CM, _PAGE_CM = 2.2, (21.0, 29.7)  # A4
 _TABLE_POINTS = 9
+_TOGETHER = 12  # rows that stay on one page
 _CAUTION = "There are reasons to doubt some of these figures. Read the diagnostics before relying on them."
 
 
@@ -78,7 +79,7 @@ class _Writer:
                 paragraph = cell.paragraphs[0]
                 paragraph.add_run(printable(text)).font.size = Pt(_TABLE_POINTS)
                 paragraph.alignment = 2 if has_a_header and at else None  # numbers stand to the right
-                paragraph.paragraph_format.keep_with_next = has_a_header and number == 0
+                paragraph.paragraph_format.keep_with_next = has_a_header and number < min(len(rows) - 1, _TOGETHER)
         self.file.add_paragraph()
 
     def table(self, table: Table) -> None:

@@ -222,3 +222,15 @@ def test_it_starts_from_r(tmp_path, r_library):
         connection = http.client.HTTPConnection(urlsplit(address).netloc)
         connection.request("GET", urlsplit(address).path)
         assert connection.getresponse().status == 200
+
+
+def test_an_edit_made_while_the_server_is_busy_stays_in_its_box(tab):
+    tab.page.evaluate("""() => {
+      document.getElementById("example").click();
+      const box = document.getElementById("top-wtp");
+      box.value = "40000";
+      box.dispatchEvent(new Event("change", { bubbles: true }));
+    }""")
+    tab.go("today")
+    tab.says("At a willingness to pay of 40,000")
+    assert tab.page.input_value("#top-wtp") == "40000"

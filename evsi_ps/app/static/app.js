@@ -9,7 +9,11 @@ const opened = new Set();
 let errors = {};
 let typing = null;
 
-const send = (name, event) => Shiny.setInputValue(name, event, { priority: "event" });
+// Events are numbered, and the server says which it had heard when it drew something. Later edits then stand.
+const edits = new Map();
+let count = 0;
+const send = (name, event) => Shiny.setInputValue(name, { ...event, number: ++count }, { priority: "event" });
+const isNewer = (id, heard) => edits.get(id)?.number > heard;
 
 function sendValue(control) {
   clearTimeout(typing?.timer);
@@ -19,6 +23,7 @@ function sendValue(control) {
   const { field, action, about } = control.dataset;
   if (field) send("edit", { field, value: control.value });
   else send("act", { action, about, value: control.value });
+  edits.set(control.id, { value: control.value, number: count });
 }
 
 document.addEventListener("input", ({ target }) => {
@@ -68,9 +73,13 @@ $(document).on("shiny:value", ({ target }) => {
   const watcher = new MutationObserver(() => {
     watcher.disconnect();
     for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+    const heard = Number(target.querySelector("[data-heard]")?.dataset.heard ?? count);
+    for (const control of target.querySelectorAll("[data-field], [data-action=prior]")) {
+      if (isNewer(control.id, heard)) control.value = edits.get(control.id).value;
+    }
     const again = active?.id ? document.getElementById(active.id) : null;
     again?.focus();
-    if (again?.type === "text" && active.value !== active.defaultValue) {
+    if (again?.type === "text" && active.value !== (sent.get(active) ?? active.defaultValue)) {
       again.value = active.value;
       again.addEventListener("blur", () => again.isConnected && sendValue(again), { once: true });
     }
@@ -86,9 +95,9 @@ $(document).on("shiny:connected", () => {
     showErrors();
   });
   Shiny.addCustomMessageHandler("stale", ({ screen }) => document.getElementById(`${screen}_results`).classList.add("stale"));
-  Shiny.addCustomMessageHandler("wtp", ({ value }) => {
+  Shiny.addCustomMessageHandler("wtp", ({ value, heard }) => {
     const control = document.getElementById("top-wtp");
-    if (typing?.control === control) return;
+    if (typing?.control === control || isNewer(control.id, heard)) return;
     control.value = value;
     sent.delete(control);
   });
