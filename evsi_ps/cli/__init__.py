@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from ..ctrl_c import INTERRUPTED, loading_is_over
 from ..errors import EvsiWarning, InputError
 from ..phrasing import speaking
 
@@ -22,6 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say_once = functools.cache(say)
         warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         try:
+            loading_is_over()
             # On Windows, Click would expand ~, $name, %name% and wildcards in every argument, formulas included.
             app(args=arguments, prog_name="evsi-ps", windows_expand_args=False)
         except InputError as error:
@@ -33,8 +35,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except OSError as error:
             say(f"Error: {error.filename or 'a file'} could not be used: {error.strerror or error}.")
             return 2
+        except KeyboardInterrupt:  # Typer catches it only once a command is running
+            say("Stopped.")
+            return INTERRUPTED
         except SystemExit as stop:
-            if stop.code == 130:
+            if stop.code == INTERRUPTED:
                 say("Stopped.")
             return int(stop.code or 0)
     return 0

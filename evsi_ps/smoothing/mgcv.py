@@ -1,10 +1,8 @@
 """Reaching mgcv: through rpy2, or through the R process that is already running us."""
 
-import os
 import shutil
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
 from typing import Any, TypeAlias
@@ -12,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..errors import InputError, MissingDependencyError
+from . import embedded
 
 Fitter: TypeAlias = Callable[[bytearray, bytearray, int, str], Any]
 
@@ -35,19 +34,6 @@ def _missing(problem: str) -> MissingDependencyError:
     )
 
 
-@contextmanager
-def _keeping_library_path() -> Iterator[None]:
-    """R's start-up puts its own libraries first, where a later worker process may pick up another Python's."""
-    name = "LD_LIBRARY_PATH"
-    before = os.environ.get(name)
-    try:
-        yield
-    finally:
-        os.environ.pop(name, None)
-        if before is not None:
-            os.environ[name] = before
-
-
 @cache
 def _through_rpy2() -> Fitter:
     versions = 'pip install rpy2 (with R older than 4.5: pip install "rpy2==3.5.17")'
@@ -57,31 +43,25 @@ def _through_rpy2() -> Fitter:
         first = "" if shutil.which("R") else "install R from https://www.r-project.org, then "
         raise _missing(f"rpy2 is not installed: {first}run {versions}.") from None
     try:
-        with _keeping_library_path():
-            from rpy2 import rinterface
-
-            rinterface.initr_simple()
+        rinterface = embedded.start()
     except Exception as error:  # rpy2 raises many kinds when R is absent or of another version
         reason = str(error).strip().splitlines()[-1:] or [type(error).__name__]
         cure = f"It must match your R: run {versions}" if shutil.which("R") else "Install R, and put it on the PATH"
         raise _missing(f"rpy2 could not start R ({reason[0]}). {cure}.") from error
-    if not rinterface.evalr('requireNamespace("mgcv", quietly = TRUE)')[0]:
+    if not embedded.function('function() requireNamespace("mgcv", quietly = TRUE)')()[0]:
         raise _missing('mgcv is not installed: in R, run install.packages("mgcv").')
-    guarded = rinterface.evalr(
-        f"""function(...) tryCatch({{
+    in_r = embedded.function(
+        f"""function(...) {{
           bytes <- ({source()})(...)
           readBin(bytes, "double", length(bytes) / 8, endian = "little")
-        }}, error = conditionMessage)"""
+        }}"""
     )
 
     def fit(x: bytearray, y: bytearray, draws: int, terms: str) -> Any:
         raw = [rinterface.ByteSexpVector.from_memoryview(memoryview(data)) for data in (x, y)]
-        result = guarded(*raw, draws, terms)
-        return (
-            result[0]
-            if isinstance(result, rinterface.StrSexpVector)
-            else np.array(result.memoryview(), "<f8").tobytes()
-        )
+        result = in_r(*raw, draws, terms)
+        is_an_error = isinstance(result, rinterface.StrSexpVector)
+        return result[0] if is_an_error else np.array(result.memoryview(), "<f8").tobytes()
 
     return fit
 

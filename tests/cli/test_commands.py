@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -138,3 +139,21 @@ def test_a_long_run_shows_progress_and_stops_cleanly(path, tmp_path):
         assert process.stderr.read() == "Stopped.\n"
     assert process.returncode == 130
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("library", ["numpy", "typer", "rpy2.rinterface"])
+@pytest.mark.parametrize("program", [[sys.executable, "-m", "evsi_ps"], [Path(sys.executable).with_name("evsi-ps")]])
+def test_ctrl_c_while_a_library_loads_gives_no_traceback(mgcv, frame, tmp_path, program, library):
+    frame.to_csv(tmp_path / "psa.csv", index=False)
+    (tmp_path / "sitecustomize.py").write_text(f"""
+import signal, sys
+class PressesCtrlC:
+    def find_spec(self, name, *_):
+        if name == {library!r}:
+            signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, PressesCtrlC())""")
+    command = [*program, "evsi", "psa.csv", "--summaries", "y", "--wtp", "20000", "--method", "gam"]
+    env = os.environ | {"PYTHONPATH": str(tmp_path)}
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "Stopped.\n")

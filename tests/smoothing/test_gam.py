@@ -96,3 +96,17 @@ before = os.environ.get("LD_LIBRARY_PATH")
 ev.evsi(ev.example(200), summaries="y3", wtp=75e3, method="gam")
 assert os.environ.get("LD_LIBRARY_PATH") == before"""
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_ctrl_c_stops_r_and_leaves_it_fit_for_the_next_call(mgcv):
+    script = """
+import signal, evsi_ps as ev
+from evsi_ps.smoothing import embedded
+def value(): return ev.evsi(ev.example(200), summaries="y3", wtp=75e3, method="gam").value
+def own_handler(*_): raise KeyboardInterrupt("own")
+signal.signal(signal.SIGINT, own_handler)
+before = value()
+try: embedded.function("function() { tools::pskill(Sys.getpid(), tools::SIGINT); repeat sqrt(runif(9)) }")()
+except KeyboardInterrupt as stop: print(stop, value() == before)"""
+    done = subprocess.run([sys.executable, "-W", "ignore", "-c", script], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr.strip()) == ("own True\n", "")
