@@ -9,7 +9,7 @@ export RETICULATE_PYTHON := $(CURDIR)/$(BIN)/python
 export PYTHONPYCACHEPREFIX := $(CURDIR)/.venv/pycache
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo app test test-python test-r lint figure system clean
+.PHONY: demo app docs test test-python test-r test-oldest lint figure system clean
 
 demo: .venv/installed
 	mkdir -p build
@@ -34,6 +34,10 @@ test-r: .venv/installed-for-tests
 	grep FAIL build/evsips.Rcheck/tests/testthat.Rout
 	Rscript .ci/lint.R
 
+# The oldest version of every library, and with it rpy2 3.5. The rest of the tests use the newest, and rpy2 3.6.
+test-oldest: build/oldest/installed
+	OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -p no:cacheprovider $(QUICK_TESTS)
+
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -51,12 +55,17 @@ system:
 	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
-# rpy2 3.6 calls functions that R has only from 4.5.
+# After 3.6.1, rpy2 calls functions that R has only from 4.5.
 .venv/installed-for-tests: pyproject.toml | system
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test,lint]" \
-		"$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2")')"
+		$$(Rscript -e 'cat(paste0(c("rpy2", "rpy2-rinterface", "rpy2-robjects"), if (getRversion() < "4.5") "==3.6.1"))')
 	touch $@ .venv/installed
+
+build/oldest/installed: pyproject.toml | system
+	$(PYTHON) -m venv build/oldest
+	build/oldest/bin/python -m pip install --quiet --no-compile --editable ".[test]" $$($(PYTHON) .ci/oldest.py)
+	touch $@
 
 clean:
 	rm -rf .venv build

@@ -53,16 +53,13 @@ def test_every_export_has_an_example():
         assert "\\dontrun" not in page
 
 
-def test_r_declares_the_cores_version_and_dependencies():
-    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    declared = re.search(r"requirements <- c\((.*?)\)", (ROOT / "R/R/setup.R").read_text(), re.DOTALL)[1]
-    assert re.findall(r'"(.*?)"', declared) == [item for item in needed if not item.startswith(("typer", "rich"))]
-    for_the_app = re.search(r"app_requirements <- c\((.*?)\)", (ROOT / "R/R/app.R").read_text())[1]
-    extra = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]["app"]
-    assert (
-        re.findall(r'"(.*?)"', for_the_app) == [item for item in needed if item.startswith(("typer", "rich"))] + extra
-    )
+def test_r_has_the_cores_version_and_requirements(r_library, tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    code = "cat(evsips:::core_requirements(), evsips:::app_requirements())"
+    in_r = call(tmp_path, "Rscript", "-e", code, R_LIBS=str(r_library)).split()
+    assert sorted(in_r) == sorted(project["dependencies"] + project["optional-dependencies"]["app"])
     assert f"Version: {ev.__version__}\n" in (ROOT / "R/DESCRIPTION").read_text()
+    assert f"version: {ev.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def call(folder, *command, **variables):

@@ -1,6 +1,3 @@
-# What the app needs besides the core. A test holds this list to pyproject.toml.
-app_requirements <- c("typer>=0.16", "rich>=13", "shiny>=1.8")
-
 #' The app
 #'
 #' The whole analysis in your browser, from a PSA's file to a report, with no code. It runs on this computer alone. R
@@ -12,11 +9,11 @@ app_requirements <- c("typer>=0.16", "rich>=13", "shiny>=1.8")
 #' if (interactive()) app()
 #' @export
 app <- function(browser = TRUE) {
-  if (can_require()) getExportedValue("reticulate", "py_require")(app_requirements)
+  if (can_require()) getExportedValue("reticulate", "py_require")(app_requirements())
   status <- evsips_status()
   if (!status$ready) abort(status$problem, class = "evsips_setup_error")
   python <- reticulate::py_exe()
-  modules <- sub(">=.*", "", app_requirements)
+  modules <- library_names(app_requirements())
   if (!run_python(python, c("-c", paste("import", toString(modules))), stdout = FALSE, stderr = FALSE)) {
     abort(
       "The app needs more Python packages. Run install_evsips(extra_packages = ", deparse1(modules), "), or: \"",

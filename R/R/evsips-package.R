@@ -12,7 +12,7 @@
 state <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
-  if (can_require()) getExportedValue("reticulate", "py_require")(requirements, python_version = ">=3.11")
+  if (can_require()) getExportedValue("reticulate", "py_require")(core_requirements(), python_version = ">=3.11")
 }
 
 abort <- function(..., class = "evsips_input_error") {

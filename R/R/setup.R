@@ -1,8 +1,3 @@
-# The core's dependencies, less those of its command line. A test holds this list to pyproject.toml.
-requirements <- c(
-  "numpy>=1.26", "scipy>=1.11", "pandas>=2.2", "matplotlib>=3.8", "jinja2>=3.1", "python-calamine>=0.4",
-  "charset-normalizer>=3.3", "rdata>=1.0", "threadpoolctl>=3.1", "python-docx>=1.1", "xlsxwriter>=3.1"
-)
 environment_name <- "r-evsips"
 
 # By version, since loading an old reticulate to ask it takes seconds.
@@ -51,7 +46,8 @@ inspect_python <- function() {
     )))
   }
   metadata <- reticulate::import("importlib.metadata")
-  packages <- data.frame(package = sub(">=.*", "", requirements), needed = sub(".*>=", "", requirements))
+  requirements <- core_requirements()
+  packages <- data.frame(package = library_names(requirements), needed = sub(".*>=", "", requirements))
   packages$installed <- vapply(
     packages$package, function(name) tryCatch(metadata$version(name), error = function(e) NA_character_), ""
   )
@@ -66,8 +62,6 @@ inspect_python <- function() {
   }
   found
 }
-
-core_folder <- function() system.file("python", package = "evsips")
 
 # The bridge module, from the copy that this package carries, whatever else the Python has installed.
 core <- function() {
@@ -159,7 +153,7 @@ suitable_python <- function(candidates) {
 #' @export
 install_evsips <- function(python = NULL, extra_packages = NULL, dry_run = FALSE) {
   folder <- file.path(path.expand(reticulate::virtualenv_root()), environment_name)
-  packages <- c(requirements, extra_packages)
+  packages <- c(core_requirements(), extra_packages)
   message(if (dry_run) "Would install " else "Installing ", toString(packages), " in ", folder)
   if (dry_run) {
     return(invisible(own_python()))
