@@ -1,0 +1,69 @@
+"""What each release offered still works, and what users stored with it still opens. `released/` has the records."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from released.interface import interface
+from support import ROOT
+
+import evsi_ps as ev
+
+RELEASES = sorted(path.parent for path in (ROOT / "tests/released").glob("*/interface.json"))
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def test_names_arguments_and_flags_are_still_there(release):
+    now, broken = interface(), []
+    for name, before in json.loads((release / "interface.json").read_text()).items():
+        if name not in now:
+            broken.append(name)
+            continue
+        for argument, was in before.items():
+            is_now = now[name].get(argument, "gone")
+            became_optional = is_now.startswith(f"{was}, by default")
+            if is_now != was and not became_optional:
+                broken.append(f"{name}: {argument} was {was}, and is {is_now}")
+        added = {argument: how for argument, how in now[name].items() if argument not in before}
+        broken += [f"{name} needs {new}" for new, how in added.items() if how != "a flag" and "default" not in how]
+    assert broken == []
+
+
+def test_stored_runs_are_used_and_added_to(release, tmp_path):
+    stored = (release / "runs.jsonl").read_text()
+    (tmp_path / "runs.jsonl").write_text(stored)
+    table = ev.problems.reproduce(tmp_path, quick=True, runs=1).table
+    assert (tmp_path / "runs.jsonl").read_text().startswith(stored)
+    for problem, method, _, _, estimate, samples in map(json.loads, stored.splitlines()[1:]):
+        if method == "ps_auto":
+            row = table.set_index(["problem", "method", "samples"]).loc[problem, method, samples]
+            assert row["bias"] == pytest.approx(estimate - getattr(ev.problems, f"problem_{problem}").truth)
+
+
+def test_an_analysis_file_means_what_it_did(release, tmp_path, run):
+    assert run("report", release / "analysis.toml", "-o", tmp_path / "report.xlsx")[0] == 0
+    designs = {
+        "Trial": ev.studies.TwoArmBinary("p_side_effect_a", "p_side_effect_b", dropout=0.1),
+        "Registry": ev.studies.Binary("p_side_effect_b") + ev.studies.NormalMean("c_event", sd=5e4),
+    }
+    sizes = {"Trial": [50, 100, 150], "Registry": [40, 400]}
+    value = ev.evsi(ev.example(100), study=designs, n=sizes, wtp=75_000, method="ps", rng=1, repeats=2)
+    people = {"population": 500, "horizon": 10, "discount": 0.03, "discounting": "continuous", "uptake": 0.9}
+    costs = {
+        "setup_cost": {"Trial": (1e5, 2e5), "Registry": 0},
+        "cost_per_participant": {"Trial": 4e3, "Registry": 1e3},
+    }
+    expected = ev.enbs(value, delay=1, **people, **costs).table["enbs"]
+    assert list(pd.read_excel(tmp_path / "report.xlsx", "ENBS")["enbs"]) == pytest.approx(list(expected))
+
+
+def test_r_keeps_its_arguments_and_opens_what_was_saved(release, r_library, tmp_path):
+    shutil.copy(release / "saved.rds", tmp_path)
+    env = os.environ | {"R_LIBS": str(r_library), "RETICULATE_PYTHON": sys.executable}
+    command = ["Rscript", ROOT / "tests/released/check.R"]
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
