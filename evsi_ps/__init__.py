@@ -1,5 +1,6 @@
 """Value of information from a probabilistic sensitivity analysis, by post-stratification."""
 
+from . import ctrl_c as _ctrl_c  # noqa: F401  # before the slow imports
 from . import problems, studies
 from .design.best_size import best_size
 from .design.population import population_value
@@ -26,6 +27,7 @@ from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo
 from .sampling.nested import nested_monte_carlo
 from .sampling.result import MonteCarlo
+from .signatures import show_without_types as _show_without_types
 from .smoothing.bound import mse_bound
 from .version import __version__
 
@@ -66,3 +68,7 @@ __all__ = [
     "studies",
     "to_excel",
 ]
+
+for _names, _module in ((__all__, globals()), (studies.__all__, vars(studies)), (problems.__all__, vars(problems))):
+    for _name in _names:
+        _show_without_types(_module[_name])

@@ -145,16 +145,17 @@ Reader = TypeVar("Reader", bound=Callable[..., Any])
 
 
 def shows_options(*, files: bool) -> Callable[[Reader], Reader]:
-    """Spell out a function's `**options` in its signature, and at `{options}` in its docstring."""
+    """Spell out a function's or class's `**options` in its signature, and at `{options}` in its docstring."""
 
-    def decorate(function: Reader) -> Reader:
+    def decorate(reader: Reader) -> Reader:
+        function = vars(reader)["__init__"] if inspect.isclass(reader) else reader
         signature = inspect.signature(function)
         own = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
         added = [item for item in declared(files=files) if item.name not in signature.parameters]
         keywords = [inspect.Parameter(o.name, inspect.Parameter.KEYWORD_ONLY, default=o.default) for o in added]
-        function.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
+        function.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[union-attr]
         entries = [f"{item.name}\n{textwrap.indent(textwrap.fill(item.help, 100), '    ')}" for item in added]
-        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", "\n".join(entries))
-        return function
+        reader.__doc__ = inspect.cleandoc(reader.__doc__ or "").replace("{options}", "\n".join(entries))
+        return reader
 
     return decorate

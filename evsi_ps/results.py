@@ -29,7 +29,7 @@ def draw(result: object, ax: Axes | None, kind: str | None, **options: Any) -> A
 
 class Plottable:
     def plot(self, ax: Axes | None = None, *, kind: str | None = None, **options: Any) -> Axes:
-        """Draw on `ax`, or on a new figure, and return the axes. docs/reports.md lists the kinds and options."""
+        """Draw on `ax`, or on a new figure, and return the axes. The manual's "Plots and reports" lists each `kind`."""
         return draw(self, ax, kind, **options)
 
 

@@ -23,6 +23,7 @@ LAYERS = [
     "dependence",
     "smoothing",
 ]
+OF_PYTHON_DOCX = {"_p", "_tr", "_inline"}  # its way to the XML, for caption numbers, header rows and alternative text
 
 
 def imports(path):
@@ -64,7 +65,7 @@ def private_names(path, *, defined):
 def test_private_attributes_stay_in_their_package():
     for package in LAYERS:
         paths = list((ROOT / "evsi_ps" / package).rglob("*.py"))
-        own = {name for path in paths for name in private_names(path, defined=True)}
+        own = OF_PYTHON_DOCX | {name for path in paths for name in private_names(path, defined=True)}
         for path in paths:
             assert set(private_names(path, defined=False)) <= own, path
 

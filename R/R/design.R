@@ -179,8 +179,8 @@ best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NU
 #' @param k,wtp The one willingness to pay at which the decision is made, under either name.
 #' @param groups A named list of groups of parameters to value.
 #' @param pars The parameters that the study's data depend on.
-#' @param ... `title`, and the arguments of [enbs()] that are not voi's: `population`, `horizon`, `setup_cost` and so
-#'   on.
+#' @param ... `title`; `gam_formula`, for the study; and the arguments of [enbs()] that are not voi's: `population`,
+#'   `horizon`, `setup_cost` and so on.
 #' @param n,follow_up The sizes to try. If they are left out and something counts against a larger study, they are
 #'   chosen as by [best_size()]; otherwise `n` is 100.
 #' @inheritParams evsi
@@ -197,11 +197,11 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
     inputs <- NULL
   }
   options <- list(...)
-  refuse_unknown("report", options, c("title", enbs_terms()))
+  refuse_unknown("report", options, c("title", "gam_formula", enbs_terms()))
   psa <- describe_psa(outputs, inputs)
   own <- list(
-    output = path.expand(file), groups = input_groups(groups, psa, "groups"), method = as_method(method),
-    follow_up = follow_up
+    output = path.expand(file), groups = input_groups(groups, psa, "groups"),
+    method = as_method(method, options$gam_formula), follow_up = follow_up
   )
   against_size <- unlist(options[c("cost_per_participant", "cost_per_cluster", "recruitment_rate")])
   searched <- is.null(n) && any(against_size > 0) && takes_a_size(study %||% datagen_fn)

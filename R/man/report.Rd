@@ -35,8 +35,8 @@ in \code{outputs}.}
 \item{file}{The file to write: for Word if it ends in \code{.docx}, a workbook of the tables if in \code{.xlsx}, and otherwise
 one self-contained HTML page. If anything fails, an existing file is left as it was.}
 
-\item{...}{\code{title}, and the arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population}, \code{horizon}, \code{setup_cost} and so
-on.}
+\item{...}{\code{title}; \code{gam_formula}, for the study; and the arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population},
+\code{horizon}, \code{setup_cost} and so on.}
 
 \item{k, wtp}{The one willingness to pay at which the decision is made, under either name.}
 

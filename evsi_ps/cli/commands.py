@@ -50,6 +50,7 @@ InHealth = Annotated[bool, typer.Option("--net-health-benefit", help="Give the v
 Formula = Annotated[str | None, typer.Option(help="With --method gam, the terms, such as 's(a) + te(b, c)'.")]
 Parameters = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
 Participants = Annotated[int | None, typer.Option(help="With --summaries, the study's head count.")]
+_TOLERANCE = "Sizes whose ENBS is within this share of the best are near-optimal."
 Groups = Annotated[
     list[str] | None, typer.Option(metavar="NAME=COLUMNS", help="A named group of parameters; repeatable.")
 ]
@@ -163,7 +164,7 @@ def enbs(
     stakes: Stakes,
     terms: Terms,
     participants: Participants = None,
-    tolerance: Annotated[float, typer.Option(help="The share of the best ENBS that counts as near-optimal.")] = 0.05,
+    tolerance: Annotated[float, typer.Option(help=_TOLERANCE)] = 0.05,
     method: Method = DEFAULT,
     gam_formula: Formula = None,
     out: Output,
@@ -230,11 +231,13 @@ def report(
     title: Annotated[str | None, typer.Option(help="The page's title.")] = None,
     group: Groups = None,
     method: Annotated[str | None, typer.Option(help="By default ps_auto.")] = None,
+    gam_formula: Formula = None,
     *,
     research: Research,
     stakes: Stakes,
     terms: Terms,
     participants: Participants = None,
+    tolerance: Annotated[float | None, typer.Option(help=_TOLERANCE)] = None,
     source: Source,
 ) -> None:
     """Write a report, as a web page or for Word. Options override the analysis file."""
@@ -251,7 +254,7 @@ def report(
         "title": title,
         "groups": _groups(group) or None,
     }
-    typed |= {"method": method, "participants": participants}
+    typed |= {"method": method, "gam_formula": gam_formula, "participants": participants, "tolerance": tolerance}
     options = analysis.options(psa) if analysis else {}
     options |= {name: value for name, value in typed.items() if value is not None}
     options |= research.options() | stakes.options(known=options) | terms.options()

@@ -135,6 +135,8 @@ def population_value(
 
     Parameters
     ----------
+    result
+        An EVPI, EVPPI or EVSI, or any amount per person.
     population, horizon
         People who face the decision each year, and the years from now for which it stays relevant.
         With discounting, those may be infinite.
@@ -147,6 +149,19 @@ def population_value(
     prevalent
         People who have the condition already, beside the yearly `population`. They can still be treated by the results
         when those arrive, and are discounted to then.
+
+    Returns
+    -------
+    Estimate or float
+        Of the same kind as `result`.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> round(ev.population_value(population=500, horizon=10))
+    4304
+    >>> round(ev.population_value(ev.evpi(ev.example(), wtp=75_000), population=500, horizon=10).people)
+    4304
     """
     people = Population(population, horizon, discount, discounting, delay, uptake, prevalent).people
     if not isinstance(result, Estimate):

@@ -15,8 +15,8 @@ from ..measures.diagnostics import Diagnostic, warn_of
 from ..measures.estimate import HEALTH, Estimate, axis_of, workings_of
 from ..measures.means import Means
 from ..measures.simulated import Cell, by_design
-from ..phrasing import argument, exact
-from ..results import Tabular
+from ..phrasing import argument, exact, language
+from ..results import Tabular, table_text
 from ..studies.base import Axis, Plan
 from . import doubts
 from .appraisal import Appraisal
@@ -30,6 +30,7 @@ T = TypeVar("T")
 ByDesign: TypeAlias = T | Mapping[str, T]
 
 _MOST_ADVICE = 12  # lines, one for each design and threshold
+_BEST_COLUMNS = ("study", "wtp", "n", "follow_up", "participants", "enbs", "probability_pays")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +51,16 @@ class ENBS(Tabular):
     choices
         With `arms` or `meanwhile`, at one threshold: the net benefit of approving, approving with research, allowing
         only in research, and rejecting, each over that of deciding on today's evidence.
+    diagnostics
+        Doubts about the terms, and the serious ones about the EVSI.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> result = ev.evsi(ev.example(2_000), study=ev.studies.Binary("p_side_effect_b"), n=100, wtp=75_000, rng=1)
+    >>> net = ev.enbs(result, population=500, horizon=10, setup_cost=300_000, cost_per_participant=2_000)
+    >>> net.table["cost"].tolist()
+    [500000.0]
     """
 
     table: pd.DataFrame
@@ -103,9 +114,17 @@ class ENBS(Tabular):
         timing = [f"{name or 'Timing'}: {own.timing}" for name, own in self._terms.items()]
         return [*self.evsi._context(), *(timing if "people" in self.table else ())]
 
+    def _many_best_sizes(self) -> list[str]:
+        """Too many for a sentence each. A program can look them up; anywhere else they are a table."""
+        where = {"python": ".best", "r": "its summary()"}.get(language())
+        if where:
+            return [f"The best size at each WTP is in {where}."]
+        columns = [name for name in _BEST_COLUMNS if name in self.best]
+        return ["The best size at each WTP:", *table_text(self.best[columns], whole=True).splitlines()]
+
     def _verdict(self) -> Sequence[str]:
         if len(self.best) > _MOST_ADVICE:
-            return ["The best size at each WTP is in .best.", *self.diagnostics]
+            return [*self._many_best_sizes(), *self.diagnostics]
         labels = [doubts.label(row, self.best) for _, row in self.best.iterrows()]
         appraisal = appraisal_of(self)
         advice = [appraisal.advice(row) for _, row in self.best.iterrows()]

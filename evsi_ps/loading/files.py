@@ -62,6 +62,19 @@ def read_psa(*paths: Paths, **options: Any) -> PSA:
     *paths
         Delimited text, workbooks, R data, Stata or Parquet files, or MCMC output.
     {options}
+
+    Returns
+    -------
+    PSA
+
+    Examples
+    --------
+    >>> import pandas as pd, evsi_ps as ev
+    >>> draws = ev.example(200)
+    >>> export = [draws.parameters, draws.costs.add_prefix("Cost "), draws.effects.add_prefix("QALYs ")]
+    >>> pd.concat(export, axis=1).to_csv("export.csv", index=False)
+    >>> ev.read_psa("export.csv").strategies
+    ['Standard care', 'Treatment A', 'Treatment B']
     """
     if not _flattened(paths):
         raise InputError("Give at least one file.")
@@ -90,6 +103,19 @@ def read_psa_files(
     cost_columns, effect_columns, net_benefit_columns, parameter_columns
         The columns to use within a role's files. Positions count from 0 there.
     {options}
+
+    Returns
+    -------
+    PSA
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> draws = ev.example(200)
+    >>> draws.costs.to_csv("costs.csv", index=False)
+    >>> draws.effects.to_csv("effects.csv", index=False)
+    >>> len(ev.read_psa_files(costs="costs.csv", effects="effects.csv"))
+    200
     """
     if (costs is None) != (effects is None) or (costs is None) == (net_benefit is None):
         raise InputError(

@@ -39,10 +39,31 @@ def compare(
     methods: Iterable[MethodLike | CrossCheck] | None = None,
     **options: Any,
 ) -> Estimate:
-    """The EVPPI of `parameters`, or the EVSI that the `options` of `evsi` describe, by several methods side by side.
+    """An EVPPI or an EVSI by several methods, side by side on the same draws.
 
-    `methods` defaults to all that can run here. A study is simulated once for each draw, alike for every method.
-    For a study, `methods` may also have the independent checks "is" and "mm", which run only if they are listed.
+    Parameters
+    ----------
+    psa, wtp
+        As in `evpi`.
+    parameters
+        For an EVPPI, as in `evppi`.
+    methods
+        By default, all the regression methods that can run here. For a study it may also have the independent checks
+        "is" and "mm", which run only if they are listed.
+    **options
+        For an EVSI, those of `evsi`. A study is simulated once for each draw, alike for every method.
+
+    Returns
+    -------
+    Estimate
+        Its table has a `method` column, and its last diagnostic says whether the others lie in the first's interval.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> both = ev.compare(ev.example(), "p_side_effect_b", wtp=75_000, methods=["ps_auto", "ps"])
+    >>> print(both.diagnostics[-1])
+    Every method lies within the interval of ps_auto.
     """
     psa = as_psa(psa)
     options = {name: value for name, value in options.items() if value is not None}

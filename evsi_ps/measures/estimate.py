@@ -65,8 +65,10 @@ class Estimate(Tabular):
         The name of the column that holds the values.
     method, draws
         How the values were computed, and from how many draws.
+    strategies, currency
+        Those of the PSA.
     diagnostics
-        Sentences on how far to trust the result.
+        Sentences on how far to trust the result. Each has a `code`, and `serious` is true if it was also a warning.
     ceilings
         For an EVPPI the EVPI, and for a study's EVSI also the EVPPI of its parameters, at each threshold. With
         `heterogeneity` or `bias`, also the `limit` of the EVSI as the study grows.
@@ -81,6 +83,13 @@ class Estimate(Tabular):
     explained, equivalent_runs
         If the PSA has priors: the share of the variance in net benefit that its emulator explains out of sample, and
         about how many runs would be as precise without them. Both are for the largest value.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> result = ev.evpi(ev.example(), wtp=[50_000, 75_000])
+    >>> list(result.table)
+    ['wtp', 'evpi', 'se', 'lower', 'upper']
     """
 
     table: pd.DataFrame

@@ -45,6 +45,10 @@ class ImportanceSampling:
     regression
         The method that regresses net benefit on them.
 
+    References
+    ----------
+    Menzies (2016). An efficient estimator for the expected value of sample information. Medical Decision Making 36(3).
+
     Examples
     --------
     >>> import evsi_ps as ev

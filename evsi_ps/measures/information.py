@@ -56,11 +56,39 @@ def eig(
     pairings: int = 64,
     rng: Seed = None,
 ) -> Estimate:
-    """The expected information gain about `theta` from observing `y`, in nats, from joint draws with one row each.
+    """The expected information gain about `theta` from observing `y`, in nats.
 
-    `log_likelihood(theta, y)` gives log p(y | theta) row by row, for arguments shaped like the draws. Each `y` meets
-    `pairings` other draws of `theta`, and their likelihoods are averaged within strata of `y`, on the log scale.
-    The strata's width is chosen from the data, from one draw each up to the paper's √N.
+    Parameters
+    ----------
+    theta, y
+        Joint draws, with one row each.
+    log_likelihood
+        `log_likelihood(theta, y)` gives log p(y | theta) row by row, for arguments shaped like the draws.
+    pairings
+        How many other draws of `theta` each `y` meets. Their likelihoods are averaged within strata of `y`, whose width
+        is chosen from the data: from one draw each up to the paper's √N.
+    rng
+        A seed or NumPy generator, for the pairings.
+
+    Returns
+    -------
+    Estimate
+
+    References
+    ----------
+    Hironaka and Goda (2021). An efficient estimation of nested expectations without conditional sampling.
+    arXiv:2111.12278.
+
+    Examples
+    --------
+    A standard normal, seen once with noise of the same variance, gives log(2) / 2 nats.
+
+    >>> import numpy as np, evsi_ps as ev
+    >>> rng = np.random.default_rng(1)
+    >>> theta = rng.normal(size=20_000)
+    >>> y = rng.normal(theta)
+    >>> round(ev.eig(theta, y, lambda theta, y: -((y - theta) ** 2) / 2, rng=1).value, 1)
+    0.3
     """
     if not callable(log_likelihood):
         raise InputError(f"{argument('log_likelihood')} must be a function of theta and y.")

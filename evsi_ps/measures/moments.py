@@ -53,6 +53,11 @@ class MomentMatching:
     regression
         The method that regresses net benefit on them.
 
+    References
+    ----------
+    Heath, Manolopoulou and Baio (2018). Efficient Monte Carlo estimation of the expected value of sample information
+    using moment matching. Medical Decision Making 38(2).
+
     Examples
     --------
     >>> import evsi_ps as ev

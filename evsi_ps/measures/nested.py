@@ -92,10 +92,35 @@ def nested_expectation(
     method: MethodLike = DEFAULT,
     gam_formula: str | None = None,
 ) -> Estimate:
-    """E f(E[X | Y]) from joint draws of X and Y, one row a draw.
+    """E f(E[X | Y]), from joint draws of X and Y.
 
-    `f` maps an (M, J) array to M values. The standard error assumes that it is continuous. `method` and
-    `gam_formula` are those of `evsi`; a formula calls the columns of an array y1, y2 and so on.
+    Parameters
+    ----------
+    x, y
+        The draws, with one row each.
+    f
+        From an (M, J) array of conditional means to M values. The standard error assumes that it is continuous.
+    method, gam_formula
+        As in `evsi`. A formula calls the columns of an array y1, y2 and so on.
+
+    Returns
+    -------
+    Estimate
+
+    References
+    ----------
+    Hironaka and Goda (2021). An efficient estimation of nested expectations without conditional sampling.
+    arXiv:2111.12278.
+
+    Examples
+    --------
+    If E[X | Y] is a standard normal Y, the mean of its square is 1.
+
+    >>> import numpy as np, evsi_ps as ev
+    >>> rng = np.random.default_rng(1)
+    >>> y = rng.normal(size=50_000)
+    >>> round(ev.nested_expectation(rng.normal(y), y, lambda mean: mean[:, 0] ** 2).value, 1)
+    1.0
     """
     if not callable(f):
         raise InputError(f"{argument('f')} must be a function of an array with one row for each draw.")

@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..layout.columns import Column
 from ..limits import MAX_SUMMARIES
+from ..phrasing import argument
 from ..psa.draws import Draws
 from ..smoothing.methods import Method
 from ..studies.base import Plan
@@ -42,10 +43,24 @@ def as_summaries(columns: Sequence[Column]) -> dict[str, Floats]:
     return summaries
 
 
+def check_width(columns: Sequence[Column], name: str) -> list[Column]:
+    """Refuse, before any work, more columns in the argument `name` than one fit can take."""
+    width = sum(max(1, len(column.categories) - 1) for column in columns)
+    if width > MAX_SUMMARIES:
+        raise InputError(
+            f"{argument(name)}: {width:,} columns are too many to value together; the limit is {MAX_SUMMARIES}. Split "
+            "them into smaller groups. The value of all the parameters is the EVPI."
+        )
+    return list(columns)
+
+
 def value_of(decision: AnyDecision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
     """The value of learning `summaries`, with a few of the fitted draws to plot."""
     if len(summaries) > MAX_SUMMARIES:
-        raise InputError(f"{len(summaries):,} columns are too many to smooth on at once; the limit is {MAX_SUMMARIES}.")
+        raise InputError(  # what a study's own function returns is known only now
+            f"The {argument('study')} gives {len(summaries):,} summaries, and the limit is {MAX_SUMMARIES}. Return a "
+            "few, such as the estimates that its paper would report."
+        )
     curve, y, fitted = decision.value(method, summaries)
     rows = slice(0, decision.draws, -(-decision.draws // _KEPT_DRAWS))
     kept = dict(zip(summaries, y[:, rows].copy(), strict=True))

@@ -24,7 +24,7 @@ from .diagnostics import Diagnostic
 from .emulated import EmulatedDecision
 from .estimate import Estimate, by_threshold, check_rows, size_text
 from .interval import Curve
-from .result import Valued, build, value_of
+from .result import Valued, build, check_width, value_of
 
 Studies: TypeAlias = Study | Simulator | Mapping[str, Study | Simulator]
 Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float]]
@@ -57,8 +57,8 @@ def checked_sizes(sizes: Any, axis: Axis = "n") -> list[Any]:
 
 def checked_inputs(draws: Draws, study: Study) -> dict[str, Floats]:
     theta = {} if design_of(study).built_in else {column.name: column.values for column in draws.parameters}
-    for name in study.parameters:
-        column = draws.inputs(name, "study")[0]
+    columns = check_width([draws.inputs(name, "study")[0] for name in study.parameters], "study")
+    for name, column in zip(study.parameters, columns, strict=True):
         if column.categories and design_of(study).built_in:
             raise InputError(
                 f"{argument('study')}: column {column.title} holds categories ({listing(column.categories)}), where "

@@ -32,6 +32,15 @@ def _influence(parameters: Mapping[str, Floats], responses: Floats) -> Floats:
     return (effects / (responses.var(axis=1).sum() or 1)).clip(0, 1)
 
 
+def _gains_that_matter(increments: Floats) -> Floats:
+    """Each rival's net benefit over that of today's best, with its variance weighted by how often it is best."""
+    net_benefit = np.vstack([np.zeros(increments.shape[1]), increments])
+    today = net_benefit.mean(axis=1).argmax()
+    wins = np.bincount(net_benefit.argmax(axis=0), minlength=len(net_benefit)) + 1  # so that none weighs nothing
+    gains: Floats = (net_benefit - net_benefit[today]) * np.sqrt(wins)[:, None]
+    return np.delete(gains, today, axis=0)
+
+
 def priors_template(psa: PSA | pd.DataFrame, *, wtp: float | None = None) -> pd.DataFrame:
     """A table of priors to fill in, with the most influential parameter first.
 
@@ -65,10 +74,12 @@ def priors_template(psa: PSA | pd.DataFrame, *, wtp: float | None = None) -> pd.
     if not parameters:
         raise InputError("This PSA has no parameters that vary. Load their draws too, beside the outcomes.")
     increments, threshold = draws.increments()[:, :, :_MOST_RUNS], None if wtp is None else draws.one_wtp(wtp)
-    if threshold is None:
+    if not draws.has_costs:
+        responses = _gains_that_matter(increments[0])
+    elif threshold is None:
         responses = np.vstack([role / (role.std(axis=1).max() or 1) for role in increments])
     else:
-        responses = threshold * increments[1] - increments[0]
+        responses = _gains_that_matter(threshold * increments[1] - increments[0])
 
     groups = {name: members[0] for members in shares_of_a_whole(parameters) for name in members}
     notes = {

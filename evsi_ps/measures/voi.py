@@ -21,7 +21,7 @@ from .cross_checks import CheckedSimulation, CrossCheck, cross_check_of
 from .decision import AnyDecision, decision_of
 from .diagnostics import of_parameters
 from .estimate import Estimate, check_rows
-from .result import Valued, as_summaries, build, value_of
+from .result import Valued, as_summaries, build, check_width, value_of
 from .simulated import Simulation, Sizes, Studies
 
 Wtp: TypeAlias = float | Iterable[float] | None
@@ -37,9 +37,25 @@ def _task(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> p
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
-    """The expected value of perfect information, per person.
+    """The expected value of perfect information, per person: the most that any research could be worth.
 
-    `wtp` is one willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
+    Parameters
+    ----------
+    psa
+        A `PSA`, or a data frame whose headers give each column's role.
+    wtp
+        One willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
+
+    Returns
+    -------
+    Estimate
+        A row for each willingness to pay.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> round(ev.evpi(ev.example(), wtp=75_000).value, -3)
+    4000.0
     """
     draws = draws_of(psa)
     grid = draws.wtp_grid(wtp)
@@ -50,16 +66,19 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
 def parameter_groups(
     draws: Draws, parameters: Columns | Mapping[str, Columns] | None
 ) -> list[tuple[str, list[Column]]]:
+    def checked(group: Columns) -> list[Column]:
+        return check_width(draws.inputs(group, "parameters"), "parameters")
+
     if parameters is None:
         columns = draws.inputs([column.name for column in draws.parameters], "parameters")
         return [(column.name, [column]) for column in columns]
     if isinstance(parameters, Mapping):
         if not parameters:
             raise InputError(f"{argument('parameters')} is empty. Name at least one group.")
-        return [(str(name), draws.inputs(group, "parameters")) for name, group in parameters.items()]
+        return [(str(name), checked(group)) for name, group in parameters.items()]
     items = checks.as_list(parameters)
     nested = any(isinstance(item, list | tuple) for item in items)
-    groups = [draws.inputs(group, "parameters") for group in (items if nested else [items])]
+    groups = [checked(group) for group in (items if nested else [items])]
     return [(", ".join(column.name for column in group), group) for group in groups]
 
 
@@ -73,10 +92,34 @@ def evppi(
     executor: Executor | None = None,
     progress: parallel.Progress | None = None,
 ) -> Estimate:
-    """The expected value of partial perfect information, per person.
+    """The expected value of partial perfect information, per person: that of learning some parameters exactly.
 
-    `parameters` is one group of columns, or a dict that names several groups. Left out, it means every parameter
-    alone, ranked by its largest value over `wtp`. The other options are those of `evsi`.
+    Parameters
+    ----------
+    psa, wtp
+        As in `evpi`.
+    parameters
+        One group of columns, valued together, or a dict that names several groups. Left out, it means every parameter
+        alone, ranked by its largest value over `wtp`.
+    method, gam_formula, executor, progress
+        As in `evsi`.
+
+    Returns
+    -------
+    Estimate
+        A row for each group and willingness to pay.
+
+    References
+    ----------
+    Strong, Oakley and Brennan (2014). Estimating multiparameter partial expected value of perfect information from a
+    probabilistic sensitivity analysis sample: a nonparametric regression approach. Medical Decision Making 34(3).
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> ranking = ev.evppi(ev.example(2_000), wtp=75_000)
+    >>> ranking.table["parameters"][0]
+    'p_side_effect_b'
     """
     draws = draws_of(psa)
     grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), parameter_groups(draws, parameters)
@@ -109,19 +152,20 @@ def evsi(
     executor: Executor | None = None,
     progress: parallel.Progress | None = None,
 ) -> Estimate:
-    """The expected value of sample information, per person.
+    """The expected value of sample information, per person: what a study of a given size is worth.
 
     Parameters
     ----------
-    summaries
-        Columns that already hold a study's summaries, one data set for each draw.
+    psa, wtp
+        As in `evpi`.
     study, n
-        Instead, a design from `evsi_ps.studies` or a function `simulate(parameters, n, rng)`, and one or more sizes.
-        A dict names competing designs, and `n` may then be a dict too.
+        A design from `evsi_ps.studies` or a function `simulate(parameters, n, rng)`, and one or more sizes. A dict
+        names competing designs, and `n` may then be a dict too.
     follow_up
         For an `OngoingTrial`, in place of `n`: one or more lengths of further follow-up.
-    wtp
-        One willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
+    summaries
+        In place of `study`, if the model itself simulated the study: the columns that hold what it would report in each
+        draw, such as a count of events or an estimated odds ratio.
     method
         "ps_auto", "ps", "ps_reg", "gam", or a function `smoother(x, y)` that returns E[x | y] in the shape of `x`.
         Both have one row a draw, and `x` holds each strategy's increments over the first. For a `study`, also
@@ -136,6 +180,26 @@ def evsi(
         A `concurrent.futures` executor over which to spread the designs and sizes. The results do not depend on it.
     progress
         Called with the number of fits done and their total.
+
+    Returns
+    -------
+    Estimate
+        A row for each design, size and willingness to pay. `enbs` weighs it against the study's cost.
+
+    References
+    ----------
+    Hironaka and Goda (2021). An efficient estimation of nested expectations without conditional sampling.
+    arXiv:2111.12278.
+
+    Examples
+    --------
+    A registry would count side effects among people on Treatment B.
+
+    >>> import evsi_ps as ev
+    >>> registry = ev.studies.Binary("p_side_effect_b")
+    >>> result = ev.evsi(ev.example(), study=registry, n=[20, 200], wtp=75_000, rng=1)
+    >>> result.table["evsi"].round(-2).tolist()
+    [400.0, 1100.0]
     """
     draws = draws_of(psa)
     grid, check = draws.wtp_grid(wtp), cross_check_of(method)
@@ -156,7 +220,7 @@ def evsi(
             f"{argument('n')}, {argument('follow_up')} and {argument('repeats')} apply to a simulated "
             f"{argument('study')}. The columns in {argument('summaries')} already come from a study of one size."
         )
-    columns = draws.inputs(summaries, "summaries")
+    columns = check_width(draws.inputs(summaries, "summaries"), "summaries")
     decision = decision_of(draws, grid)
     valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
     doubts = of_parameters(draws.doubts_about([column.name for column in columns], are_summaries=True))

@@ -36,7 +36,17 @@ _BATCH = 20
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reproduction(Tabular):
-    """`table` has each problem, method and size's mean squared error beside the authors'; `slopes` has the rates."""
+    """What `reproduce` found.
+
+    Attributes
+    ----------
+    table
+        Each problem, method and size's mean squared error, beside the authors'.
+    slopes
+        The rate at which each falls with the size.
+    notes
+        What was left out, and why.
+    """
 
     table: pd.DataFrame
     slopes: pd.DataFrame
@@ -112,9 +122,35 @@ def reproduce(
     executor: Executor | None = None,
     progress: parallel.Progress | None = None,
 ) -> Reproduction:
-    """Rerun the experiments: 100 runs up to 10^6 draws, or if `quick` 5 runs up to 1,000.
+    """Rerun the paper's three convergence experiments.
 
-    With a `folder`, finished runs are kept there, and a later call carries on from them.
+    Parameters
+    ----------
+    folder
+        Where to keep finished runs, so that a later call carries on from them.
+    quick
+        Whether to do 5 runs up to 1,000 draws, and not 100 up to a million.
+    runs
+        Another number of runs.
+    rng
+        The seed.
+    executor, progress
+        As in `evsi`.
+
+    Returns
+    -------
+    Reproduction
+
+    References
+    ----------
+    Hironaka and Goda (2021). An efficient estimation of nested expectations without conditional sampling.
+    arXiv:2111.12278.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> ev.problems.reproduce(quick=True, runs=1).slopes["problem"].unique().tolist()
+    [1, 2, 3]
     """
     runs, seed = checks.whole(runs or (5 if quick else 100), "runs", 1, 100_000), checks.whole(rng, "rng")
     methods, notes = available()

@@ -84,5 +84,22 @@ def example(draws: int = 10_000, *, rng: Seed = 1) -> PSA:
     """A PSA of the paper's medical problem: three strategies and twelve parameters, at a WTP of $75,000.
 
     The columns `y1`, `y2` and `y3` summarise a trial of Treatment B in 100 patients, whose true EVSI is $1,029.4.
+
+    Parameters
+    ----------
+    draws
+        How many draws.
+    rng
+        A seed or NumPy generator.
+
+    Returns
+    -------
+    PSA
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> ev.example(1_000).strategies
+    ['Standard care', 'Treatment A', 'Treatment B']
     """
     return PSA(example_frame(draws, rng), currency="$")

@@ -17,7 +17,20 @@ Theta = dict[str, Floats]
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Problem(Model):
-    """A `Model` whose `truth` is known."""
+    """A `Model` whose true value is known.
+
+    Attributes
+    ----------
+    name, truth
+        What it is, and that value.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> net_benefit, summaries = ev.problems.problem_3.draw(100, rng=1)
+    >>> net_benefit.shape, ev.problems.problem_3.truth
+    ((100, 3), 1029.4)
+    """
 
     name: str
     truth: float

@@ -27,28 +27,36 @@ from .draws import Draws
 from .frontier import summary_table
 
 
+@shows_options(files=False)
 class PSA(Plottable):
     """The draws of a probabilistic sensitivity analysis.
 
     Columns are given by header, or by position counting from 0. Whatever is not given is recognised from the
     headers and checked against the values. Printing the result shows what was decided, and a doubt about it is a
     warning here and a diagnostic of every result. The frame is never changed.
+
+    Parameters
+    ----------
+    frame
+        One row for each draw, or one for each draw and strategy.
+    {options}
+
+    Notes
+    -----
+    `net_benefit` may also be a function of the parameters that returns one column for each strategy.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, evsi_ps as ev
+    >>> rng = np.random.default_rng(1)
+    >>> frame = pd.DataFrame({"risk": rng.beta(15, 85, 1_000), "price": rng.gamma(16, 125, 1_000)})
+    >>> frame["old"], frame["new"] = 0.0, 20_000 * frame["risk"] - frame["price"] - 900
+    >>> psa = ev.PSA(frame, net_benefit=["old", "new"])
+    >>> psa.strategies, list(psa.parameters)
+    (['old', 'new'], ['risk', 'price'])
     """
 
-    @shows_options(files=False)
     def __init__(self, frame: pd.DataFrame, **options: Any) -> None:
-        """Read a data frame.
-
-        Parameters
-        ----------
-        frame
-            One row for each draw, or one for each draw and strategy.
-        {options}
-
-        Notes
-        -----
-        `net_benefit` may also be a function of the parameters that returns one column for each strategy.
-        """
         chosen = Options.given_to("PSA", options, files=False)
         self._fill(find_layout([Input(Table(_as_frame(frame)))], chosen), chosen, ())
         # The frame may be edited later; the draws must not change with it.

@@ -16,6 +16,7 @@ from ..errors import InputError, UnknownOptionError
 from ..io.write import check_target, write_whole
 from ..layout.sources import FilePath
 from ..loading.files import read_psa
+from ..measures.result import check_width
 from ..measures.simulated import Sizes, Studies
 from ..options import Columns
 from ..phrasing import argument, exact, nearest
@@ -69,15 +70,43 @@ def report(
     progress: parallel.Progress | None = None,
     **terms: Any,
 ) -> Path:
-    """Write a report to `output`, and return its path.
+    """Write a report that can go to a funder.
 
-    It is a Word document if `output` ends in .docx, a workbook of its tables if in .xlsx, and otherwise one
-    self-contained HTML page.
+    A PSA and its `wtp` give today's decision, the EVPI and the ranking of parameters. A study adds its EVSI, and a
+    population and costs add whether it pays.
 
-    A PSA and its `wtp` give today's decision, the EVPI and the ranking of parameters. `groups` adds named groups of
-    parameters, a study adds its EVSI, and a population and costs add whether it pays. The options are those of `evsi`
-    and `enbs`. With costs and no size, the sizes are chosen as by `best_size`. If anything fails, an existing file is
-    left as it was.
+    Parameters
+    ----------
+    psa
+        A `PSA`, a data frame, or a file for `read_psa`.
+    output
+        A Word document if it ends in .docx, a workbook of the tables if in .xlsx, and otherwise one self-contained HTML
+        page. If anything fails, an existing file is left as it was.
+    wtp
+        The one willingness to pay at which the decision is made.
+    title
+        The report's heading.
+    groups
+        Named groups of parameters, each valued together.
+    study, n, follow_up, summaries, rng, repeats, executor, progress
+        As in `evsi`. With costs and no size, the sizes are chosen as by `best_size`.
+    method, gam_formula
+        As in `evsi`, except that "is" and "mm" cannot rank parameters, and the formula is for the study alone.
+    population, horizon, discount, discounting, delay, uptake, prevalent
+        As in `population_value`.
+    setup_cost, cost_per_participant, participants, **terms
+        As in `enbs`, all of whose options it takes.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> ev.report(ev.example(500), "report.docx", wtp=75_000).name
+    'report.docx'
     """
     for name in terms.keys() - set(ENBS_OPTIONS):
         raise UnknownOptionError(f"report() does not support `{name}`. {nearest(name, list(ENBS_OPTIONS))}")
@@ -87,6 +116,8 @@ def report(
         raise InputError(f"Give both {argument('population')} and {argument('horizon')}, or neither.")
     if groups is not None and not isinstance(groups, Mapping):
         raise InputError(f"{argument('groups')} must give each group of parameters a name.")
+    for group in (groups or {}).values():
+        check_width(draws_of(psa).inputs(group, "groups"), "groups")
 
     def given(**options: Any) -> dict[str, Any]:
         return {name: value for name, value in options.items() if value is not None}

@@ -16,11 +16,11 @@ Rng = np.random.Generator
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """Functions that each work on many draws at once, one a row.
+    """A model that can be sampled, as functions that each work on many draws at once, one a row.
 
     `theta` is whatever `prior` returns, such as an array or a dict of arrays. `y` is an (M, K) array.
 
-    Attributes
+    Parameters
     ----------
     prior
         `prior(size, rng)` draws the parameters.
@@ -37,6 +37,20 @@ class Model:
     proposal
         Optionally, `proposal(y, rng)` draws from an approximate posterior, and returns `theta` and the logarithm of the
         prior density over the proposal's. Without it, the prior is the importance distribution.
+
+    Examples
+    --------
+    A new strategy gains a standard normal amount, which a study sees with noise of the same variance.
+
+    >>> import numpy as np, evsi_ps as ev
+    >>> model = ev.Model(
+    ...     prior=lambda size, rng: rng.normal(size=size),
+    ...     simulate=lambda theta, rng: rng.normal(theta),
+    ...     net_benefit=lambda theta: np.column_stack([0 * theta, theta]),
+    ...     posterior=lambda y, rng: rng.normal(y[:, 0] / 2, np.sqrt(0.5)),
+    ... )
+    >>> round(ev.nested_monte_carlo(model, tolerance=0.01, rng=1).value, 1)
+    0.3
     """
 
     prior: Callable[[int, Rng], Any]

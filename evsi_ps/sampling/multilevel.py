@@ -47,10 +47,37 @@ def multilevel_monte_carlo(
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> MonteCarlo:
-    """Estimate to a root mean squared error of `tolerance`, at a cost of about 1 / tolerance^2.
+    """A model's EVSI or nested expectation, from a likelihood alone, at a cost of about 1 / tolerance^2.
 
-    Level l uses `inner` * 2^l importance draws for each data set. An EVSI is the EVPI, by plain Monte Carlo, less the
-    levels' sum. A run that would need over `max_samples` is refused as soon as that is known.
+    An EVSI is the EVPI, by plain Monte Carlo, less the sum of the levels.
+
+    Parameters
+    ----------
+    model
+        A `Model` that has a `log_likelihood`, and ideally a `proposal`.
+    tolerance
+        The root mean squared error wanted.
+    inner
+        Level l uses `inner` * 2^l importance draws for each data set.
+    max_samples
+        A run that would need more is refused as soon as that is known.
+    rng, executor
+        As in `evsi`.
+
+    Returns
+    -------
+    MonteCarlo
+
+    References
+    ----------
+    Hironaka, Giles, Goda and Thom (2020). Multilevel Monte Carlo estimation of the expected value of sample
+    information. SIAM/ASA Journal on Uncertainty Quantification 8(3).
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> round(ev.multilevel_monte_carlo(ev.problems.problem_2, tolerance=0.01, rng=1).value, 1)
+    0.5
     """
     model = check_model(model, "log_likelihood", "If the posterior can be sampled, use nested_monte_carlo instead.")
     goal = checks.real(tolerance, "tolerance", 0, above=True) / math.sqrt(2)  # for the bias, and for the noise

@@ -48,9 +48,31 @@ def nested_monte_carlo(
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> MonteCarlo:
-    """Simulate `outer` data sets, and average `inner` posterior draws for each.
+    """A model's EVSI or nested expectation, by averaging posterior draws for each of many simulated data sets.
 
-    Instead of those counts, `tolerance` asks for a root mean squared error; `samples` then includes the pilot runs.
+    Parameters
+    ----------
+    model
+        A `Model` that has a `posterior`.
+    outer, inner
+        The number of data sets, and of posterior draws for each.
+    tolerance
+        In place of those, the root mean squared error wanted. The result's `samples` then includes the pilot runs.
+    max_samples
+        A run that would need more is refused as soon as that is known.
+    rng, executor
+        As in `evsi`.
+
+    Returns
+    -------
+    MonteCarlo
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> problem = ev.problems.problem_2
+    >>> round(ev.nested_monte_carlo(problem, tolerance=0.01, rng=1).value, 1), round(problem.truth, 1)
+    (0.5, 0.5)
     """
     model = check_model(model, "posterior", "Without it, use multilevel_monte_carlo, which needs only a likelihood.")
     if (outer is None) != (inner is None) or (outer is None) == (tolerance is None):

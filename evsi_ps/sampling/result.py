@@ -22,6 +22,12 @@ class MonteCarlo(Tabular):
         How many times the model's net benefit or integrand was evaluated.
     levels
         For each term of the estimate: its `inner` and `outer` draws, `mean` and `variance`.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> ev.nested_monte_carlo(ev.problems.problem_2, outer=1_000, inner=100, rng=1).samples
+    100000
     """
 
     measure: str

@@ -43,7 +43,17 @@ class Plan:
 
 
 class Study(TakesValues, ABC, listed=False):
-    """A study design. Calling it, `study(parameters, n, rng)`, simulates one data set for each row of parameters."""
+    """What every design is. It is not for extending: to simulate a design of your own, use `Custom`.
+
+    Calling one, as `study(parameters, n, rng)`, simulates a data set for each row of a data frame of parameters.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> study = ev.studies.Binary("p_event")
+    >>> isinstance(study, ev.studies.Study), study(ev.example(50).parameters, 100, 1).shape
+    (True, (50, 1))
+    """
 
     _axis: Axis = "n"
 

@@ -96,7 +96,19 @@ class Composite(Study, listed=False):
 
 
 class Combined(Composite):
-    """Several outcomes in the same participants, independent given the parameters. The largest sets the head count."""
+    """Several outcomes in the same participants, independent given the parameters. `a + b` makes one too.
+
+    Parameters
+    ----------
+    *studies
+        Designs, or functions as for `Custom`. The largest sets the head count.
+
+    Examples
+    --------
+    >>> from evsi_ps.studies import Binary, NormalMean
+    >>> Combined(Binary("p_relapse"), NormalMean("utility", sd=0.2)).participants(100)
+    100
+    """
 
     def __init__(self, *studies: Study | Simulator) -> None:
         nested = [study._parts if isinstance(study, Combined) else [as_study(study)] for study in studies]

@@ -26,10 +26,23 @@ def _time_to_events(events: Floats, hazard: Floats, u: Floats) -> Floats:
 
 
 class Survival(Arms):
-    """Times to an event of constant hazard `rate` in `n` participants, censored at `follow_up`.
+    """A study of the time to an event whose hazard is constant, in `n` participants. For any other, see `TimeToEvent`.
 
-    With a `treatment` rate or a hazard ratio, there is also a treated arm of `allocation` times `n`. For any other
-    hazard, see `TimeToEvent`.
+    Parameters
+    ----------
+    rate
+        The hazard; with a treated arm, the controls'.
+    treatment, hazard_ratio, log_hazard_ratio
+        The treated arm's hazard, or its ratio to the controls'. Any of these adds an arm of `allocation` times `n`.
+    follow_up
+        When each participant is censored, in the hazard's unit of time.
+    allocation, dropout, **conduct
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> Survival("death_rate", hazard_ratio="hr", follow_up=5, informs="effect").participants(150)
+    300
     """
 
     _link = "log hazard"

@@ -42,9 +42,21 @@ class _Normal(Arms, listed=False):
 
 
 class NormalMean(_Normal):
-    """The mean of a normal outcome in `n` participants.
+    """A study of the mean of a normal outcome in `n` participants.
 
-    `sd` is between participants. As a number it is known; as a column it is uncertain, and the study estimates it too.
+    Parameters
+    ----------
+    mean
+        The outcome's mean.
+    sd
+        Its standard deviation between people. A number is known; a column is uncertain, and the study estimates it too.
+    dropout, **conduct
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> NormalMean("weight_lost", sd=4).description
+    'a normal mean on weight_lost; n participants'
     """
 
     def __init__(self, mean: Value, sd: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
@@ -56,9 +68,23 @@ class NormalMean(_Normal):
 
 
 class TwoArmNormal(_Normal):
-    """A trial with a normal outcome: `n` controls and `allocation` times as many treated.
+    """A trial with a normal outcome, in `n` controls and `allocation` times as many treated.
 
-    Give both arms' means, or only their `difference`. `sd` is as in `NormalMean`, and common to the arms.
+    Parameters
+    ----------
+    control, treatment
+        The arms' means.
+    difference
+        In place of those, the treated arm's mean less the controls'.
+    sd
+        As in `NormalMean`, and common to the arms.
+    allocation, dropout, **conduct
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> TwoArmNormal(difference="qaly_gain", sd=0.3, cluster_size=20, icc=0.05).participants(200)
+    400
     """
 
     def __init__(

@@ -40,7 +40,20 @@ class _Binomial(Arms, listed=False):
 
 
 class Binary(_Binomial):
-    """One arm: how many of `n` participants have an event of this `probability`."""
+    """A study of one arm, which counts how many of `n` participants have an event.
+
+    Parameters
+    ----------
+    probability
+        The risk of the event.
+    dropout, **conduct
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> Binary("p_relapse").description
+    'a binary outcome on p_relapse; n participants'
+    """
 
     def __init__(self, probability: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
         super().__init__("probability", ("probability", probability), {}, 1, dropout, **conduct)
@@ -50,10 +63,22 @@ class Binary(_Binomial):
 
 
 class TwoArmBinary(_Binomial):
-    """A trial with a binary outcome: `n` controls and `allocation` times as many treated.
+    """A trial that counts events, in `n` controls and `allocation` times as many treated.
 
-    Give the treated arm's probability as `treatment`, or as an odds ratio or risk ratio, or a logarithm of one. The
-    effect is the log risk ratio if one was given, and otherwise the log odds ratio.
+    Parameters
+    ----------
+    control
+        The controls' risk of the event.
+    treatment, odds_ratio, risk_ratio, log_odds_ratio, log_risk_ratio
+        One of these: the treated arm's risk, its ratio to the controls', or a ratio's logarithm. The trial's effect is
+        the log risk ratio if a risk ratio was given, and otherwise the log odds ratio.
+    allocation, dropout, **conduct
+        See `evsi_ps.studies`. Say what the trial `informs`.
+
+    Examples
+    --------
+    >>> TwoArmBinary("p_relapse", odds_ratio="or_drug", informs="effect", allocation=2).participants(100)
+    300
     """
 
     def __init__(
@@ -80,9 +105,23 @@ class TwoArmBinary(_Binomial):
 
 
 class Poisson(Arms):
-    """Counts of events at a `rate` per person and unit of time, in `n` participants each followed for `follow_up`.
+    """A study that counts events which can recur, such as exacerbations, in `n` participants.
 
-    With a `treatment` rate or a rate ratio, there is also a treated arm of `allocation` times `n`.
+    Parameters
+    ----------
+    rate
+        Events per person and unit of time; with a treated arm, the controls'.
+    treatment, rate_ratio, log_rate_ratio
+        The treated arm's rate, or its ratio to the controls'. Any of these adds an arm of `allocation` times `n`.
+    follow_up
+        How long each participant is followed, in the rate's unit of time.
+    allocation, dropout, **conduct
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> Poisson("falls_a_year", rate_ratio="rr_exercise", follow_up=2, informs="effect").parameters
+    ['falls_a_year', 'rr_exercise']
     """
 
     _link = "log"
@@ -124,7 +163,20 @@ class Poisson(Arms):
 
 
 class Multinomial(Study):
-    """Where `n` participants go from one state in one cycle. Any probability left over is one more destination."""
+    """A study of where `n` participants go from one state in one cycle.
+
+    Parameters
+    ----------
+    *probabilities
+        That of each destination. Any probability left over is one more destination.
+    dropout
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> Multinomial("p_progress", "p_die").description
+    'transitions from one state on p_progress, p_die; n participants'
+    """
 
     def __init__(self, *probabilities: Value | Iterable[Value], dropout: float = 0.0) -> None:
         super().__init__(dropout)
@@ -164,9 +216,23 @@ class Multinomial(Study):
 
 
 class Diagnostic(Study):
-    """A test against a perfect reference standard, in `n` people among whom the disease has this `prevalence`.
+    """A study of a test's accuracy, against a perfect reference standard.
 
-    Without a prevalence it is a case-control study: `n` people without the disease, and `allocation` times `n` with it.
+    Parameters
+    ----------
+    sensitivity, specificity
+        The test's.
+    prevalence
+        That of the disease among the `n` people tested. Left out, it is a case-control study.
+    allocation
+        In a case-control study, the number with the disease for each of the `n` without.
+    dropout
+        See `evsi_ps.studies`.
+
+    Examples
+    --------
+    >>> Diagnostic("sens", "spec", prevalence=0.2).participants(100), Diagnostic("sens", "spec").participants(100)
+    (100, 200)
     """
 
     def __init__(

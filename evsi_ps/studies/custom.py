@@ -17,11 +17,26 @@ from .values import Theta
 
 
 class Custom(Study, listed=False):
-    """A design of your own.
+    """A design of your own. The bare function may also be given as a study.
 
-    `simulate(parameters, n, rng)` gets a data frame of draws, a size and a NumPy generator, and returns the study's
-    summaries with one row for each draw. Naming the `parameters` that it uses adds their EVPPI as a ceiling, and `arms`
-    is the number of participants for each unit of `n`. The bare function may also be given as a study.
+    Parameters
+    ----------
+    simulate
+        `simulate(parameters, n, rng)` gets a data frame of draws, a size and a NumPy generator. It returns what the
+        study would report, with one row for each draw.
+    parameters
+        Those that it uses. Naming them adds their EVPPI as a ceiling.
+    arms
+        The number of participants for each unit of `n`.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> def survey(parameters, n, rng):
+    ...     return {"events": rng.binomial(n, parameters["p_side_effect_b"])}
+    >>> study = Custom(survey, parameters=["p_side_effect_b"])
+    >>> round(ev.evsi(ev.example(), study=study, n=200, wtp=75_000, rng=1).value, -2)
+    1100.0
     """
 
     def __init__(self, simulate: Simulator, *, parameters: Iterable[str] = (), arms: float = 1) -> None:

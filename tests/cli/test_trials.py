@@ -117,3 +117,17 @@ def test_plots_show_the_follow_up_and_the_limit():
     limited = ev.evsi(KNOWN["normal"].even_psa(1_024), study=KNOWN["heterogeneity"].study, n=[50, 500], rng=1)
     lines = {line.get_label(): line for line in limited.plot(Figure().subplots()).lines}
     assert lines["Limit as n grows"].get_ydata()[0] == limited.ceilings["limit"][0]
+
+
+def test_the_best_size_at_many_thresholds_is_printed(run, tmp_path):
+    run("example", "--draws", 500, "-o", tmp_path / "psa.csv")
+    study = ["--study", "Binary(p_side_effect_b)", "--n", "10,100,1000", "--rng", 1, "--wtp", "60000:90000:2000"]
+    stakes = ["--population", 500, "--horizon", 10, "--cost-per-participant", 2_000]
+    printed = run("enbs", tmp_path / "psa.csv", *study, *stakes)[1]
+    lines = printed.partition("The best size at each WTP:\n")[2].splitlines()[1:17]
+    design, grid = ev.studies.Binary("p_side_effect_b"), range(60_000, 90_001, 2_000)
+    value = ev.evsi(ev.example(500), study=design, n=[10, 100, 1_000], wtp=grid, rng=1)
+    best = ev.enbs(value, population=500, horizon=10, cost_per_participant=2_000).best
+    assert [line.split()[:2] for line in lines] == [
+        [f"{wtp:,}", f"{n:,}"] for wtp, n in best[["wtp", "n"]].to_numpy(int)
+    ]

@@ -100,3 +100,20 @@ def test_nested_intervals_cover_a_closed_form(method, f, truth):
 def test_bad_nested_input(x, f, message):
     with pytest.raises(ev.InputError, match=message):
         ev.nested_expectation(x, np.arange(20), f)
+
+
+def test_too_many_columns_are_refused_before_any_fit(tmp_path):
+    def never(x, y):
+        raise AssertionError("work began")
+
+    frame = pd.DataFrame(np.random.default_rng(0).uniform(size=(30, 503))).add_prefix("z")
+    psa, wide = ev.PSA(frame, net_benefit=["z501", "z502"]), list(frame)[:501]
+    design = ev.studies.Custom(lambda *_: never(0, 0), parameters=wide)
+    for name, call in {
+        "parameters": lambda: ev.evppi(psa, {"one": "z0", "all": wide}, method=never),
+        "summaries": lambda: ev.evsi(psa, summaries=wide, method=never),
+        "study": lambda: ev.evsi(psa, study=design, n=10, method=never),
+        "groups": lambda: ev.report(psa, tmp_path / "r.html", groups={"all": wide}, method=never),
+    }.items():
+        with pytest.raises(ev.InputError, match=f"`{name}`: 501 columns are too many.*limit is 500"):
+            call()

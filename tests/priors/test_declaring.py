@@ -105,7 +105,7 @@ def test_a_parameter_sheet_in_the_models_own_workbook(tmp_path):
     ]
     runs = pd.DataFrame({"p_event": p, "c_care": cost, "nmb_old": 0.0, "nmb_new": 2e4 * p - cost - 900})
     with pd.ExcelWriter(path) as book:
-        pd.DataFrame(sheet).to_excel(book, sheet_name="Inputs", header=False, index=False)
+        pd.DataFrame(map(pd.Series, sheet)).to_excel(book, sheet_name="Inputs", header=False, index=False)
         runs.to_excel(book, sheet_name="PSA", index=False)
     with pytest.warns(ev.EvsiWarning, match="no parameter 'c_test'"):
         psa = ev.read_psa(path, priors=path)
@@ -229,3 +229,9 @@ def test_the_template_ranks_and_names_families():
     assert "fixed" not in table.index
     with pytest.raises(ev.InputError, match="gives no distribution, with its values"):
         psa_of(frame, priors=table.reset_index())
+
+
+def test_the_template_ranks_by_the_decision_and_not_by_a_strategy_that_never_wins():
+    frame = pd.DataFrame(np.random.default_rng(1).normal(size=(500, 2)), columns=["idle", "decisive"])
+    frame = frame.assign(hopeless=3 * frame["idle"] - 50, old=0.0, new=frame["decisive"])
+    assert ev.priors_template(ev.PSA(frame, net_benefit=["hopeless", "old", "new"]))["name"][0] == "decisive"

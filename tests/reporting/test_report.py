@@ -5,11 +5,12 @@ import re
 import shutil
 import tomllib
 
+import pandas as pd
 import pytest
 from support import ROOT, crowded_psa, need
 
 import evsi_ps as ev
-from evsi_ps.reporting import page
+from evsi_ps.reporting import document
 
 EXAMPLE = (ROOT / "vignettes/example.toml").read_text(encoding="utf-8")
 
@@ -24,7 +25,7 @@ def words(path):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr(page, "_figure", lambda caption, *_, **__: page._Figure(caption, "", ""))
+    monkeypatch.setattr(document.Figure, "image", lambda *_: b"")
 
 
 @pytest.fixture
@@ -105,7 +106,7 @@ def test_a_failed_run_leaves_the_old_file_alone(frame, tmp_path, monkeypatch, no
         raise KeyboardInterrupt if stage == "render" else OSError(28, "No space left")
 
     (tmp_path / "r.html").write_text("old")
-    monkeypatch.setattr(*((page, "_methods") if stage == "render" else (os, "replace")), fail)
+    monkeypatch.setattr(*((document, "_methods") if stage == "render" else (os, "replace")), fail)
     with pytest.raises(KeyboardInterrupt if stage == "render" else ev.InputError):
         ev.report(frame, tmp_path / "r.html", wtp=20_000)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("r.html", "old")]
@@ -152,3 +153,17 @@ def test_in_a_browser_it_is_self_contained_and_fits(tmp_path):
             assert tab.locator("script, b").count() == 0
             assert name in tab.inner_text("body")
             assert tab.title() == "</title><script>alert(1)</script>"
+
+
+def test_the_command_takes_a_formula_and_a_tolerance(mgcv, run, example, tmp_path):
+    study = ["--study", "Binary(p_side_effect_b)", "--n", "20,50,200", "--rng", 1, "--wtp", 75_000]
+    stakes = ["--population", 500, "--horizon", 10, "--cost-per-participant", 2_000, "--tolerance", 0.99]
+    fit = ["--method", "gam", "--gam-formula", "events", "--parameter-columns", "p_side_effect_b"]
+    assert run("report", example, *study, *stakes, *fit, "-o", tmp_path / "r.xlsx")[0] == 0
+    design = ev.studies.Binary("p_side_effect_b")
+    value = ev.evsi(
+        ev.example(3_000), study=design, n=[20, 50, 200], wtp=75_000, rng=1, method="gam", gam_formula="events"
+    )
+    sheets = pd.read_excel(tmp_path / "r.xlsx", None)
+    assert list(sheets["ENBS"]["evsi"]) == pytest.approx(list(value.table["evsi"]))
+    assert list(sheets["Best size"].loc[0, ["n_low", "n_high"]]) == [20, 200]
