@@ -1,4 +1,4 @@
-# `make demo` needs only Python 3.11 or later. `make test` also installs R and a browser where apt is available.
+# `make demo` needs only Python 3.11 or later. `make test` and `make docs` also install R and a browser where apt is available.
 PYTHON ?= python3
 BIN := .venv/bin
 
@@ -14,12 +14,17 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/installed
 	mkdir -p build
 	$(BIN)/evsi-ps example -o build/example.csv
-	$(BIN)/evsi-ps evsi build/example.csv --summaries y1,y2,y3 --wtp 75000
+	$(BIN)/evsi-ps evsi build/example.csv --wtp 75000 --n 50,100,200 --rng 1 \
+		--study "TwoArmBinary(p_side_effect_a, p_side_effect_b, informs=both)"
 	$(BIN)/evsi-ps report build/example.csv vignettes/example.toml -o demo-report.html
 
 app: .venv/installed
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[app]"
 	$(BIN)/evsi-ps app
+
+docs: .venv/installed-for-tests
+	$(BIN)/python docs/tools/pages.py
+	$(BIN)/mkdocs build
 
 test: .venv/installed-for-tests
 	$(MAKE) -j2 test-python test-r
@@ -44,8 +49,8 @@ lint: .venv/installed-for-tests
 	$(BIN)/mypy
 
 figure: .venv/installed-for-tests
-	$(BIN)/python docs/figure.py
-	PYTHONPATH=tests $(BIN)/python docs/screenshot.py
+	$(BIN)/python docs/tools/figure.py
+	PYTHONPATH=tests $(BIN)/python docs/tools/screenshot.py
 
 system:
 	@sh .ci/system-packages
@@ -58,7 +63,7 @@ system:
 # After 3.6.1, rpy2 calls functions that R has only from 4.5.
 .venv/installed-for-tests: pyproject.toml | system
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test,lint]" \
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[test,lint,docs]" \
 		$$(Rscript -e 'cat(paste0(c("rpy2", "rpy2-rinterface", "rpy2-robjects"), if (getRversion() < "4.5") "==3.6.1"))')
 	touch $@ .venv/installed
 

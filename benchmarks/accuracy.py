@@ -77,7 +77,8 @@ def main() -> None:
     print(board.pivot(index="case", columns="draws").loc[args.cases or list(CASES)].to_string(float_format="%.2f"))
     means = np.exp(np.log(board[["vs_mgcv", "vs_oracle"]]).mean())
     print(
-        f"\nError against mgcv {means['vs_mgcv']:.2f} (worst {board['vs_mgcv'].max():.2f}), against the oracle "
+        f"\nError against mgcv {means['vs_mgcv']:.2f} (median {board['vs_mgcv'].median():.2f}, worst "
+        f"{board['vs_mgcv'].max():.2f}), against the oracle "
         f"{means['vs_oracle']:.2f} (worst {board['vs_oracle'].max():.2f}); coverage {board['coverage'].mean():.1%} "
         f"(worst {board['coverage'].min():.0%}); median width {board['width'].median():.1f} errors."
     )

@@ -4,6 +4,7 @@ Python, R and `sh` blocks run, and a `text` block after one is what it prints. A
 its first line. `console` blocks are the install commands, which test_install.py and test_r_package.py cover.
 """
 
+import ast
 import os
 import re
 import shlex
@@ -20,7 +21,7 @@ from support import ROOT
 import evsi_ps as ev
 from evsi_ps.problems.medical import example_frame
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "vignettes").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "vignettes").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 mpl.use("agg")
 
@@ -86,10 +87,25 @@ def test_the_examples_run(page, tmp_path, monkeypatch, run, request):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8")))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def test_the_api_page_has_every_public_name():
     text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "studies.md"))
     assert [name for name in (*ev.__all__, *ev.studies.__all__, *ev.problems.__all__) if f"`{name}" not in text] == []
+
+
+def diagnostic_codes():
+    """The second argument of each Diagnostic that the source makes."""
+    for path in (ROOT / "evsi_ps").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Diagnostic") and len(node.args) > 1:
+                yield from re.findall(r"'([a-z ]+)'", ast.unparse(node.args[1]))
+
+
+def test_every_diagnostic_is_explained():
+    codes = set(diagnostic_codes())
+    text = (ROOT / "docs/diagnostics.md").read_text(encoding="utf-8")
+    assert {"noise", "edge", "unavailable"} <= codes
+    assert [code for code in codes if f"`{code}`" not in text] == []

@@ -16,4 +16,4 @@ with tempfile.TemporaryDirectory() as folder, serving(APP, folder) as address, c
     tab.enter(study__cost_per_participant="4,000")
     tab.says("pays best")
     tab.page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
-    tab.page.screenshot(path=Path(__file__).with_name("images") / "app.png")
+    tab.page.screenshot(path=Path(__file__).parent.with_name("images") / "app.png")

@@ -13,4 +13,4 @@ net = ev.best_size(ev.example(), study=trial, wtp=75_000, rng=1, **stakes)
 figure = Figure(figsize=(10, 4.3), layout="constrained")
 for drawn, ax in zip((net.evsi, net), figure.subplots(1, 2), strict=True):
     drawn.plot(ax)
-figure.savefig(Path(__file__).parent / "images" / "trial-size.png", dpi=110)
+figure.savefig(Path(__file__).parent.parent / "images" / "trial-size.png", dpi=110)
