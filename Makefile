@@ -9,6 +9,12 @@ export RETICULATE_PYTHON := $(CURDIR)/$(BIN)/python
 export PYTHONPYCACHEPREFIX := $(CURDIR)/.venv/pycache
 unexport PYTHONDONTWRITEBYTECODE
 
+# Between them these use every library.
+QUICK_TESTS := tests/test_docstrings.py tests/io/test_read.py tests/loading/test_r_data.py tests/loading/test_sheets.py \
+	tests/measures/test_voi.py tests/studies/test_curves.py tests/priors/test_declaring.py tests/design tests/test_parallel.py \
+	tests/smoothing/test_gam.py tests/reporting/test_plots.py tests/reporting/test_office.py tests/reporting/test_report.py \
+	tests/cli/test_commands.py tests/app/test_in_a_browser.py::test_from_upload_to_a_best_size_a_report_and_code
+
 .PHONY: demo app docs test test-python test-r test-oldest lint figure system clean
 
 demo: .venv/installed

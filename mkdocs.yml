@@ -26,6 +26,7 @@ plugins:
         python:
           options:
             force_inspection: true  # the reading options are written into their docstrings on import
+            extensions: [docs/tools/tidying.py]
             docstring_style: numpy
             docstring_section_style: list
             docstring_options: {warn_missing_types: false, warn_unknown_params: false}

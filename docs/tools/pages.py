@@ -15,6 +15,7 @@ import evsi_ps as ev
 ROOT = Path(__file__).parent.parent.parent
 PAGES = ROOT / "build" / "pages"
 R_VIGNETTE = Path("R/vignettes/bcea.Rmd")
+KNIT = "stopifnot(evsips::evsips_ready()); knitr::opts_chunk$set(error = FALSE); knitr::knit(commandArgs(TRUE))"
 
 
 def copy_pages() -> None:
@@ -38,9 +39,8 @@ def knit_r_vignette() -> None:
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as library:
         subprocess.run(["R", "CMD", "INSTALL", "--no-docs", "-l", library, ROOT / "R"], check=True, capture_output=True)
-        knit = "stopifnot(evsips::evsips_ready()); knitr::opts_chunk$set(error = FALSE); knitr::knit(commandArgs(TRUE))"
         libraries = os.pathsep.join(filter(None, [library, os.environ.get("R_LIBS")]))
-        command = ["Rscript", "-e", knit, ROOT / R_VIGNETTE]
+        command = ["Rscript", "-e", KNIT, ROOT / R_VIGNETTE]
         subprocess.run(
             command, cwd=folder, env=os.environ | {"R_LIBS": libraries}, check=True, stdout=subprocess.DEVNULL
         )

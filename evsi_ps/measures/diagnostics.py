@@ -176,7 +176,7 @@ def of_curves(
         margin = float(curve.upper[at] - curve.lower[at]) / 2 / values[top]
         subject = "The largest estimate" if len(curves) > 1 or on_grid else "The estimate"
         text = f"{subject} is good to ±{max(margin, _FINEST):.{int(margin < 0.1)}%}"
-        if margin > 0.05:
+        if round(margin, 3) > 0.05:  # as it is printed
             text += f"; about {counted(_rounded_up(draws * (margin / 0.05) ** 2), 'draw')} would give ±5%"
             text += "" if curve.worth or perfect is None else f", and giving {argument('priors')} often does as much"
         notes.append(Diagnostic(text + ".", "precision"))

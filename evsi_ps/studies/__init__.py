@@ -1,8 +1,10 @@
 """Study designs: parameters in, the study's summaries out.
 
 A value that a design takes is the name of a PSA column, or a number if it is known. Designs add up: `a + b` measures
-both in the same participants. Most designs also take these:
+both in the same participants. Most designs also take the options below.
 
+Parameters
+----------
 dropout
     The share of participants who are recruited, and so paid for, but give no data.
 allocation
