@@ -51,6 +51,8 @@ def test_every_export_has_an_example():
         page = next(page for page in pages if f"\\alias{{{name}}}" in page)
         assert f"{name}(" in page.partition("\\examples{")[2], name
         assert "\\dontrun" not in page
+        shown = page.partition("\\examples{")[2].partition("\n}\n")[0].splitlines()
+        assert max(len(line) for line in shown if "dontshow" not in line) <= 100, name  # CRAN's limit
 
 
 def test_r_has_the_cores_version_and_requirements(r_library, tmp_path):

@@ -80,8 +80,11 @@ net_health_benefit <- function(x, k = NULL) {
 #'   `nlower` and `nupper`, and its attribute `"enbsmax"`. `attr(x, "about")` has the `assumptions`, and with `arms` or
 #'   `meanwhile` the `choices`: approving, approving with research, allowing only in research, and rejecting.
 #' @examplesIf evsips_ready()
-#' result <- evsi(example_psa(1000), study = study_binary("p_side_effect_b"), n = c(50, 200, 800), seed = 1)
-#' net <- enbs(result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000)
+#' registry <- study_binary("p_side_effect_b")
+#' result <- evsi(example_psa(1000), study = registry, n = c(50, 200, 800), seed = 1)
+#' net <- enbs(
+#'   result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000
+#' )
 #' summary(net)
 #' @export
 enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = NULL, dis = NULL, ..., pcut = NULL,
@@ -150,7 +153,8 @@ enbs_terms <- function() {
 #' @return What [enbs()] returns, for the sizes tried. `summary()` gives the best.
 #' @examplesIf evsips_ready()
 #' found <- best_size(
-#'   example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000, population = 500, horizon = 10,
+#'   example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000,
+#'   population = 500, horizon = 10,
 #'   cost_per_participant = 2000, recruitment_rate = 200, seed = 1
 #' )
 #' summary(found)

@@ -64,7 +64,8 @@ bound_model <- function(model_fn, par_fn, pars, mfargs = NULL) {
 #' @inherit evpi return
 #' @examplesIf evsips_ready()
 #' draws <- function(n) data.frame(a = rnorm(n), b = rnorm(n))
-#' evppi_mc(function(a, b) c(0, a + b), draws, "a", nouter = 100, ninner = 100, seed = 1) # exactly 0.399
+#' # The true value is 0.399.
+#' evppi_mc(function(a, b) c(0, a + b), draws, "a", nouter = 100, ninner = 100, seed = 1)
 #' @export
 evppi_mc <- function(model_fn, par_fn, pars, nouter, ninner, k = NULL, mfargs = NULL, verbose = FALSE, seed = NULL) {
   if (!is.character(pars)) abort("`pars` must be names of arguments of `model_fn`.")

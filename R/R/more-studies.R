@@ -19,7 +19,9 @@
 #' @inheritParams studies
 #' @inherit studies return
 #' @examples
-#' study_multi_arm(study_two_arm_binary("p0", "p1"), study_two_arm_binary("p0", "p2"), informs = "both")
+#' study_multi_arm(
+#'   study_two_arm_binary("p0", "p1"), study_two_arm_binary("p0", "p2"), informs = "both"
+#' )
 #' study_separate(study_binary("p_men"), study_binary("p_women"))
 #' study_among(study_binary("p_admitted"), those_with = study_binary("p_side_effect"))
 #' study_gamma_mean("c_admission", cv = 1.5)

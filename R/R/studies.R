@@ -37,9 +37,14 @@ new_study <- function(design, options = NULL, values = NULL) {
 #' @param ... The options in the description; for `study_combined`, the designs to combine.
 #' @return A list of class `evsips_study`, for the `study` argument of [evsi()].
 #' @examples
-#' study_two_arm_binary("p_event", odds_ratio = "odds_ratio_b") + study_binary("p_side_effect_b", dropout = 0.1)
-#' study_combined(study_normal_mean("utility", sd = 0.2), study_two_arm_normal(difference = "saving", sd = 900))
-#' study_two_arm_normal(difference = "saving", sd = 900, heterogeneity = 50, cluster_size = 20, icc = 0.05)
+#' study_two_arm_binary("p_event", odds_ratio = "odds_ratio_b") +
+#'   study_binary("p_side_effect_b", dropout = 0.1)
+#' study_combined(
+#'   study_normal_mean("utility", sd = 0.2), study_two_arm_normal(difference = "saving", sd = 900)
+#' )
+#' study_two_arm_normal(
+#'   difference = "saving", sd = 900, heterogeneity = 50, cluster_size = 20, icc = 0.05
+#' )
 #' study_poisson("falls", rate_ratio = "rr", follow_up = 2, informs = "effect")
 #' study_survival("hazard", hazard_ratio = "hr", follow_up = 5, allocation = 2)
 #' study_multinomial(c("p_stay", "p_worsen", "p_die"))

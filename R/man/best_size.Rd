@@ -58,7 +58,8 @@ highest. It chooses the sizes to try.
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 found <- best_size(
-  example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000, population = 500, horizon = 10,
+  example_psa(1000), study = study_binary("p_side_effect_b"), k = 75000,
+  population = 500, horizon = 10,
   cost_per_participant = 2000, recruitment_rate = 200, seed = 1
 )
 summary(found)

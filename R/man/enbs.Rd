@@ -92,8 +92,11 @@ sizes chosen for you, see \code{\link[=best_size]{best_size()}}.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-result <- evsi(example_psa(1000), study = study_binary("p_side_effect_b"), n = c(50, 200, 800), seed = 1)
-net <- enbs(result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000)
+registry <- study_binary("p_side_effect_b")
+result <- evsi(example_psa(1000), study = registry, n = c(50, 200, 800), seed = 1)
+net <- enbs(
+  result, population = 500, horizon = 10, setup_cost = c(3e5, 9e5), cost_per_participant = 2000
+)
 summary(net)
 \dontshow{\}) # examplesIf}
 }

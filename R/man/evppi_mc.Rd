@@ -46,6 +46,7 @@ A slow check that needs no regression. It runs the model \code{nouter} times \co
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 draws <- function(n) data.frame(a = rnorm(n), b = rnorm(n))
-evppi_mc(function(a, b) c(0, a + b), draws, "a", nouter = 100, ninner = 100, seed = 1) # exactly 0.399
+# The true value is 0.399.
+evppi_mc(function(a, b) c(0, a + b), draws, "a", nouter = 100, ninner = 100, seed = 1)
 \dontshow{\}) # examplesIf}
 }

@@ -82,7 +82,9 @@ A list of class \code{evsips_study}, for the \code{study} argument of \code{\lin
 }
 }
 \examples{
-study_multi_arm(study_two_arm_binary("p0", "p1"), study_two_arm_binary("p0", "p2"), informs = "both")
+study_multi_arm(
+  study_two_arm_binary("p0", "p1"), study_two_arm_binary("p0", "p2"), informs = "both"
+)
 study_separate(study_binary("p_men"), study_binary("p_women"))
 study_among(study_binary("p_admitted"), those_with = study_binary("p_side_effect"))
 study_gamma_mean("c_admission", cv = 1.5)

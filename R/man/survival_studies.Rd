@@ -111,7 +111,8 @@ and \code{study_weibull_ph} is \code{exp(-scale * t^shape)}.
 \examples{
 old <- study_weibull(log_shape = "k0", log_scale = "l0")
 study_time_to_event(old, hazard_ratio = "hr", follow_up = 24, accrual = 12, informs = "effect")
-study_ongoing_trial(old, study_weibull_ph("gamma", "lambda"), at_risk = c(140, 150), elapsed = 12, informs = "both")
+new <- study_weibull_ph("gamma", "lambda")
+study_ongoing_trial(old, new, at_risk = c(140, 150), elapsed = 12, informs = "both")
 study_exponential("rate")
 study_gompertz("shape", log_rate = "b")
 study_log_normal("meanlog", "sdlog")
