@@ -14,6 +14,9 @@ from . import embedded
 
 Fitter: TypeAlias = Callable[[bytearray, bytearray, int, str], Any]
 
+# All three parts are named, since a newer one that is left behind would break an older rpy2.
+_FOR_OLDER_R = "rpy2==3.6.1 rpy2-rinterface==3.6.1 rpy2-robjects==3.6.1"
+
 _lock = threading.Lock()  # R has one thread
 _host: list[Fitter] = []
 
@@ -36,7 +39,7 @@ def _missing(problem: str) -> MissingDependencyError:
 
 @cache
 def _through_rpy2() -> Fitter:
-    versions = 'pip install rpy2 (with R older than 4.5: pip install "rpy2==3.5.17")'
+    versions = f"pip install rpy2 (with R older than 4.5: pip install {_FOR_OLDER_R})"
     try:
         import rpy2  # noqa: F401
     except ImportError:

@@ -86,7 +86,7 @@ try: ev.evsi(ev.example(200), summaries="y3", wtp=75e3, method="gam")
 except ev.InputError as error: print(error)"""
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert printed.startswith("evsi\n")
-    assert "pip install" in printed or "Install R" in printed
+    assert "rpy2==3.6.1 rpy2-rinterface==3.6.1 rpy2-robjects==3.6.1" in printed or "Install R" in printed
 
 
 def test_starting_r_leaves_the_library_path_of_later_processes_alone(mgcv):
