@@ -62,8 +62,8 @@ def grid(value: Any, name: str, most: int, high: float = math.inf) -> Floats:
     return np.array(values)
 
 
-def matrix(value: Any, name: str, rows: int | None = None, columns: int | None = None) -> Floats:
-    """Finite numbers with one row a draw, as a 2-D array. `name` opens the message."""
+def matrix(value: Any, name: str, rows: int | None = None, columns: int | None = None, *, gaps: bool = False) -> Floats:
+    """Finite numbers with one row a draw, as a 2-D array; with `gaps`, NaN too. `name` opens the message."""
     try:
         if np.iscomplexobj(value):
             raise TypeError("they are complex")
@@ -76,8 +76,9 @@ def matrix(value: Any, name: str, rows: int | None = None, columns: int | None =
         wanted = "one row for each draw" if rows is None else f"{rows:,} rows, one for each draw,"
         width = "at least one column" if columns is None else counted(columns, "column")
         raise InputError(f"{name} must have {wanted} and {width}, but has shape {np.shape(value)}.")
-    if not np.isfinite(array).all():
-        row, column = np.argwhere(~np.isfinite(array))[0]
+    unusable = np.isinf(array) if gaps else ~np.isfinite(array)
+    if unusable.any():
+        row, column = np.argwhere(unusable)[0]
         label = quoted(value.columns[column]) if hasattr(value, "columns") else column + first_position()
         raise InputError(
             f"{name} has {'NaN' if np.isnan(array[row, column]) else array[row, column]} in row "

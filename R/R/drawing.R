@@ -8,6 +8,7 @@ most_in_a_key <- 10
 # The options of base graphics that both systems obey.
 plot_options <- function(...) {
   options <- list(...)
+  if (identical(options[["type"]], "l")) options$type <- NULL # as curves are drawn anyway
   known <- c("main", "sub", "xlab", "ylab", "xlim", "ylim", "log", "col", "lty", "lwd")
   if (length(unused <- setdiff(names(options), known))) {
     doubt("The plot does not use ", toString(unused), ". It takes ", toString(known), "; set any others with par().")
@@ -82,8 +83,9 @@ drawing <- function(x, kind, k, top, options) {
   names <- curve_names(table, kind)
   peaks <- tapply(table[[about$measure]], factor(names, unique(names)), max)
   shown <- series_shown(peaks, table, kind, top)
+  y <- table[[about$measure]]
   values <- data.frame(
-    x = table[[kind]] %||% 0, y = table[[about$measure]], lower = table$lower, upper = table$upper,
+    x = table[[kind]] %||% 0, y = y, lower = table[["lower"]] %||% y, upper = table[["upper"]] %||% y,
     series = factor(names, shown, shortened(ifelse(nzchar(shown), shown, toupper(about$measure))))
   )
   values <- values[!is.na(values$series) & (!is_log(options, "x") | kind == "ranking" | values$x > 0), ]

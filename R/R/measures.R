@@ -12,7 +12,7 @@
 #' @export
 evpi <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL) {
   refuse_dots("evpi", ...)
-  new_result(call_core("evpi", psa_arguments(prepare_psa(outputs, NULL, nsim), either(k, wtp))))
+  in_voi_shape(new_result(call_core("evpi", psa_arguments(prepare_psa(outputs, NULL, nsim), either(k, wtp)))))
 }
 
 #' Expected value of partial perfect information
@@ -72,7 +72,8 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
   own <- list(parameters = input_groups(param_idx, psa, "pars"), method = method, gam_formula = gam_formula)
   used <- unlist(own$parameters) %||% names(Filter(is.numeric, psa$parameters))
   arguments <- c(psa_arguments(psa, either(k, wtp), used), own)
-  with_check(new_result(call_core("evppi", arguments, verbose = verbose)), check, arguments)
+  result <- with_check(new_result(call_core("evppi", arguments, verbose = verbose)), check, arguments)
+  in_voi_shape(result, with_se = !missing(se) && isTRUE(se))
 }
 
 #' Expected value of sample information
@@ -90,7 +91,7 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
 #' @param summaries Names or positions of inputs that hold a study's summaries.
 #' @param seed A seed, instead of one drawn from R's generator. `attr(result, "about")$seed` repeats a run.
 #' @param repeats Data sets to simulate for each draw. By default, with `"ps_auto"`, enough for about 20,000 in all.
-#' @param se,B Accepted from voi scripts, and of no effect: there is always a standard error.
+#' @param se,B Accepted from voi scripts. There is always a standard error, unless you ask for voi's shape of [results].
 #' @param likelihood For `"is"` with a `datagen_fn`: a function of `Y`, a one-row data frame of the study's data, of
 #'   `inputs` and perhaps of `n`. It returns the likelihood in each row of `inputs`.
 #' @param analysis_fn For `"mm"` with a `datagen_fn`: a function of `data`, `args` and `pars` that returns posterior
@@ -122,7 +123,8 @@ evsi <- function(outputs, inputs = NULL, study = NULL, datagen_fn = NULL, pars =
   own <- list(follow_up = follow_up, method = method, gam_formula = gam_formula)
   arguments <- c(psa_arguments(psa, either(k, wtp), names_in(list(research, method))), research, own)
   renamed <- if (is.null(study) && !is.null(datagen_fn)) list(study = "datagen_fn") else list()
-  with_check(new_result(call_core("evsi", arguments, renamed, verbose)), check, arguments)
+  result <- with_check(new_result(call_core("evsi", arguments, renamed, verbose)), check, arguments)
+  in_voi_shape(result, with_se = !missing(se) && isTRUE(se))
 }
 
 #' Every method on the same draws

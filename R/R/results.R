@@ -8,6 +8,9 @@
 #' A result with one row acts as its value in arithmetic and comparisons, in `round()` and the like, and as the first
 #' argument of `c()`, `sum()`, `max()` and the like. Anywhere else, such as in `sapply()`, use `as.numeric()`.
 #'
+#' After `options(evsips.voi_shape = TRUE)`, [evpi()], [evppi()] and [evsi()] give only voi's columns, and the EVPI of
+#' net benefit is a plain number. `se = TRUE` then adds the standard error, as in voi.
+#'
 #' `attr(x, "about")` is a list with the `diagnostics`, `method`, `draws`, `seed`, `repeats`, `designs`, `assumptions`
 #' and `ceilings`.
 #'
@@ -49,6 +52,15 @@ new_result <- function(reply) {
   ceilings <- about$ceilings # voi keeps the EVPPI of a study's parameters beside its EVSI
   if (!is.null(ceilings[["evppi"]])) attr(result, "evppi") <- ceilings[setdiff(names(ceilings), c("evpi", "limit"))]
   result
+}
+
+# For scripts that reshape or rename voi's columns by position, and so cannot take any more.
+in_voi_shape <- function(result, with_se = FALSE) {
+  if (!isTRUE(getOption("evsips.voi_shape"))) {
+    return(result)
+  }
+  result[c(if (!with_se) "se", "lower", "upper")] <- NULL
+  if (identical(names(result), "evpi")) result$evpi else result
 }
 
 describe_result <- function(x, name) {

@@ -94,7 +94,7 @@ PSA's own draws are the prior.}
 
 \item{Q}{For \code{"mm"}, how many data sets to analyse.}
 
-\item{se, B}{Accepted from voi scripts, and of no effect: there is always a standard error.}
+\item{se, B}{Accepted from voi scripts. There is always a standard error, unless you ask for voi's shape of \link{results}.}
 
 \item{verbose}{Whether to show progress from the start. A long run shows it anyway, in an interactive session or with
 \code{options(evsips.progress = TRUE)}.}

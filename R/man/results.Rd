@@ -53,6 +53,9 @@ plotted anywhere.
 A result with one row acts as its value in arithmetic and comparisons, in \code{round()} and the like, and as the first
 argument of \code{c()}, \code{sum()}, \code{max()} and the like. Anywhere else, such as in \code{sapply()}, use \code{as.numeric()}.
 
+After \code{options(evsips.voi_shape = TRUE)}, \code{\link[=evpi]{evpi()}}, \code{\link[=evppi]{evppi()}} and \code{\link[=evsi]{evsi()}} give only voi's columns, and the EVPI of
+net benefit is a plain number. \code{se = TRUE} then adds the standard error, as in voi.
+
 \code{attr(x, "about")} is a list with the \code{diagnostics}, \code{method}, \code{draws}, \code{seed}, \code{repeats}, \code{designs}, \code{assumptions}
 and \code{ceilings}.
 }

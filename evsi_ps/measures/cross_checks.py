@@ -18,6 +18,7 @@ from .diagnostics import Diagnostic
 from .estimate import Estimate
 from .importance import ImportanceSampling, by_importance
 from .informed import Informed
+from .interval import Curve
 from .moments import MomentMatching, by_moments
 from .result import Valued
 from .simulated import Cell, Simulation, Studies
@@ -42,6 +43,10 @@ class CheckedSimulation(Simulation):
         self._notes = [Diagnostic("This method does not use the priors.", "no priors")] if draws.declared else []
         alone = replace(draws, declared=None, _memory={}) if draws.declared else draws
         super().__init__(alone, study, wtp, resolve(DEFAULT), rng, 1, None)
+
+    def _as_assumed(self, cell: Cell) -> Curve:
+        """By the same method as the other reading, or a difference between methods would pass for one of readings."""
+        return self._run([self._task(*cell)])[0].curve
 
     def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Diagnostic]:
         yield from (*self._notes, *super()._doubts(cells, effect_only))

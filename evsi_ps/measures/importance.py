@@ -69,7 +69,13 @@ def _from_a_function(
 
     def of_one(row: int) -> Floats:
         subject = f"What {argument('likelihood')} returns"
-        found = checks.matrix(likelihood(data.iloc[[row]], parameters, size), subject, len(parameters), 1)[:, 0]
+        given = likelihood(data.iloc[[row]], parameters, size)
+        if np.asarray(given).dtype.kind == "f" and np.isposinf(np.asarray(given)).any():
+            raise InputError(
+                f"{subject} overflows for the data from draw {row + first_position()}. Only its ratios matter, so work "
+                "out the log likelihoods, and subtract the largest before taking exp."
+            )
+        found = checks.matrix(given, subject, len(parameters), 1)[:, 0]
         if found.min() < 0 or found[row] == 0:
             raise InputError(
                 f"{subject} is {min(found.min(), 0):g} for the data from draw {row + first_position()}. It must be the "
@@ -105,7 +111,7 @@ def by_importance(informed: Informed, method: ImportanceSampling, size: Any) -> 
         log_likelihood = informed.own_likelihood(size, "likelihood")
     else:
         check_functions(likelihood=method.likelihood)
-        summaries = design_of(informed.study).simulate(informed.theta, size, informed.noise())
+        summaries = design_of(informed.study).raw_data(informed.theta, size, informed.noise())
         log_likelihood = _from_a_function(method.likelihood, summaries, informed.theta, size)
     fit, collapsed = _reweighted(informed.fit, log_likelihood)
     if collapsed:

@@ -61,7 +61,7 @@ class Analyses:
 
     def _analysed(self, row: int, size: Any) -> pd.DataFrame:
         informed, theta = self._informed, {name: values[[row]] for name, values in self._informed.theta.items()}
-        data = pd.DataFrame(design_of(informed.study).simulate(theta, size, Noise(self._rng, 1, 1)))
+        data = pd.DataFrame(design_of(informed.study).raw_data(theta, size, Noise(self._rng, 1, 1)))
         if self._analysis_fn is None:
             prior = Conjugate.of(informed.study, tuple(data.columns), self._args)
             for text in prior.doubts(informed.theta):

@@ -211,6 +211,10 @@ class Simulation:
         columns["evpi"] = [self.decision.perfect.value] * len(self.designs)
         return by_threshold(columns, self.wtp, **({"study": list(self.designs)} if self._named else {}))
 
+    def _as_assumed(self, cell: Cell) -> Curve:
+        """To set beside the other reading of a trial."""
+        return self._valued[cell].curve
+
     def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Diagnostic]:
         grid = None if self.wtp is None else self.decision.wtp
         for name, design in self.designs.items():
@@ -219,9 +223,7 @@ class Simulation:
             for doubt in design_of(design).doubts(self.inputs[name], largest):
                 yield Diagnostic(label + doubt, "design", True)
             both = {
-                cell[1]: (self._valued[cell].curve, other.curve)
-                for cell, other in effect_only.items()
-                if cell[0] == name
+                cell[1]: (self._as_assumed(cell), other.curve) for cell, other in effect_only.items() if cell[0] == name
             }
             yield from diagnostics.of_readings(label, self.axis, both, grid)
 

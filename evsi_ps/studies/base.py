@@ -166,6 +166,10 @@ class Study(TakesValues, ABC, listed=False):
     def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         """Sufficient statistics. The calls on `noise` must not depend on `n`, so that every size shares them."""
 
+    def _raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+        """For the user's own likelihood or analysis, which can take missing cells, as a regression cannot."""
+        return self._simulate(theta, n, noise)
+
     def __call__(self, parameters: pd.DataFrame, n: int, rng: Seed = None) -> pd.DataFrame:
         columns = from_frame(parameters)
         theta = {} if self._built_in else {column.name: column.values for column in columns}

@@ -67,6 +67,12 @@ class Custom(Study, listed=False):
         return False
 
     def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+        return self._run(theta, n, noise, gaps=False)
+
+    def _raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+        return self._run(theta, n, noise, gaps=True)
+
+    def _run(self, theta: Theta, n: int, noise: Noise, *, gaps: bool) -> Summaries:
         # A generator of its own, so that however many numbers the function takes, other outcomes keep theirs.
         rng = np.random.default_rng(noise.rng.integers(2**63))
         sets: list[Floats] = []
@@ -75,7 +81,7 @@ class Custom(Study, listed=False):
             subject = f"What the {argument('study')} function {quoted(self._name)} returns for n = {n:,}"
             if isinstance(data, Mapping) and len({np.shape(values) for values in data.values()}) == 1:
                 data = pd.DataFrame({name: np.atleast_1d(values) for name, values in data.items()})
-            sets.append(checks.matrix(data, subject, noise.draws, sets[0].shape[1] if sets else None))
+            sets.append(checks.matrix(data, subject, noise.draws, sets[0].shape[1] if sets else None, gaps=gaps))
         names = [str(name) for name in getattr(data, "columns", ())]
         if len(set(names)) != sets[0].shape[1]:
             names = [f"y{k + 1}" for k in range(sets[0].shape[1])]

@@ -29,6 +29,7 @@ class Design:
     doubts: Callable[[Theta, float], list[str]]
     as_effect_only: Callable[[], Study | None]
     simulate: Callable[[Theta, Any, Noise], Summaries]
+    raw_data: Callable[[Theta, Any, Noise], Summaries]
     log_likelihood: Callable[[Theta, Any, Noise], LogLikelihood | None]
 
 
@@ -46,6 +47,7 @@ def design_of(study: Study) -> Design:
         doubts=study._doubts,
         as_effect_only=study._as_effect_only,
         simulate=study._simulate,
+        raw_data=study._raw_data,
         log_likelihood=study._log_likelihood,
     )
 

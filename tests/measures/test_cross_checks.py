@@ -161,3 +161,36 @@ def test_the_enbs_of_a_plain_table_over_an_endless_horizon():
     assert net.plot(kind="probability").get_ylim()[1] < np.inf
     with pytest.raises(ev.InputError, match="needs a `discount` above zero"):
         ev.enbs(table, population=100, horizon=np.inf, discount=0)
+
+
+def times_of_events(parameters, n, rng):
+    """A column for each person, which is missing for those with no event."""
+    return np.where(rng.random((len(parameters), n)) < parameters[["p"]].to_numpy(), 1.0, np.nan)
+
+
+def test_ones_own_analysis_and_likelihood_take_data_with_missing_cells(psa):
+    def analysis(data, args, _):
+        events = data.count().sum()
+        return pd.DataFrame({"p": stats.beta.ppf(np.linspace(0.001, 0.999, 500), 3 + events, 9 + args["n"] - events)})
+
+    def likelihood(data, parameters, n):
+        return stats.binom.pmf(np.isfinite(data.to_numpy()).sum(), n, parameters["p"])
+
+    study = studies.Custom(times_of_events, parameters=["p"])
+    few = ev.PSA(psa.parameters.join(psa.net_benefit())[:2_000], net_benefit=psa.strategies)
+    for method in (ev.MomentMatching(analysis_fn=analysis), ev.ImportanceSampling(likelihood)):
+        assert_covers(ev.evsi(few, study=study, n=30, method=method, rng=1), [binary(30)], 0.25)
+    with pytest.raises(ev.InputError, match="has NaN in row"):
+        ev.evsi(few, study=study, n=30)
+    with pytest.raises(ev.InputError, match=r"overflows.*subtract the largest"):
+        ev.evsi(few, study=study, n=30, method=ev.ImportanceSampling(lambda data, theta, n: theta["p"] * np.inf))
+
+
+def test_what_a_trial_informs_is_judged_by_one_method():
+    psa, trial = ev.example(2_000), studies.TwoArmBinary("p_event", odds_ratio="odds_ratio_a")
+
+    def doubt(**options):
+        result = ev.evsi(psa, study=trial, n=100, wtp=75_000, rng=1, **options)
+        return [note for note in result.diagnostics if note.code == "informs"]
+
+    assert doubt(method="mm") == doubt(repeats=1) != []

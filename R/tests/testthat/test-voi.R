@@ -196,3 +196,22 @@ test_that("plots draw every size, and obey the usual options", {
   expect_equal(ggplot2::layer_data(ggplot2::autoplot(psa, k = 7), 4)$slope, 7)
   expect_warning(plot(result, pch = 3), "does not use pch")
 })
+
+test_that("on request, results have voi's columns and no others", {
+  toy <- toy(300)
+  whole <- quietly(evsi(toy$outputs, toy$inputs, "binary", pars = "p", n = c(20, 80), seed = 1))
+  before <- options(evsips.voi_shape = TRUE)
+  on.exit(options(before))
+  expect_equal(evpi(toy$nb), gain(toy$nb))
+  expect_named(evpi(toy$outputs), c("k", "evpi"))
+  expect_named(quietly(evppi(toy$outputs, toy$inputs, "p")), c("pars", "k", "evppi"))
+  expect_named(quietly(evppi(toy$nb, toy$inputs, "p", se = TRUE)), c("pars", "evppi", "se"))
+  result <- quietly(evsi(toy$outputs, toy$inputs, "binary", pars = "p", n = c(20, 80), seed = 1))
+  expect_equal(c(as.data.frame(result)), c(as.data.frame(whole))[c("n", "k", "evsi")])
+  terms <- list(costs_setup = 100, costs_pp = 20, pop = 100, time = 5)
+  net <- function(value) quietly(do.call(enbs, c(list(value), terms)))$enbs
+  expect_equal(net(result), net(whole))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off(), add = TRUE)
+  expect_setequal(expect_no_warning(plot(result, kind = "k", type = "l"))$values$y, result$evsi)
+})
