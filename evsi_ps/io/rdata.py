@@ -68,7 +68,9 @@ class _Converter:
         names = self._texts(attributes.get("names")) or [""] * len(node.value)
         members = [self.value(member, depth + 1) for member in node.value]
         if "data.frame" in (self._texts(attributes.get("class")) or ()):
-            return self._frame(names, members, attributes.get("row.names"))
+            columns = [column for name, member in zip(names, members, strict=True) for column in _columns(name, member)]
+            if len({len(values) for _, values in columns}) <= 1:  # heemod gives that class to a ragged list
+                return self._frame(columns, attributes.get("row.names"))
         unique = [name if name and names.count(name) == 1 else str(at) for at, name in enumerate(names, 1)]
         return RList(dict(zip(unique, members, strict=True)))
 
@@ -108,8 +110,7 @@ class _Converter:
         labels = attributes["dimnames"].value if "dimnames" in attributes else [None] * len(shape)
         return RArray(values.reshape(shape, order="F"), tuple(self._texts(along) for along in labels))
 
-    def _frame(self, names: list[str], members: list[RValue], row_names: Any) -> pd.DataFrame:
-        columns = [column for name, member in zip(names, members, strict=True) for column in _columns(name, member)]
+    def _frame(self, columns: list[tuple[str, np.ndarray]], row_names: Any) -> pd.DataFrame:
         if columns and len(columns) <= limits.MAX_COLUMNS:
             check_size(len(columns), len(columns[0][1]), self.source)
         frame = pd.DataFrame({at: values for at, (_, values) in enumerate(columns)})

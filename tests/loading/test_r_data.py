@@ -34,6 +34,7 @@ save(he, params, file = "bcea.RData")
 long <- data.frame(inputs, .strategy_names = factor(rep(names, each = 400)), .index = 1:400, .n_indiv = 1000,
                    .cost = 1000 * c(cost), .effect = 1000 * c(qaly))
 model <- list(values = d, rule = (function(unused) function() 1)(1 + 1), base = nrow, seed = as.raw(1:9))
+model <- structure(c(model, cycles = 5), class = c("run_model", "data.frame"))
 saveRDS(structure(list(psa = long, run_model = long[1:3, ], model = model, N = 400), class = "psa"), "heemod.rds")
 keys <- data.frame(dr = 0.03, sample = 1:400, strategy_id = rep(names, each = 400), grp_id = 1L)
 costs <- rbind(cbind(keys, category = "Drug", costs = 1), cbind(keys, category = "total", costs = c(cost)))
