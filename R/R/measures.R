@@ -58,10 +58,7 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
   }
   for (slot in names(unnamed)) {
     value <- unnamed[[slot]]
-    table <- !is.null(dim(value)) || (is.list(value) && "mat" %in% names(value)) || (is.double(value) && any(
-      value %% 1 != 0, na.rm = TRUE
-    ))
-    if (table) input <- either(input, value) else param_idx <- either(param_idx, value)
+    if (holds_draws(value)) input <- either(input, value) else param_idx <- either(param_idx, value)
   }
   input <- named_if_a_vector(input, param_idx, gam_formula, inputs_code)
   psa <- with_reference(prepare_psa(he, input, nsim), ref)

@@ -155,6 +155,14 @@ usable_inputs <- function(inputs, used) {
 # All the text in a list, which includes the name of every column that it refers to.
 names_in <- function(x) if (is.list(x)) unlist(lapply(x, names_in), use.names = FALSE) else if (is.character(x)) x
 
+# Whether an unnamed argument holds parameters' draws, rather than their names or positions.
+holds_draws <- function(value) {
+  is_table <- !is.null(dim(value))
+  is_from_bcea <- is.list(value) && "mat" %in% names(value)
+  has_fractions <- is.double(value) && any(value %% 1 != 0, na.rm = TRUE)
+  is_table || is_from_bcea || has_fractions
+}
+
 # As in voi, `inputs` may be one parameter's draws. It goes by the name that the call has for it.
 named_if_a_vector <- function(inputs, pars, gam_formula, code) {
   if (!is.numeric(inputs) || !is.null(dim(inputs))) {
