@@ -85,6 +85,15 @@ def _capacity(t: Any) -> Floats:
     return 60_000 * t["p_respond"] * treated - t["cost"] * np.where(t["p_respond"] < 0.25, 0.8, 1)
 
 
+def _queue(t: Any) -> Floats:
+    """Waiting grows steeply as referrals near capacity, which is so rare that many PSAs have no such run."""
+
+    def waiting(capacity: Floats) -> Floats:
+        return 1 / np.maximum(capacity - t["referrals"], 0.03)
+
+    return t["c_waiting"] * (waiting(t["capacity"]) - waiting(t["capacity"] * t["expansion"])) - t["cost"]
+
+
 _COHORT = {
     ("p11", "p12", "p13", "p14"): stats.dirichlet([40, 10, 3, 1]),
     ("p22", "p23", "p24"): stats.dirichlet([25, 15, 1.5]),
@@ -126,11 +135,19 @@ _CAPACITY = {
     "places": gamma(100, 10),
     "cost": gamma(16_000, 1_500),
 }
+_QUEUE = {
+    "referrals": stats.gamma(60, scale=0.012),
+    "capacity": stats.lognorm(0.06, scale=1.1),
+    "expansion": stats.triang(0.3, 1.05, 0.4),
+    "c_waiting": gamma(900, 300),
+    "cost": stats.norm(1_100, 200),
+}
 MODELS = {
     "cohort": Model(_COHORT, _cohort, "rr", 0.7),
     "epidemic": Model(_EPIDEMIC, _epidemic, "contacts", 10),
     "ratios": Model(_RATIOS, _ratios, "hr", 1.5),
     "capacity": Model(_CAPACITY, _capacity, "demand", 150),
+    "queue": Model(_QUEUE, _queue, "expansion", 0.4),
     "half declared": Model(_COHORT, _cohort, "rr", 0.7, undeclared=("c_1", "c_2", "c_3", "u_1", "u_3", "p34")),
     "one not exported": Model(_RATIOS, _ratios, "hr", 1.5, hidden=("c_drug",)),
     "microsimulation": Model(_COHORT, _cohort, "rr", 0.7, noise=4_000),

@@ -19,7 +19,7 @@ from .sweep import Decisions, Lines
 
 _SHARE_FOR_REGRET = 4  # one part in so many of the further draws is enough to measure an allowance
 # An emulator errs most where runs are rare, so the runs tend to understate its error. The variance is taken as if this
-# many more of them had shown an error of the usual size, and then widened by this factor. Both were calibrated.
+# many more of them had shown an error, and then widened by this factor. Both were calibrated.
 UNSEEN_RUNS, WIDENING = 3.0, 1.3
 
 
@@ -55,6 +55,7 @@ class _Totals:
     regret: Floats  # on average, if the doubt were the truth
     error: Floats  # the mean square of the emulator's error in net benefit, added up over the strategies
     variance: Floats  # the same for net benefit itself
+    error_in_the_tail: Floats  # the square of the error to expect in a run that had one of the largest gains
 
 
 def _squares(lines: Lines, wtp: Floats) -> Floats:
@@ -63,15 +64,35 @@ def _squares(lines: Lines, wtp: Floats) -> Floats:
     return np.asarray(totals.clip(0) / lines.level.shape[1])
 
 
+def _squared_products(first: Lines, second: Lines, wtp: Floats) -> Floats:
+    """The sum, over strategies and runs, of (first x second)^2. Each product is a quadratic in the threshold."""
+    terms = [first.level * second.level]
+    if first.slope is not None and second.slope is not None:
+        terms += [first.level * second.slope + first.slope * second.level, first.slope * second.slope]
+    coefficients = np.reshape(terms, (len(terms), -1))
+    powers = np.vander(wtp - wtp[0], len(terms), increasing=True)
+    return np.asarray(np.einsum("wi,ij,wj->w", powers, coefficients @ coefficients.T, powers).clip(0))
+
+
+def _error_in_the_tail(gains: Floats, errors: Lines, deviations: Lines, wtp: Floats) -> Floats:
+    """If net benefit has a long tail, the largest emulated gains lie beyond every run, where nothing checks them.
+
+    They are taken to be as wrong, in proportion, as the most extreme runs are. `gains` has sums of powers 1 to 4.
+    Both averages below are weighted by squared size, so that the extremes decide them.
+    """
+    squared_gain = ratio(gains[3].clip(0), gains[1].clip(0))
+    squared_share = ratio(_squared_products(errors, deviations, wtp), _squared_products(deviations, deviations, wtp))
+    return squared_gain * squared_share
+
+
 def _totals(evidence: Evidence, labels: Ints, others: Sequence[Ints], baseline: int, wtp: Floats) -> _Totals:
     def lines(values: Floats) -> Lines:
         return Lines.of(values, baseline, wtp)
 
     further, runs, twins = evidence.further, evidence.runs, evidence.twins
     rules = [Decisions(lines(further.expected[:, :, rows]), baseline, wtp) for rows in evidence.batches]
-    gains = [
-        rule.total(lines(further.outcomes[:, :, rows])) for rule, rows in zip(rules, evidence.batches, strict=True)
-    ]
+    outcomes = [lines(further.outcomes[:, :, rows]) for rows in evidence.batches]
+    gains = np.array([rule.power_sums(own, 4) for rule, own in zip(rules, outcomes, strict=True)])
     regret = np.zeros(len(wtp))
     if evidence.doubt is not None:
         looked_at = evidence.batches[: len(rules) // _SHARE_FOR_REGRET]
@@ -86,15 +107,17 @@ def _totals(evidence: Evidence, labels: Ints, others: Sequence[Ints], baseline: 
     regrouped = [paired.regrouped(np.tile(own, len(parts))).power_sums(differences, 2)[1] for own in others]
     alone = Decisions(lines(runs.expected), baseline, wtp, labels)
     real = runs.outcomes[:, :, : evidence.errors.shape[2]]
+    errors, deviations = lines(evidence.errors), lines(real - real.mean(axis=2, keepdims=True))
     return _Totals(
-        batches=np.array(gains),
+        batches=gains[:, 0],
         changed=alone.changed + sum(rule.changed for rule in rules),
         correction=paired.power_sums(differences, 4),
         regrouped=np.reshape(regrouped, (-1, len(wtp))),
         alone=alone.power_sums(lines(runs.outcomes), 4),
         regret=regret,
-        error=_squares(lines(evidence.errors), wtp),
-        variance=_squares(lines(real - real.mean(axis=2, keepdims=True)), wtp),
+        error=_squares(errors, wtp),
+        variance=_squares(deviations, wtp),
+        error_in_the_tail=_error_in_the_tail(gains.sum(axis=0), errors, deviations, wtp),
     )
 
 
@@ -122,7 +145,8 @@ def difference_estimate(evidence: Evidence, means: Floats, wtp: Floats) -> Curve
     emulated, of_further = _between_batches(totals.batches, evidence.batches)
     of_runs = Spread.of(sizes, totals.correction, regrouped)
     effective = ratio(totals.correction[1] ** 2, totals.correction[3].clip(0))
-    unseen = UNSEEN_RUNS * totals.error / len(means[0]) / runs**2 * (totals.changed > 0)
+    unseen_error = np.maximum(totals.error / len(means[0]), totals.error_in_the_tail)
+    unseen = UNSEEN_RUNS * unseen_error / runs**2 * (totals.changed > 0)
     # A variance that rests on a few runs is itself unsure.
     of_runs = Spread(
         WIDENING * of_runs.variance, np.minimum(of_runs.freedom, 2 * np.maximum(effective, 1)), of_runs.skew

@@ -102,6 +102,29 @@ def test_a_wrong_emulator_widens_the_interval_and_leaves_no_bias(monkeypatch):
     assert (found[0, :, 2] - found[0, :, 1] > 5 * (right[:, 2] - right[:, 1])).all()
 
 
+def test_intervals_allow_for_a_long_tail_that_no_run_reached(monkeypatch):
+    class Short(CrossFit):
+        def __call__(self, parameters, fold):
+            return 10 - 0.8 * np.exp(2 * parameters[0]) * np.ones_like(super().__call__(parameters, fold))
+
+    monkeypatch.setattr(emulated, "CrossFit", Short)
+    frame = runs(0)[["a"]].query("a < 2.6")
+    result = ev.evpi(psa_of(frame.assign(old=0.0, new=10 - np.exp(2 * frame.a)), priors={"a": stats.norm()}))
+    beyond = np.log(10) / 2
+    truth = np.exp(2) * stats.norm.sf(beyond - 2) - 10 * stats.norm.sf(beyond)
+    assert result.value < 0.95 * truth < truth < result.table["upper"].iloc[0]
+
+
+def test_an_interval_is_the_same_on_any_grid_of_thresholds():
+    frame = runs(1)[["a", "b"]]
+    costs = {"cost_old": 0.0, "cost_new": 900 * np.exp(frame.a * frame.b.abs() ** 0.5)}
+    effects = {"qaly_old": 0.0, "qaly_new": 0.1 + 0.02 * np.sinh(frame.a * frame.b / 2)}
+    psa = ev.PSA(frame.assign(**costs, **effects), priors={"a": stats.norm(), "b": stats.norm()})
+    grid = [5_000, 10_000, 30_000, 60_000]
+    apart = pd.concat([ev.evpi(psa, wtp=wtp).table for wtp in grid])
+    np.testing.assert_allclose(ev.evpi(psa, wtp=grid).table, apart, rtol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("column", "variance", "gain"),
     [
