@@ -17,6 +17,16 @@ WORTH_A_NETWORK = 0.002  # the share of the variance that the terms must leave, 
 MOST_RESPONSES = 16  # of more, so many principal components are learnt
 
 
+def _believable(response: Floats) -> tuple[float, float]:
+    """A prediction further beyond the runs than their whole range is more likely wild than right.
+
+    On the short side of a skewed response, the range is taken to be what that side and its mirror image would span.
+    """
+    lowest, middle, highest = (float(value) for value in np.quantile(response, [0, 0.5, 1]))
+    below, above = (min(highest - lowest, 2 * side) for side in (middle - lowest, highest - middle))
+    return lowest - below, highest + above
+
+
 @dataclass(frozen=True)
 class Emulator:
     """Of one response."""
@@ -29,12 +39,11 @@ class Emulator:
 
     @classmethod
     def of(cls, runs: Runs, response: Floats, network_on: Sequence[int] = ()) -> Emulator:
-        centre, spread, reach = float(response.mean()), float(response.std()) or 1.0, float(np.ptp(response))
+        centre, spread = float(response.mean()), float(response.std()) or 1.0
         standard = (response - centre) / spread
         first = network(runs, standard, network_on) if network_on else None
         terms = sum_of_terms(runs, standard - first(runs.parameters) if first else standard)
-        # A prediction further beyond the runs than their whole range is more likely wild than right.
-        return cls(centre, spread, (response.min() - reach, response.max() + reach), terms, first)
+        return cls(centre, spread, _believable(response), terms, first)
 
     @property
     def parameters(self) -> list[int]:

@@ -83,3 +83,12 @@ def test_many_responses_are_learnt_through_their_components():
     x, weights = normals(rng, 300), rng.normal(size=(40, 6))
     fit = emulator.CrossFit.of(Runs.of(x), weights @ x + 7, np.arange(300) // 150)
     np.testing.assert_allclose(fit(x, 0), weights @ x + 7, atol=0.15)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_predictions_stay_near_the_runs_on_the_short_side_of_a_skewed_outcome(sign):
+    x = positives(np.random.default_rng(4), 500)
+    y = sign * (x[0] ** 8 - x[1])
+    fit = emulator.Emulator.of(Runs.of(x), y)
+    far_out = np.vstack([np.ones(1), np.full(1, 50), np.ones((4, 1))])
+    assert -10 < sign * fit(far_out)[0] < (sign * y).min()
