@@ -22,7 +22,7 @@ from .more_draws import MoreDraws
 # independence. Each is shared among all the tests of its kind, so it does not grow with the number of parameters. A
 # refusal leaves no way round, so it must be all but certain.
 FALSE_DOUBT, FALSE_REFUSAL = 0.002, 1e-5
-_TESTS_OF_EACH = 4  # its centre, spread, shape and range
+_TESTS_OF_EACH = 5  # its centre, spread and shape, and whether its draws go too far or stop too short
 _TINY = 1e-15
 _REFERENCE = 10_000  # draws from a joint prior, to show its correlations
 _MOST_CORRELATION = 0.99  # beyond it, rounding decides
@@ -30,8 +30,12 @@ _PILE, _OTHERWISE_DISTINCT = 5, 0.95  # so many draws at the very limit, of a co
 _FALSE_CAP = 1e-7
 _COARSEST = 3.0  # standard deviations; a parameter rounded to a coarser step was hardly sampled
 # A prior that was fitted to the draws has their mean and spread within these many standard errors, which few do by
-# chance. Latin hypercube samples do too, but are also evener in Kolmogorov and Smirnov's statistic than this.
-_FITTED_MEAN, _FITTED_SPREAD, _CHANCE_OF_BOTH, _EVEN, _FALSE_FITTED = 0.05, 0.5, 0.016, 0.25, 3e-4
+# chance. The mean of further draws from such a prior may be so many of its own standard errors further off.
+_FITTED_MEAN, _FITTED_SPREAD, _OWN_ERRORS, _FALSE_FITTED = 0.05, 0.5, 2.0, 3e-4
+# Latin hypercube and quasi-random runs match their true prior as closely. They are evener than this in Kolmogorov and
+# Smirnov's statistic. And of two neighbouring gaps, each across so many values, the smaller has on average more than
+# this share, where random draws have 0.40.
+_EVEN, _VALUES_PER_GAP, _REGULAR_GAPS = 0.25, 8, 0.43
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class _Claim:
     worth: float  # how many independent draws the comparison rests on
     moments: tuple[float, float]
     reference: Floats | None = None  # the chances of other draws, if the prior is joint
+    own_draws: int | None = None  # how many stand for the prior, if it is given as further draws
 
 
 @dataclass(frozen=True)
@@ -100,13 +105,18 @@ def _claims(
         chances = _chances_in_a_sample(ordered, own, half * (2 * np.max(half) < _COARSEST * values.std()), rng)
         reference = _chances_in_a_sample(ordered, values[:: max(len(values) // _REFERENCE, 1)], 0, rng)
         moments = float(values.mean()), float(values.std())
-        yield _Claim(name, argument("more_draws"), len(priors), own, chances, together, moments, reference)
+        yield _Claim(name, argument("more_draws"), len(priors), own, chances, together, moments, reference, len(more))
 
 
 def _unevenness(claim: _Claim) -> float:
     """Kolmogorov and Smirnov's statistic."""
     size = len(claim.chances)
     return float(np.sqrt(claim.worth) * np.abs(np.sort(claim.chances) - (np.arange(size) + 0.5) / size).max())
+
+
+def _chance_of_stopping_short(claim: _Claim) -> float:
+    """That the runs would leave so much of a tail empty, as they do if the model truncates the prior."""
+    return float(2 * (1 - max(claim.chances.min(), 1 - claim.chances.max())) ** claim.worth)
 
 
 def _least_chance(claim: _Claim) -> float:
@@ -116,18 +126,27 @@ def _least_chance(claim: _Claim) -> float:
     squares = worth * np.mean(scores**2)
     of_spread = 2 * min(special.chdtr(worth, squares), special.chdtrc(worth, squares))
     of_range = 2 * len(scores) * special.ndtr(-np.abs(scores).max())
-    return float(min(of_centre, of_spread, special.kolmogorov(_unevenness(claim)), of_range))
+    of_shape = special.kolmogorov(_unevenness(claim))
+    return float(min(of_centre, of_spread, of_shape, of_range, _chance_of_stopping_short(claim)))
+
+
+def _likely_cause(claim: _Claim) -> str:
+    if _chance_of_stopping_short(claim) == _least_chance(claim) > 0:
+        empty, end = max((claim.chances.min(), "lowest"), (1 - claim.chances.max(), "highest"))
+        question = "Is there still a burn-in?" if claim.own_draws else "Does the model truncate it?"
+        return f" No run is in its {end} {empty:.1%}. {question}"
+    spread, own = claim.moments[1], claim.values
+    if own.std() > 0 and abs(own.var() / spread - 1) < 0.3 and abs(own.std() / spread - 1) > 0.1:
+        return " Was a variance given for a standard deviation?"
+    return ""
 
 
 def _mismatch(claim: _Claim) -> str:
     (mean, spread), own = claim.moments, claim.values
-    hint = ""
-    if own.std() > 0 and abs(own.var() / spread - 1) < 0.3 and abs(own.std() / spread - 1) > 0.1:
-        hint = " Was a variance given for a standard deviation?"
     return (
         f"The draws of {quoted(claim.name)} have mean {number(own.mean())} and standard deviation {number(own.std())}, "
         f"and run from {number(own.min())} to {number(own.max())}. They do not come from {claim.text}, which has mean "
-        f"{number(mean)} and standard deviation {number(spread)}.{hint}"
+        f"{number(mean)} and standard deviation {number(spread)}.{_likely_cause(claim)}"
     )
 
 
@@ -201,15 +220,28 @@ def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
     )
 
 
+def _is_stratified(claim: _Claim) -> bool:
+    gaps = np.diff(np.unique(claim.values)[::_VALUES_PER_GAP])
+    shares = np.minimum(gaps[1:], gaps[:-1]) / (gaps[1:] + gaps[:-1])
+    return _unevenness(claim) <= _EVEN and (len(shares) == 0 or shares.mean() > _REGULAR_GAPS)
+
+
 def _seem_fitted(claims: Sequence[_Claim]) -> list[str]:
+    """The claims are all of priors, or all of further draws."""
+    if not claims:
+        return []
+    runs, own_draws = len(claims[0].values), claims[0].own_draws
+    off_centre = _FITTED_MEAN + (_OWN_ERRORS * np.sqrt(runs / own_draws) if own_draws else 0)
+
     def is_too_close(claim: _Claim) -> bool:
-        (mean, spread), root = claim.moments, np.sqrt(len(claim.values))
-        centred = abs(claim.values.mean() - mean) * root < _FITTED_MEAN * spread
-        as_wide = abs(claim.values.std() - spread) * root * np.sqrt(2) < _FITTED_SPREAD * spread
-        return bool(centred and as_wide and _unevenness(claim) > _EVEN)
+        mean, spread = claim.moments
+        centred = abs(claim.values.mean() - mean) * np.sqrt(runs) < off_centre * spread
+        as_wide = abs(claim.values.std() - spread) * np.sqrt(2 * runs) < _FITTED_SPREAD * spread
+        return bool(centred and as_wide and not _is_stratified(claim))
 
     close = [claim.name for claim in claims if is_too_close(claim)]
-    return close if close and special.bdtrc(len(close) - 1, len(claims), _CHANCE_OF_BOTH) < _FALSE_FITTED else []
+    by_chance = (2 * special.ndtr(off_centre) - 1) * (2 * special.ndtr(_FITTED_SPREAD) - 1)
+    return close if close and special.bdtrc(len(close) - 1, len(claims), by_chance) < _FALSE_FITTED else []
 
 
 def check_agreement(
@@ -225,7 +257,8 @@ def check_agreement(
         for name in prior.present:
             _check_not_capped(name, prior, draws[name])
     doubts = [f"The priors may be wrong, unless this is a rare chance. {conflict.text}" for conflict in conflicts]
-    if fitted := _seem_fitted(claims):
+    of_priors, of_more = [own for own in claims if not own.own_draws], [own for own in claims if own.own_draws]
+    if fitted := _seem_fitted(of_priors) + _seem_fitted(of_more):
         doubts.append(
             f"The priors of {listing(fitted)} match these draws more closely than chance allows, as if fitted to them. "
             "Such priors add nothing, and make intervals too narrow. Give those that the model drew from."

@@ -129,6 +129,8 @@ SHEET = pd.DataFrame({"name": ["a"], "distribution": "normal", "mean": 0, "se": 
         (normals().abs(), {"priors": {"a": stats.uniform(0, 2)}}, "do not come from its prior, uniform"),
         (normals().assign(b=0.2), {"priors": {"b": stats.beta(40, 160)}}, "'b' have mean 0.2000"),
         (normals().clip(upper=2.2), {"priors": BOTH}, "exactly 2.200, so the model seems to cap it"),
+        (normals().query("b < 2"), {"priors": BOTH}, r"'b'.*No run is in its highest 2\..%. Does the model truncate"),
+        (normals(), {"more_draws": pd.concat([normals(0, 600, 3) - 6, normals(0, 20_000, 2)])}, "lowest.*burn-in"),
         (normals(0.2), {"priors": BOTH}, r"'a' and 'b' have a correlation of 0\.2.*independent"),
         (normals(0.9), {"priors": {("a", "b"): stats.multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]])}}, "it is 0.80"),
         (normals().assign(b=lambda f: f.a * np.sign(f.b)), {"priors": BOTH}, "related, but not linearly"),
@@ -205,12 +207,25 @@ def test_rounded_or_dependent_draws_are_not_refused(written):
     assert refused(make, 15) <= 1
 
 
-def test_priors_fitted_to_the_draws_are_doubted_but_a_latin_hypercube_is_not():
+def test_priors_fitted_to_the_draws_are_doubted_but_evenly_spread_runs_are_not():
     frame = pd.DataFrame(np.random.default_rng(1).normal(size=(SIZE, 4)), columns=list("abcd"))
     with pytest.warns(ev.EvsiWarning, match="as if fitted to them"):
         psa_of(frame, priors={name: stats.norm(own.mean(), own.std()) for name, own in frame.items()})
-    even = pd.DataFrame(stats.norm.ppf(stats.qmc.LatinHypercube(4, seed=1).random(SIZE)), columns=list("abcd"))
-    assert draws_of(psa_of(even, priors=dict.fromkeys(even, stats.norm()))).account.doubts == []
+    for points in (stats.qmc.LatinHypercube(4, seed=1).random(SIZE), stats.qmc.Sobol(4, seed=1).random(1_024)[:SIZE]):
+        even = pd.DataFrame(stats.norm.ppf(points), columns=list("abcd"))
+        assert draws_of(psa_of(even, priors=dict.fromkeys(even, stats.norm()))).account.doubts == []
+
+
+@pytest.mark.parametrize("how", ["fitted", "jittered"])
+def test_more_draws_made_from_the_runs_are_doubted(how):
+    rng = np.random.default_rng(1)
+    frame = pd.DataFrame(rng.normal(size=(SIZE, 5)), columns=list("abcde"))
+    if how == "fitted":
+        more = rng.multivariate_normal(frame.mean(), frame.cov(), 100_000)
+    else:
+        more = rng.choice(frame, 100_000) + rng.normal(0, 0.05, (100_000, 5))
+    with pytest.warns(ev.EvsiWarning, match="as if fitted to them"):
+        psa_of(frame, more_draws=pd.DataFrame(more, columns=frame.columns))
 
 
 def test_the_template_ranks_and_names_families():
