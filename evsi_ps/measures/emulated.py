@@ -28,6 +28,7 @@ class _EvenNoise(Noise):
         super().__init__(rng, coordinates.shape[1] + copies * runs * repeats, 1)
         self._unused, self._further = list(coordinates), coordinates.shape[1]
         self._of_runs, self._copies = Noise(rng, runs, repeats), copies
+        self.representative = slice(self._further)  # the few runs are repeated, and would weigh too much
 
     def uniform(self) -> Floats:
         # Flipping the same bits of every point leaves them as even as they were.

@@ -75,8 +75,9 @@ class EffectiveSize(Study):
         if size == 0:
             return dict(zip(self.parameters, np.zeros_like(independent), strict=True))
         # The symmetric square root of the correlations, which exists even if one parameter follows from the others.
-        spreads = values.std(axis=1, keepdims=True)
-        scores = (values - values.mean(axis=1, keepdims=True)) / np.where(spreads > 0, spreads, 1)
+        sample = values[:, noise.representative]
+        spreads = sample.std(axis=1, keepdims=True)
+        scores = (sample - sample.mean(axis=1, keepdims=True)) / np.where(spreads > 0, spreads, 1)
         variances, axes = np.linalg.eigh(scores @ scores.T / scores.shape[1])
         correlated = axes * np.sqrt(variances.clip(0)) @ axes.T @ independent
         errors = spreads * np.sqrt(np.array(self.prior_n)[:, None] / size) * correlated

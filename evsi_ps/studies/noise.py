@@ -65,6 +65,7 @@ class Noise:
 
     def __init__(self, rng: np.random.Generator, draws: int, repeats: int) -> None:
         self.rng, self.draws, self.repeats = rng, draws, repeats
+        self.representative = slice(None)  # the draws from which to measure the parameters' distribution
 
     def uniform(self) -> Floats:
         pairs = (self.repeats + 1) // 2

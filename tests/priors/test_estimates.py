@@ -213,6 +213,15 @@ def test_a_study_of_ones_own():
         assert row["upper"] - row["lower"] < narrower * (alone["upper"] - alone["lower"])
 
 
+def test_a_study_of_a_prior_size_takes_its_noise_from_the_priors_and_not_the_runs():
+    def value(seed):
+        frame = runs(seed)[list("abc")].assign(a=lambda own: 1.07 * own.a / own.a.std())
+        psa = psa_of(frame.assign(old=0.0, new=0.3 + frame.sum(axis=1)), priors=NORMALS)
+        return ev.evsi(psa, study=ev.studies.EffectiveSize("a", prior_n=100), n=25, rng=1).value
+
+    assert np.mean([value(seed) for seed in range(4)]) == pytest.approx(normal_value(0.2), rel=0.012)  # 3 errors
+
+
 def test_a_prior_whose_far_tail_is_impossible_for_the_study():
     p = np.random.default_rng(0).normal(0.2, 0.055, 300)
     psa = psa_of(pd.DataFrame({"p": p, "old": 0.0, "new": p - 0.2}), priors={"p": stats.norm(0.2, 0.055)})
