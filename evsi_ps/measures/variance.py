@@ -60,11 +60,17 @@ def _fall(draws: Draws, method: Method, valued: Sequence[str], summaries: Mappin
 
 
 def _result(
-    measure: str, draws: Draws, method: Method, curves: list[Curve], labels: list[str], key: dict[str, Any], **more: Any
+    measure: str,
+    draws: Draws,
+    method: Method,
+    curves: list[Curve],
+    labels: list[str],
+    key: dict[str, Any],
+    doubts: Sequence[diagnostics.Diagnostic] = (),
+    **more: Any,
 ) -> Estimate:
-    notes = diagnostics.verdict(
-        diagnostics.of_curves(curves, labels, None, len(draws), None), list(diagnostics.of_draws(draws.dependence))
-    )
+    of_the_curves = diagnostics.of_curves(curves, labels, None, len(draws), None)
+    notes = diagnostics.verdict(of_the_curves, [*diagnostics.of_draws(draws.dependence), *doubts])
     diagnostics.warn_of(notes)
     variance = float(draws.outcomes[0, 1].var(ddof=1))
     today = diagnostics.Diagnostic(f"Today the variance is {number(variance)}.", "variance")
@@ -161,12 +167,19 @@ def evsivar(
     draws, design, seed = _draws(quantity, inputs), as_study(study), checks.seed(rng)
     chosen, axis = replace(resolve(method, gam_formula), in_series=True), design_of(design).axis
     theta, sizes = checked_inputs(draws, design), checked_sizes(n, axis)
-    repeats, curves = default_repeats(len(draws)) if chosen.name == DEFAULT else 1, []
-    for size in sizes:
+    repeats = default_repeats(len(draws)) if chosen.name == DEFAULT else 1
+
+    def fall(reading: Study, size: Any) -> Curve:
         noise = Noise(shared_generator(seed), len(draws), repeats)
-        curves.append(_fall(draws, chosen, list(theta), design_of(design).simulate(theta, size, noise) if size else {}))
+        return _fall(draws, chosen, list(theta), design_of(reading).simulate(theta, size, noise) if size else {})
+
+    curves, largest = [fall(design, size) for size in sizes], max(sizes)
+    doubts = [diagnostics.Diagnostic(doubt, "design", True) for doubt in design_of(design).doubts(theta, largest)]
+    if effect_only := design_of(design).as_effect_only():
+        readings = {largest: (curves[sizes.index(largest)], fall(effect_only, largest))}
+        doubts += diagnostics.of_readings("", axis, readings, None)
     about = {"seed": seed, "repeats": repeats, "studies": {"": design.description}}
     labels = [size_text(axis, size) for size in sizes]
     return _result(
-        "evsivar", draws, chosen, curves, labels, {axis: sizes}, assumptions={"": design.assumptions}, **about
+        "evsivar", draws, chosen, curves, labels, {axis: sizes}, doubts, assumptions={"": design.assumptions}, **about
     )

@@ -194,3 +194,14 @@ def test_what_a_trial_informs_is_judged_by_one_method():
         return [note for note in result.diagnostics if note.code == "informs"]
 
     assert doubt(method="mm") == doubt(repeats=1) != []
+
+
+def test_the_value_for_estimation_has_the_doubts_about_its_design():
+    risks = pd.DataFrame(np.random.default_rng(1).beta(3, 9, (2_000, 2)), columns=["p", "q"])
+
+    def doubts(study):
+        return codes(ev.evsivar(risks.p, risks, study=study, n=[0, 60], rng=1))
+
+    assert "informs" in doubts(studies.TwoArmBinary("p", "q"))
+    assert "informs" not in doubts(studies.TwoArmBinary("p", "q", informs="both"))
+    assert "design" in doubts(studies.Binary("p") + studies.Binary("p"))
