@@ -58,20 +58,23 @@ class _Totals:
     error_in_the_tail: Floats  # the square of the error to expect in a run that had one of the largest gains
 
 
-def _squares(lines: Lines, wtp: Floats) -> Floats:
-    offsets, slope = wtp - wtp[0], np.zeros(1) if lines.slope is None else lines.slope
-    totals = np.sum(lines.level**2) + 2 * offsets * np.sum(lines.level * slope) + offsets**2 * np.sum(slope**2)
-    return np.asarray(totals.clip(0) / lines.level.shape[1])
-
-
-def _squared_products(first: Lines, second: Lines, wtp: Floats) -> Floats:
-    """The sum, over strategies and runs, of (first x second)^2. Each product is a quadratic in the threshold."""
-    terms = [first.level * second.level]
-    if first.slope is not None and second.slope is not None:
-        terms += [first.level * second.slope + first.slope * second.level, first.slope * second.slope]
+def _sum_of_squares(terms: Sequence[Floats], wtp: Floats) -> Floats:
+    """Over strategies and runs, of a polynomial in the threshold. `terms` are its coefficients, the constant first."""
     coefficients = np.reshape(terms, (len(terms), -1))
     powers = np.vander(wtp - wtp[0], len(terms), increasing=True)
     return np.asarray(np.einsum("wi,ij,wj->w", powers, coefficients @ coefficients.T, powers).clip(0))
+
+
+def _squares(lines: Lines, wtp: Floats) -> Floats:
+    terms = [lines.level] if lines.slope is None else [lines.level, lines.slope]
+    return np.asarray(_sum_of_squares(terms, wtp) / lines.level.shape[1])
+
+
+def _squared_products(first: Lines, second: Lines, wtp: Floats) -> Floats:
+    terms = [first.level * second.level]
+    if first.slope is not None and second.slope is not None:
+        terms += [first.level * second.slope + first.slope * second.level, first.slope * second.slope]
+    return _sum_of_squares(terms, wtp)
 
 
 def _error_in_the_tail(gains: Floats, errors: Lines, deviations: Lines, wtp: Floats) -> Floats:
@@ -91,7 +94,7 @@ def _totals(evidence: Evidence, labels: Ints, others: Sequence[Ints], baseline: 
 
     further, runs, twins = evidence.further, evidence.runs, evidence.twins
     rules = [Decisions(lines(further.expected[:, :, rows]), baseline, wtp) for rows in evidence.batches]
-    outcomes = [lines(further.outcomes[:, :, rows]) for rows in evidence.batches]
+    outcomes = (lines(further.outcomes[:, :, rows]) for rows in evidence.batches)  # one batch in memory at a time
     gains = np.array([rule.power_sums(own, 4) for rule, own in zip(rules, outcomes, strict=True)])
     regret = np.zeros(len(wtp))
     if evidence.doubt is not None:

@@ -114,9 +114,15 @@ def _unevenness(claim: _Claim) -> float:
     return float(np.sqrt(claim.worth) * np.abs(np.sort(claim.chances) - (np.arange(size) + 0.5) / size).max())
 
 
+def _emptier_tail(claim: _Claim) -> tuple[float, str]:
+    """The share of the prior that lies beyond every run, and at which end."""
+    return max((float(claim.chances.min()), "lowest"), (float(1 - claim.chances.max()), "highest"))
+
+
 def _chance_of_stopping_short(claim: _Claim) -> float:
     """That the runs would leave so much of a tail empty, as they do if the model truncates the prior."""
-    return float(2 * (1 - max(claim.chances.min(), 1 - claim.chances.max())) ** claim.worth)
+    empty, _ = _emptier_tail(claim)
+    return float(2 * (1 - empty) ** claim.worth)
 
 
 def _least_chance(claim: _Claim) -> float:
@@ -132,7 +138,7 @@ def _least_chance(claim: _Claim) -> float:
 
 def _likely_cause(claim: _Claim) -> str:
     if _chance_of_stopping_short(claim) == _least_chance(claim) > 0:
-        empty, end = max((claim.chances.min(), "lowest"), (1 - claim.chances.max(), "highest"))
+        empty, end = _emptier_tail(claim)
         question = "Is there still a burn-in?" if claim.own_draws else "Does the model truncate it?"
         return f" No run is in its {end} {empty:.1%}. {question}"
     spread, own = claim.moments[1], claim.values
