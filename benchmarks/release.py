@@ -4,23 +4,19 @@ Each version runs in a process of its own, and they take turns. A first call on 
 """
 
 import json
-import subprocess
 import sys
-import tarfile
-import tempfile
 import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from earlier import ROOT, package_at, printed_by
 from timing import show
 
-ROOT = Path(__file__).resolve().parent.parent
 FIRST_RELEASE = "587a3bb"
 TURNS, SECONDS = 3, 1.0
 Task = tuple[Callable[[], Any], Callable[[Any], Any], int]  # a new PSA, what to do with it, and the target
@@ -64,15 +60,12 @@ def measure(task: Task) -> dict[str, float]:
 
 
 def measured_in(folder: Path) -> pd.DataFrame:
-    printed = subprocess.run([sys.executable, __file__, "--in", folder], stdout=subprocess.PIPE, check=True).stdout
-    return pd.DataFrame(json.loads(printed)).T
+    return pd.DataFrame(printed_by(__file__, folder)).T
 
 
 def main(commit: str) -> None:
-    archive = subprocess.run(["git", "archive", commit, "evsi_ps"], cwd=ROOT, stdout=subprocess.PIPE, check=True)
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-        files.extractall(folder)
-        turns = [(measured_in(Path(folder)), measured_in(ROOT)) for _ in range(TURNS)]
+    with package_at(commit) as folder:
+        turns = [(measured_in(folder), measured_in(ROOT)) for _ in range(TURNS)]
     then, now = (pd.concat(tables).groupby(level=0).min() for tables in zip(*turns, strict=True))
     for name, (*_, target) in tasks().items():
         faster = then.loc[name] / now.loc[name]

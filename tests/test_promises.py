@@ -1,6 +1,7 @@
 """What each release offered still works, and what users stored with it still opens. `released/` has the records."""
 
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -9,14 +10,20 @@ import sys
 import pandas as pd
 import pytest
 from released.interface import interface
+from scipy import stats
 from support import ROOT
 
 import evsi_ps as ev
 
 RELEASES = sorted(path.parent for path in (ROOT / "tests/released").glob("*/interface.json"))
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
+def in_each_release_with(name):
+    folders = [folder for folder in RELEASES if (folder / name).exists()]
+    return pytest.mark.parametrize("release", folders, ids=lambda folder: folder.name)
+
+
+@in_each_release_with("interface.json")
 def test_names_arguments_and_flags_are_still_there(release):
     now, broken = interface(), []
     for name, before in json.loads((release / "interface.json").read_text()).items():
@@ -33,6 +40,7 @@ def test_names_arguments_and_flags_are_still_there(release):
     assert broken == []
 
 
+@in_each_release_with("runs.jsonl")
 def test_stored_runs_are_used_and_added_to(release, tmp_path):
     stored = (release / "runs.jsonl").read_text()
     (tmp_path / "runs.jsonl").write_text(stored)
@@ -44,6 +52,7 @@ def test_stored_runs_are_used_and_added_to(release, tmp_path):
             assert row["bias"] == pytest.approx(estimate - getattr(ev.problems, f"problem_{problem}").truth)
 
 
+@in_each_release_with("analysis.toml")
 def test_an_analysis_file_means_what_it_did(release, tmp_path, run):
     assert run("report", release / "analysis.toml", "-o", tmp_path / "report.xlsx")[0] == 0
     designs = {
@@ -61,8 +70,37 @@ def test_an_analysis_file_means_what_it_did(release, tmp_path, run):
     assert list(pd.read_excel(tmp_path / "report.xlsx", "ENBS")["enbs"]) == pytest.approx(list(expected))
 
 
+@pytest.mark.parametrize("sheet", ["priors.csv", "priors.xlsx"])
+@in_each_release_with("priors.csv")
+def test_a_priors_sheet_means_what_it_did(release, sheet):
+    meant = {
+        "p_event": stats.beta(15, 85),
+        "c_event": stats.norm(200_000, 10_000),
+        "odds_ratio_b": stats.lognorm(0.06**0.5, scale=math.exp(-1.75)),
+    }
+    from_the_sheet, expected = (ev.read_psa(release / "psa.csv", priors=own) for own in (release / sheet, meant))
+    assert ev.evpi(from_the_sheet, wtp=75_000).value == pytest.approx(ev.evpi(expected, wtp=75_000).value, rel=1e-4)
+
+
+@in_each_release_with("search.toml")
+def test_an_analysis_file_without_sizes_means_what_it_did(release, tmp_path, run):
+    assert run("report", release / "search.toml", "-o", tmp_path / "report.xlsx")[0] == 0
+    psa = ev.read_psa(release / "psa.csv", priors=release / "priors.xlsx")
+    trial = ev.studies.Survival(
+        "p_event", hazard_ratio="odds_ratio_b", follow_up=2, cluster_size=5, icc=0.02, informs="effect"
+    )
+    terms = {"population": 2_000, "horizon": 10, "prevalent": 300, "budget": 900_000}
+    terms |= {"cost_per_participant": (300, 400, 600), "cost_per_cluster": 2_000, "cost_per_time": 20_000}
+    terms |= {"recruitment_rate": 400, "time_unit": "years", "delay": 0.5}
+    terms |= {"arms": ["Standard care", "Treatment B"], "meanwhile": "Standard care"}
+    expected = ev.best_size(psa, study=trial, wtp=75_000, rng=1, **terms).table["enbs"]
+    assert list(pd.read_excel(tmp_path / "report.xlsx", "ENBS")["enbs"]) == pytest.approx(list(expected))
+
+
+@in_each_release_with("saved.rds")
 def test_r_keeps_its_arguments_and_opens_what_was_saved(release, r_library, tmp_path):
     shutil.copy(release / "saved.rds", tmp_path)
+    shutil.copy(release.parent / "designs.R", tmp_path)
     env = os.environ | {"R_LIBS": str(r_library), "RETICULATE_PYTHON": sys.executable}
     command = ["Rscript", ROOT / "tests/released/check.R"]
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False)

@@ -1,6 +1,7 @@
 # Holds today's package to what record.R saved with a release.
 library(testthat)
 library(evsips, warn.conflicts = FALSE)
+source("designs.R")
 saved <- readRDS("saved.rds")
 results <- saved$results
 grDevices::pdf(NULL)
@@ -50,4 +51,21 @@ test_that("saved PSAs and designs can be analysed", {
     expect_equal(quietly(evpi(psa, k = 75000))$evpi, results$of_net_benefit$evpi)
     expect_gt(quietly(evsi(psa, study = saved$study, n = 200, k = 75000, seed = 1))$upper, 0)
   }
+})
+
+test_that("a saved design is worth what the same design is today", {
+  skip_if(is.null(saved$designs), "this release recorded one design only")
+  afresh <- every_design()
+  for (name in names(saved$designs)) {
+    size <- if (name == "ongoing") list(follow_up = 1) else list(n = 50)
+    value <- function(design) quietly(do.call(evsi, c(list(saved$psa, study = design, k = 75000, seed = 1), size)))
+    expect_equal(value(saved$designs[[name]]), value(afresh[[name]]), label = name)
+  }
+})
+
+test_that("a saved PSA keeps its priors", {
+  skip_if(is.null(saved[["with_priors"]]), "this release had no priors")
+  now <- quietly(evpi(saved$with_priors))
+  expect_gt(attr(now, "about")$explained, 0)
+  expect_lt(abs(now$evpi - saved$with_priors_evpi$evpi), saved$with_priors_evpi$se)
 })

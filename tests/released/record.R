@@ -1,5 +1,6 @@
 # The R half of record.py: each function's arguments, and one of each kind of object that a user might save.
 library(evsips)
+source("../designs.R")
 exports <- sort(getNamespaceExports("evsips"))
 arguments <- lapply(stats::setNames(nm = exports), function(name) names(formals(getExportedValue("evsips", name))))
 
@@ -21,5 +22,9 @@ saved <- list(
   best = as.data.frame(summary(results$enbs)),
   by_voi = as.data.frame(enbs(value, costs_setup = 1e5, costs_pp = 400, pop = 500, time = 10))
 )
-saved$read$files$path <- "psa.csv" # not the recorder's own folder
+saved$designs <- every_design()
+saved$with_priors <- read_psa("psa.csv", k = 75000, priors = "priors.csv")
+saved$with_priors_evpi <- evpi(saved$with_priors)
+# Not the recorder's own folder.
+for (name in c("read", "with_priors")) saved[[name]]$files$path <- basename(saved[[name]]$files$path)
 saveRDS(saved, "saved.rds", compress = "xz")

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 from interface import interface
 
 import evsi_ps as ev
@@ -48,11 +49,53 @@ setup_cost = 0
 cost_per_participant = 1_000
 """
 
+# The keys that ANALYSIS leaves out. The sizes are chosen.
+SEARCH = """wtp = 75_000
+rng = 1
+
+[psa]
+files = "psa.csv"
+priors = "priors.xlsx"
+
+[population]
+population = 2_000
+horizon = 10
+prevalent = 300
+
+[[studies]]
+design = "Survival(p_event, hazard_ratio=odds_ratio_b, follow_up=2, cluster_size=5, icc=0.02, informs=effect)"
+cost_per_participant = [300, 400, 600]
+cost_per_cluster = 2_000
+cost_per_time = 20_000
+budget = 900_000
+recruitment_rate = 400
+time_unit = "years"
+delay = 0.5
+arms = ["Standard care", "Treatment B"]
+meanwhile = "Standard care"
+"""
+
+
+def fill_in_the_priors():
+    """The template, filled in by a distribution's own parameters, by a standard error, and by an interval."""
+    sheet = ev.priors_template(ev.read_psa("psa.csv"), wtp=75_000).set_index("name")
+    sheet["distribution"] = ""
+    sheet.loc["p_event", ["distribution", "alpha", "beta"]] = "beta", 15, 85
+    sheet.loc["c_event", ["distribution", "mean", "se"]] = "normal", 200_000, 10_000
+    ends = np.exp(-1.75 + np.sqrt(0.06) * np.array([-1.959964, 1.959964]))
+    sheet.loc["odds_ratio_b", ["distribution", "lower", "upper"]] = "log-normal", *ends
+    sheet.to_csv("priors.csv")
+    sheet.to_excel("priors.xlsx")
+
+
 entries = (f"{json.dumps(name)}: {json.dumps(item)}" for name, item in interface().items())
 Path("interface.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
 Path("analysis.toml").write_text(ANALYSIS)
 main(["example", "--draws", "100", "-o", "psa.csv"])
-main(["report", "analysis.toml", "-o", "report.html"])  # to be sure that this release takes it
+Path("search.toml").write_text(SEARCH)
+fill_in_the_priors()
+for name in ("analysis.toml", "search.toml"):
+    assert main(["report", name, "-o", "report.html"]) == 0
 Path("report.html").unlink()
 ev.problems.reproduce("runs", quick=True, runs=1)
 shutil.move("runs/runs.jsonl", ".")
