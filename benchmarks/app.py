@@ -13,8 +13,8 @@ from browser import APP, Tab, chromium, serving
 from timing import seconds, show
 
 import evsi_ps as ev
+from evsi_ps.presentation.plots.style import image
 from evsi_ps.problems.medical import example_frame
-from evsi_ps.reporting.style import image
 
 CHANGES = itertools.count(1)
 TRIAL = ev.studies.TwoArmBinary("p_side_effect_a", "p_side_effect_b", informs="both")

@@ -21,7 +21,8 @@ from cases import CASES
 
 from evsi_ps import EvsiWarning
 from evsi_ps.arrays import Floats
-from evsi_ps.measures import decision, interval
+from evsi_ps.measures.estimator import decision, interval
+from evsi_ps.measures.valuing.decisions import decision_of
 from evsi_ps.parallel import one_blas_thread
 from evsi_ps.psa.psa import draws_of
 from evsi_ps.smoothing import adaptive, basis, levels, screen, search, terms
@@ -72,7 +73,7 @@ SWITCHES: dict[str, Switch] = {
     "misfit correction": setting(interval, HALFWAY_GAP=np.inf),
     "skew": setting(interval, MOST_SKEW=0),
     "undetected": setting(adaptive, UNDETECTED=0),
-    "unseen": setting(decision, UNSEEN_DRAWS=0, UNSEEN_PER_FREEDOM=0),
+    "unseen": setting(decision, UNSEEN_DRAWS=0, UNSEEN_PER_DEGREE=0),
 }
 CORRECTED = interval.corrected
 
@@ -82,7 +83,7 @@ def score(name: str, size: int, runs: int, mechanisms: list[str]) -> list[dict[s
     case, found, evpi = CASES[name], {mechanism: [] for mechanism in mechanisms}, 0.0
     for run in range(runs):
         draws = draws_of(case.sample(size, run)[0])
-        today = decision.decision_of(draws, None if case.wtp is None else np.array([case.wtp], float))
+        today = decision_of(draws, None if case.wtp is None else np.array([case.wtp], float))
         today = today.about(column.name for column in draws.parameters)
         evpi += today.perfect.value[0] / runs
         for mechanism in mechanisms:

@@ -7,22 +7,23 @@ from .design.population import population_value
 from .design.sampling_benefit import ENBS, enbs
 from .errors import EvsiWarning, InputError
 from .loading.files import read_psa, read_psa_files
+from .measures.beyond_decisions.information import eig
+from .measures.beyond_decisions.nested import nested_expectation
+from .measures.beyond_decisions.prior_size import prior_sample_size
+from .measures.beyond_decisions.variance import evppivar, evsivar
 from .measures.comparison import compare
-from .measures.estimate import Estimate
+from .measures.cross_checks.importance import ImportanceSampling
+from .measures.cross_checks.moments import MomentMatching
+from .measures.cross_checks.two_level import evppi_mc
 from .measures.health import net_health_benefit
-from .measures.importance import ImportanceSampling
-from .measures.information import eig
-from .measures.moments import MomentMatching
-from .measures.nested import nested_expectation
-from .measures.prior_size import prior_sample_size
-from .measures.template import priors_template
-from .measures.two_level import evppi_mc
-from .measures.variance import evppivar, evsivar
+from .measures.valuing.estimate import Estimate
 from .measures.voi import evpi, evppi, evsi
+from .measures.with_priors.template import priors_template
+from .presentation.plots import kinds as _kinds  # noqa: F401  # gives results their plots
+from .presentation.sheets import to_excel
 from .problems.medical import example
 from .psa.psa import PSA
 from .reporting.report import report
-from .reporting.sheets import to_excel
 from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo
 from .sampling.nested import nested_monte_carlo

@@ -74,7 +74,7 @@ def edit(entries: Entries, field: str, text: str) -> None:
         entries.typed[field] = text if field.startswith("design-") and text.strip() else text.strip()
 
 
-def act(entries: Entries, rows: Sequence[roles.Row], action: str, about: str, value: Any) -> None:
+def act(entries: Entries, rows: Sequence[roles.RoleRow], action: str, about: str, value: Any) -> None:
     holds, _, name = about.partition("/")
     is_a_kept_study = about.isdecimal() and int(about) < len(entries.kept)
     if action == "example":

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..checks import as_list
 from ..loading.files import COLUMN_OPTIONS
-from ..options import Kind, declared
+from ..options.reading import Kind, declared
 from ..quoting import r_literal, toml_key, toml_literal
 from ..studies.notation import design_name, read_notation
 from .entries import Keys

@@ -29,7 +29,7 @@ INFORMS = {"": "Not stated: assume both", "both": "The effect and the baseline",
 
 
 @dataclass(frozen=True)
-class Choice:
+class DesignChoice:
     words: str
     design: str
     columns: Mapping[str, str]  # the arguments that are parameters, with their labels
@@ -57,7 +57,9 @@ class Choice:
         }
 
 
-def _compared(outcome: str, design: str, first: Mapping[str, str], numbers: Mapping[str, str]) -> dict[str, Choice]:
+def _compared(
+    outcome: str, design: str, first: Mapping[str, str], numbers: Mapping[str, str]
+) -> dict[str, DesignChoice]:
     """A choice for each way in which the model may hold the treated arm's value."""
     seconds = [name for name in arguments_of(design) if name == "treatment" or name.endswith("ratio")]
     found = {}
@@ -67,27 +69,29 @@ def _compared(outcome: str, design: str, first: Mapping[str, str], numbers: Mapp
             ("The same in the treated arm", "each arm") if second == "treatment" else (name.capitalize(), f"a {name}")
         )
         words = f"A trial comparing {outcome} (the model has {how.replace('a odds', 'an odds')})"
-        found[f"{design}-{second}"] = Choice(words, design, {**first, second: label}, numbers)
+        found[f"{design}-{second}"] = DesignChoice(words, design, {**first, second: label}, numbers)
     return found
 
 
 _SD = {"sd": "Standard deviation between people"}
 _FOLLOWED = {"follow_up": "Follow-up, in the rate's unit of time"}
-CHOICES: dict[str, Choice] = {
+CHOICES: dict[str, DesignChoice] = {
     **_compared("how many have an event", "TwoArmBinary", {"control": "Chance of the event in the control arm"}, {}),
     **_compared("a mean", "TwoArmNormal", {"control": "The mean in the control arm"}, _SD),
-    "TwoArmNormal-difference": Choice(
+    "TwoArmNormal-difference": DesignChoice(
         "A trial comparing a mean (the model has the difference)", "TwoArmNormal", {"difference": "The difference"}, _SD
     ),
     **_compared("how often events recur", "Poisson", {"rate": "The rate in the control arm"}, _FOLLOWED),
     **_compared("the time to an event", "Survival", {"rate": "The constant hazard in the control arm"}, _FOLLOWED),
-    "Binary": Choice("A study counting how many have an event", "Binary", {"probability": "Chance of the event"}, {}),
-    "NormalMean": Choice("A study measuring a mean", "NormalMean", {"mean": "The mean"}, _SD),
-    "GammaMean": Choice("A study measuring a mean cost", "GammaMean", {"mean": "The mean cost"}, _SD),
-    "BetaMean": Choice("A study measuring a mean utility", "BetaMean", {"mean": "The mean utility"}, _SD),
-    "Poisson": Choice("A study counting events that recur", "Poisson", {"rate": "The rate"}, _FOLLOWED),
-    "Survival": Choice("A study of the time to an event", "Survival", {"rate": "The constant hazard"}, _FOLLOWED),
-    "Diagnostic": Choice(
+    "Binary": DesignChoice(
+        "A study counting how many have an event", "Binary", {"probability": "Chance of the event"}, {}
+    ),
+    "NormalMean": DesignChoice("A study measuring a mean", "NormalMean", {"mean": "The mean"}, _SD),
+    "GammaMean": DesignChoice("A study measuring a mean cost", "GammaMean", {"mean": "The mean cost"}, _SD),
+    "BetaMean": DesignChoice("A study measuring a mean utility", "BetaMean", {"mean": "The mean utility"}, _SD),
+    "Poisson": DesignChoice("A study counting events that recur", "Poisson", {"rate": "The rate"}, _FOLLOWED),
+    "Survival": DesignChoice("A study of the time to an event", "Survival", {"rate": "The constant hazard"}, _FOLLOWED),
+    "Diagnostic": DesignChoice(
         "A study of a test's accuracy", "Diagnostic", {"sensitivity": "Sensitivity", "specificity": "Specificity"}, {}
     ),
 }

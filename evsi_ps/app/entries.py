@@ -11,7 +11,7 @@ from typing import Any
 from ..checks import as_list
 from ..design.terms import COSTS
 from ..errors import InputError
-from ..options import Kind, declared
+from ..options.reading import Kind, declared
 from ..phrasing import speaking
 from .designs import Unfinished, design_text, entries_for
 from .fields import BY_ID, POPULATION, READING, SETTINGS, TERMS, WTP, Field, label_of, one_number

@@ -9,9 +9,9 @@ from typing import Any, get_args
 
 from ..checks import as_list
 from ..cli import research
-from ..cli.parsing import amount, names, numbers, pairs
 from ..design.terms import COSTS, YEARS_IN
-from ..options import Kind, declared
+from ..options.reading import Kind, declared
+from ..options.typed import amount, names, numbers, pairs
 from ..quoting import list_item, split, unquoted
 from ..smoothing.methods import DEFAULT
 

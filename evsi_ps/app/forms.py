@@ -8,7 +8,7 @@ from htmltools import Tag, TagList, tags
 from ..phrasing import printable
 from ..psa.psa import PSA
 from . import parts
-from .designs import CHOICES, INFORMS, WRITTEN, Choice
+from .designs import CHOICES, INFORMS, WRITTEN, DesignChoice
 from .entries import Entries
 from .fields import BY_ID, POPULATION, READING, SETTINGS, TERMS, Field, spelled
 from .running import Contents
@@ -83,7 +83,7 @@ def matters_form(entries: Entries, names: list[str]) -> TagList:
     )
 
 
-def _design_fields(choice: Choice, entries: Entries, psa: PSA) -> list[Tag]:
+def _design_fields(choice: DesignChoice, entries: Entries, psa: PSA) -> list[Tag]:
     def control(name: str, label: str, help: str = "", choices: dict[str, str] | None = None) -> Tag:
         return parts.control(f"design-{name}", label, help, entries.typed.get(f"design-{name}", ""), choices)
 

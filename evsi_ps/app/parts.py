@@ -7,7 +7,7 @@ import pandas as pd
 from htmltools import Tag, tags
 
 from ..phrasing import printable
-from ..reporting.document import Figure, Table
+from ..reporting.document import Figure, TextTable
 from ..reporting.page import svg_address
 from ..results import formatted
 from .fields import Field
@@ -78,7 +78,7 @@ def grid(headers: Iterable[str], rows: Iterable[Iterable[Any]], caption: str = "
     )
 
 
-def table(own: Table) -> Tag:
+def table(own: TextTable) -> Tag:
     return grid(own.columns, zip(*own.columns.values(), strict=True), own.caption, numbers=True)
 
 

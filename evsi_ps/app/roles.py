@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from htmltools import TagList, tags
 
-from ..cli.parsing import names
 from ..layout.layout import Use
-from ..options import OUTCOME_ROLES
+from ..options.reading import OUTCOME_ROLES
+from ..options.typed import names
 from ..psa.psa import PSA, draws_of
 from . import parts
 from .entries import Entries
@@ -33,7 +33,7 @@ _WELCOME = tags.p(
 
 
 @dataclass(frozen=True)
-class Row:
+class RoleRow:
     reference: str  # the header, or the position if that would not tell it from others
     title: str
     role: str  # empty if it is not known
@@ -45,7 +45,7 @@ def _typed(entries: Entries, option: str) -> list[str]:
     return names([entries.typed.get(f"psa-{option}", "")]) or []
 
 
-def rows_of(entries: Entries, psa: PSA | None, contents: Contents) -> list[Row]:
+def rows_of(entries: Entries, psa: PSA | None, contents: Contents) -> list[RoleRow]:
     """From the reading; or if there is none, from the files and what has been said of them."""
     uses = draws_of(psa).account.uses if psa is not None else [Use(own, "left out", "") for own in contents.columns]
     by_position: dict[int, list[Use]] = {}
@@ -61,11 +61,11 @@ def rows_of(entries: Entries, psa: PSA | None, contents: Contents) -> list[Row]:
         reference = name if is_clear else str(position)
         role = said.get(reference, "") if psa is None else first.role.replace("id", "left out")
         strategies = ", ".join(use.strategy for use in (first, *others) if use.strategy)
-        found.append(Row(reference, name or f"Column {position + 1}", role, strategies, first.reason))
+        found.append(RoleRow(reference, name or f"Column {position + 1}", role, strategies, first.reason))
     return found
 
 
-def correct(entries: Entries, rows: Sequence[Row], reference: str, role: str) -> None:
+def correct(entries: Entries, rows: Sequence[RoleRow], reference: str, role: str) -> None:
     """Once one outcome is corrected, all are named, so that the others stay as they are shown."""
     if role not in _OPTIONS:
         return
@@ -81,8 +81,8 @@ def correct(entries: Entries, rows: Sequence[Row], reference: str, role: str) ->
         entries.typed[f"psa-{option}"] = spelled(members)
 
 
-def roles_table(rows: Sequence[Row]) -> TagList:
-    def chooser(at: int, row: Row) -> object:
+def roles_table(rows: Sequence[RoleRow]) -> TagList:
+    def chooser(at: int, row: RoleRow) -> object:
         own = {"data-action": "role", "data-about": row.reference, "aria-label": f"Role of {row.title}"}
         return parts.select(ROLES if row.role else {"": ""} | ROLES, row.role, id=f"role-{at}", **own)
 

@@ -12,14 +12,14 @@ from typing import Any
 
 from ..cli.analysis import Analysis, KeyedError
 from ..cli.source import Source
+from ..columns.column import Column
 from ..design.sampling_benefit import ENBS
 from ..errors import InputError
-from ..layout.columns import Column
 from ..layout.log import Log
 from ..layout.rows.tables import draw_columns
 from ..layout.sources import open_files
-from ..measures.estimate import Estimate
-from ..options import Options
+from ..measures.valuing.estimate import Estimate
+from ..options.reading import Options
 from ..parallel import Progress
 from ..psa.psa import PSA, draws_of
 from ..reporting.findings import valued

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from htmltools import Tag, TagList, tags
 
-from ..measures.diagnostics import Diagnostic
 from ..measures.voi import evpi, evppi
+from ..notes import Note
 from ..parallel import Progress
+from ..presentation.plots.decision_plots import default_grid
 from ..psa.psa import PSA, draws_of
 from ..reporting import document
-from ..reporting.decision_plots import default_grid
 from ..reporting.document import Figure
 from ..reporting.findings import Findings, thresholds_around, usable_parameters
 from . import code, parts, running
@@ -32,8 +32,8 @@ def _basis(entries: Entries, psa: PSA) -> tuple[Findings, Keys]:
 
 
 def _notes(entries: Entries, lines: Iterable[str]) -> Tag:
-    def shown(line: str) -> Diagnostic:
-        return Diagnostic(running.without_the_folder(line, entries), "", getattr(line, "serious", False))
+    def shown(line: str) -> Note:
+        return Note(running.without_the_folder(line, entries), "", getattr(line, "serious", False))
 
     return parts.notes(dict.fromkeys(map(shown, lines)))
 
@@ -52,7 +52,7 @@ def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
     try:
         found = _basis(entries, psa)[0]
     except Unfinished as wanted:
-        doubts = [Diagnostic(doubt, "reading", True) for doubt in draws.account.doubts]
+        doubts = [Note(doubt, "reading", True) for doubt in draws.account.doubts]
         return TagList(parts.prompt(str(wanted)), _notes(entries, [*doubts, *read]))
     return TagList(
         parts.answer(found.certainty()),

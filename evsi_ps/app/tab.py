@@ -74,7 +74,7 @@ class Tab:
     # What the page shows.
 
     @property
-    def _rows(self) -> list[roles.Row]:
+    def _rows(self) -> list[roles.RoleRow]:
         return roles.rows_of(self._entries, self._loaded.psa, self._loaded.contents)
 
     @property

@@ -11,7 +11,7 @@ from ..design.ledger import Ledger, cells_of
 from ..design.sampling_benefit import appraisal_of, enbs
 from ..design.tables import SCENARIO, by_scenario, estimate_from
 from ..errors import InputError
-from ..measures.estimate import Estimate, with_workings, workings_of
+from ..measures.valuing.estimate import Estimate, with_workings, workings_of
 from ..phrasing import argument, listing
 from ..studies.base import Plan
 from .objects import Spec

@@ -11,19 +11,19 @@ from ..design.best_size import best_size
 from ..design.population import population_value
 from ..io.write import write_whole
 from ..loading.files import read_psa, read_psa_files
+from ..measures.beyond_decisions.information import eig
+from ..measures.beyond_decisions.nested import nested_expectation
+from ..measures.beyond_decisions.prior_size import prior_sample_size
+from ..measures.beyond_decisions.variance import evppivar, evsivar
 from ..measures.comparison import compare
+from ..measures.cross_checks.two_level import evppi_mc
 from ..measures.health import net_health_benefit
-from ..measures.information import eig
-from ..measures.nested import nested_expectation
-from ..measures.prior_size import prior_sample_size
-from ..measures.simulated import named_designs
-from ..measures.template import priors_template
-from ..measures.two_level import evppi_mc
-from ..measures.variance import evppivar, evsivar
+from ..measures.valuing.simulation import named_designs
 from ..measures.voi import evpi, evppi, evsi
+from ..measures.with_priors.template import priors_template
+from ..presentation.sheets import book_of, checked_xlsx
 from ..problems.medical import example
 from ..reporting.report import report
-from ..reporting.sheets import book_of, checked_xlsx
 from ..smoothing.bound import mse_bound
 from ..studies.design import design_of
 from .appraising import enbs_of

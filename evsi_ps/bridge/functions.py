@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..measures.importance import ImportanceSampling
-from ..measures.moments import MomentMatching
+from ..measures.cross_checks.importance import ImportanceSampling
+from ..measures.cross_checks.moments import MomentMatching
 from ..smoothing.methods import DEFAULT
 from .objects import Spec
 

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ..checks import as_list
+from ..columns.column import from_frame
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..io.table import Table
-from ..layout.columns import from_frame
 from ..layout.find import find_layout, unaudited_layout
 from ..layout.roles.categories import as_categorical
 from ..layout.rows.tables import Input
-from ..options import ROLES, Columns, Options, Role
+from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..priors.declared import LABELS
 from ..psa.psa import PSA, draws_of, psa_from

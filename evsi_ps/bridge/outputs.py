@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..columns.column import Column, from_frame
 from ..errors import InputError, warn
-from ..layout.columns import Column, from_frame
 from ..layout.headers import Reading, read_headers
 from ..layout.shape.ids import is_id
 from ..layout.words import WEAK_WORDS, names_id, strategy_key

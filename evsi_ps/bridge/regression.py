@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..measures.result import as_summaries
-from ..measures.simulated import checked_inputs, named_designs, shared_generator
+from ..measures.valuing.columns import as_summaries
+from ..measures.valuing.simulation import checked_inputs, named_designs, shared_generator
 from ..parallel import one_blas_thread
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, resolve
@@ -26,4 +26,4 @@ def regression(psa: PSA, columns: Any = None, study: Any = None, size: Any = Non
     x, y = draws.increments().reshape(-1, len(draws)), np.array(list(summaries.values()))
     with one_blas_thread():
         fit = method.smoother(list(summaries))(x, y, draws.dependence.copies)
-    return {"observed": x.T, "fitted": np.array(fit.fitted.T), "freedom": fit.freedom + fit.corrected}
+    return {"observed": x.T, "fitted": np.array(fit.fitted.T), "freedom": fit.degrees_of_freedom + fit.corrected}

@@ -7,10 +7,10 @@ import pandas as pd
 
 from ..checks import as_list
 from ..design.sampling_benefit import ENBS, appraisal_of
-from ..measures.diagnostics import Diagnostic
-from ..measures.estimate import Estimate, Workings, axis_of, workings_of
-from ..measures.means import Means
-from ..measures.simulated import Cell
+from ..measures.estimator.means import Means
+from ..measures.valuing.estimate import Estimate, Workings, axis_of, workings_of
+from ..measures.valuing.simulation import Cell
+from ..notes import Note
 from ..results import Tabular, wording_of
 from ..studies.base import Plan
 from .objects import Spec
@@ -92,7 +92,7 @@ def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
     optional: Spec = {name: about.get(name) for name in _ATTRIBUTES} | _designs_of(about, axis_of(table) or "n")
     return Estimate(
         table=table.astype({"n": int}) if "n" in table else table,
-        diagnostics=tuple(Diagnostic(text, code, bool(serious)) for text, code, serious in notes),
+        diagnostics=tuple(Note(text, code, bool(serious)) for text, code, serious in notes),
         measure=about["measure"],
         draws=about["draws"],
         _workings=Workings(plans=optional.pop("plans", None), means=_means_of(about)),

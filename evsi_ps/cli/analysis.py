@@ -17,9 +17,10 @@ from ..design.terms import COSTS, Terms
 from ..errors import InputError, warn
 from ..io.content import Content
 from ..io.provenance import SourceFile
-from ..measures.means import Means
-from ..measures.simulated import checked_inputs, checked_sizes
-from ..options import ROLES, Kind, declared
+from ..measures.estimator.means import Means
+from ..measures.valuing.simulation import checked_inputs, checked_sizes
+from ..options.reading import ROLES, Kind, declared
+from ..options.typed import numbers
 from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA, draws_of
 from ..quoting import Language
@@ -27,7 +28,6 @@ from ..smoothing.methods import resolve
 from ..studies.base import Study
 from ..studies.design import design_of
 from ..studies.notation import parse_study
-from .parsing import numbers
 from .source import TABLES, Source, load_psa, with_coda_partners
 
 _NUMBER, _COLUMNS = (int, float), (str, int, list)

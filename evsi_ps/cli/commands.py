@@ -14,14 +14,16 @@ from ..design.population import population_value
 from ..errors import InputError, MissingDependencyError
 from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
-from ..measures import comparison, health, prior_size, voi
-from ..measures.estimate import Estimate
-from ..measures.template import priors_template
+from ..measures import comparison, health, voi
+from ..measures.beyond_decisions import prior_size
+from ..measures.valuing.estimate import Estimate
+from ..measures.with_priors.template import priors_template
+from ..options.typed import names, numbers, pairs
 from ..parallel import process_pool
+from ..presentation.plots import style
 from ..problems import convergence
 from ..problems.medical import example_frame
 from ..psa.psa import draws_of
-from ..reporting import style
 from ..reporting.report import report as write_report
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
@@ -29,8 +31,7 @@ from ..studies.notation import parse_study
 from ..version import __version__
 from .analysis import Analysis
 from .groups import with_groups
-from .output import Format, Output, progress_bar, say
-from .parsing import names, numbers, pairs
+from .output import Output, OutputFormat, progress_bar, say
 from .research import Research, Stakes, Terms
 from .source import Source
 
@@ -307,6 +308,6 @@ def example(
     rng: Annotated[int, typer.Option(help="The seed.")] = 1,
 ) -> None:
     """Write the example PSA as CSV: the paper's medical problem, to be used with --wtp 75000."""
-    Output(None if output and output.suffix.lower() == ".xlsx" else Format.csv, output).write(
+    Output(None if output and output.suffix.lower() == ".xlsx" else OutputFormat.csv, output).write(
         example_frame(draws, rng), ""
     )

@@ -19,13 +19,13 @@ from .. import parallel
 from ..errors import InputError
 from ..io.write import csv_text, json_text, write_whole
 from ..phrasing import printable
-from ..reporting.sheets import book_of, result_bytes
+from ..presentation.sheets import book_of, result_bytes
 from ..results import Tabular, text_of, wording_of
 
 _QUICK = 1.0  # seconds for which a run needs no progress bar
 
 
-class Format(StrEnum):
+class OutputFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
@@ -54,9 +54,9 @@ def _print(content: str, *, is_data: bool) -> None:
 
 @dataclass(frozen=True)
 class Output:
-    format: Annotated[Format | None, typer.Option(help="By default a table, or as the output file's ending says.")] = (
-        None
-    )
+    format: Annotated[
+        OutputFormat | None, typer.Option(help="By default a table, or as the output file's ending says.")
+    ] = None
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")
     ] = None

@@ -11,12 +11,12 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..options.typed import amount, names, numbers
 from ..phrasing import argument, quoted
 from ..quoting import split, unquoted
 from ..studies.base import Study
 from ..studies.custom import Custom
 from ..studies.notation import parse_study
-from .parsing import amount, names, numbers
 
 
 def _script(text: str) -> Path | None:

@@ -13,9 +13,9 @@ import typer
 from ..errors import InputError
 from ..io import coda
 from ..loading.files import COLUMN_OPTIONS, read_psa, read_psa_files
-from ..options import OUTCOME_ROLES, ROLES, Declaration, Kind, declared
+from ..options.reading import OUTCOME_ROLES, ROLES, Declaration, Kind, declared
+from ..options.typed import amount, names, numbers, pairs
 from ..psa.psa import PSA
-from .parsing import amount, names, numbers, pairs
 
 
 def _parts(typed: list[str], name: str) -> object:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..measures.estimate import Estimate, axis_of, size_text, workings_of
-from ..measures.simulated import Cell
+from ..measures.valuing.estimate import Estimate, axis_of, size_text, workings_of
+from ..measures.valuing.simulation import Cell
 from ..phrasing import chance, exact, money
 from ..studies.base import Plan
 from .ledger import cells_of, forgone

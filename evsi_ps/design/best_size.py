@@ -11,18 +11,18 @@ import pandas as pd
 from .. import checks, parallel
 from ..arrays import Seed
 from ..errors import UnknownOptionError
-from ..measures.estimate import workings_of
-from ..measures.simulated import Cell, Simulation, Studies
+from ..measures.valuing.estimate import workings_of
+from ..measures.valuing.simulation import Cell, Simulation, Studies
 from ..phrasing import nearest
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from ..studies.design import design_of
 from .choices import old_and_new
 from .sampling_benefit import ENBS, ENBS_OPTIONS, appraisal_of, terms_by_design, weigh
-from .search import MOST_SIZES, Search
+from .search import MOST_SIZES, SizeSearch
 
 
-def _search(simulation: Simulation, searches: Mapping[str, Search], progress: parallel.Progress | None) -> None:
+def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress: parallel.Progress | None) -> None:
     """Every design takes its next step at the same time, so that the fits can share the cores."""
 
     def value(cells: list[Cell]) -> None:
@@ -44,7 +44,7 @@ def _search(simulation: Simulation, searches: Mapping[str, Search], progress: pa
                 value([(name, peak)])
 
 
-def _with_near_optimal_sizes(found: ENBS, searches: Mapping[str, Search], axis: str) -> ENBS:
+def _with_near_optimal_sizes(found: ENBS, searches: Mapping[str, SizeSearch], axis: str) -> ENBS:
     """From the whole curve, since the sizes tried are too few to show where it falls away."""
     ends = []
     for _, row in found.best.iterrows():
@@ -115,7 +115,8 @@ def best_size(
     designs, axis, means = simulation.designs, simulation.axis, simulation.means
     by_design = terms_by_design(designs, axis, means, population=population, horizon=horizon, **terms)
     searches = {
-        name: Search(design_of(designs[name]), own, means, simulation.decision.wtp) for name, own in by_design.items()
+        name: SizeSearch(design_of(designs[name]), own, means, simulation.decision.wtp)
+        for name, own in by_design.items()
     }
     for name, search in searches.items():
         search.terms.check_against(search.design.plan(search.rounded(1)), f"{name}: " if name else "")

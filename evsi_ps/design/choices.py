@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..measures.estimate import Estimate, axis_of, workings_of
-from ..measures.means import Means
-from ..measures.simulated import Cell
+from ..measures.estimator.means import Means
+from ..measures.valuing.estimate import Estimate, axis_of, workings_of
+from ..measures.valuing.simulation import Cell
 from ..studies.base import Plan
 from .ledger import Ledger
 from .terms import Terms

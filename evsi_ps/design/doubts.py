@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from ..measures.diagnostics import Diagnostic
-from ..measures.estimate import axis_of, size_text
-from ..measures.simulated import Cell
+from ..measures.valuing.estimate import axis_of, size_text
+from ..measures.valuing.simulation import Cell
+from ..notes import Note
 from ..phrasing import argument, exact, option
 from ..studies.base import Plan
 from .ledger import cells_of
@@ -20,7 +20,7 @@ def label(row: pd.Series, best: pd.DataFrame) -> str:
     return ", ".join(parts)
 
 
-def of_edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Diagnostic]:
+def of_edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Note]:
     """`table` has the sizes that are over the budget too, since a best size against the budget is at no edge."""
     if (axis := axis_of(table)) is None:
         return
@@ -37,14 +37,14 @@ def of_edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Diagnostic]:
             labels = [label(row, best) for _, row in best[at_edge][:3].iterrows()]
             where = f" ({'; '.join(labels)}{' and more' if at_edge.sum() > 3 else ''})" if labels[0] else ""
             text = f"The best size is at the edge of the grid{where}: it is the {side} tried. Try {cure} sizes too."
-            yield Diagnostic(text, "edge", True)
+            yield Note(text, "edge", True)
 
 
-def _of_timing(terms: Terms, plans: Mapping[float | None, Plan]) -> Iterator[Diagnostic]:
+def _of_timing(terms: Terms, plans: Mapping[float | None, Plan]) -> Iterator[Note]:
     horizon = terms.population.horizon
     late = {size: years for size, plan in plans.items() if (years := terms.years_to_results(plan)) >= horizon}
     if terms.population.uptake == 0 or terms.population.delay >= horizon:
-        yield Diagnostic("Nobody benefits: the results arrive after the horizon, or have no uptake.", "nobody", True)
+        yield Note("Nobody benefits: the results arrive after the horizon, or have no uptake.", "nobody", True)
     elif late:
         size, years = min(late.items(), key=lambda item: item[1])
         where = f"From {size_text(terms.axis, size)}, the" if size else "The"
@@ -53,24 +53,22 @@ def _of_timing(terms: Terms, plans: Mapping[float | None, Plan]) -> Iterator[Dia
             f"{where} results take {years:.3g} years or more, which outlasts the {argument('horizon')} of "
             f"{exact(horizon)}, so nobody benefits. Use a smaller study, or {sooner}."
         )
-        yield Diagnostic(text, "nobody", len(late) == len(plans))
+        yield Note(text, "nobody", len(late) == len(plans))
     takes_time = any(plan.follow_up for plan in plans.values())
     if takes_time and not terms.time_unit and (terms.axis != "n" or not terms.population.delay):
         text = (
             "The time that the follow-up takes is not counted, so the study looks better than it is. Give the unit of "
             f"its times, as in {option('time_unit', 'months')}"
         )
-        yield Diagnostic(
-            text + (f", or include it in {argument('delay')}." if terms.axis == "n" else "."), "time", True
-        )
+        yield Note(text + (f", or include it in {argument('delay')}." if terms.axis == "n" else "."), "time", True)
     if (terms.recruitment_rate or 0) > terms.population.population and not terms.population.prevalent:
         text = (
             f"{argument('recruitment_rate')} is more than the {argument('population')} who face the decision each year."
         )
-        yield Diagnostic(text + " That needs participants from elsewhere.", "recruitment")
+        yield Note(text + " That needs participants from elsewhere.", "recruitment")
 
 
-def of_terms(table: pd.DataFrame, terms: Mapping[str, Terms], plans: Mapping[Cell, Plan]) -> Iterator[Diagnostic]:
+def of_terms(table: pd.DataFrame, terms: Mapping[str, Terms], plans: Mapping[Cell, Plan]) -> Iterator[Note]:
     cells = dict.fromkeys(cells_of(table))
     for name, own in terms.items():
         notes = list(
@@ -82,5 +80,5 @@ def of_terms(table: pd.DataFrame, terms: Mapping[str, Terms], plans: Mapping[Cel
                 "No costs were given, so this is the study's whole value and not what it would gain. Give "
                 f"{argument('setup_cost')} and {argument(running_cost)}."
             )
-            notes.append(Diagnostic(text, "free", True))
-        yield from (Diagnostic(f"{name}: {note}" if name else note, note.code, note.serious) for note in notes)
+            notes.append(Note(text, "free", True))
+        yield from (Note(f"{name}: {note}" if name else note, note.code, note.serious) for note in notes)

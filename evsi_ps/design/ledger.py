@@ -10,9 +10,9 @@ import pandas as pd
 from scipy.special import ndtr
 
 from ..arrays import Floats
-from ..measures.estimate import Estimate, axis_of, workings_of
-from ..measures.means import Means
-from ..measures.simulated import Cell
+from ..measures.estimator.means import Means
+from ..measures.valuing.estimate import Estimate, axis_of, workings_of
+from ..measures.valuing.simulation import Cell
 from ..studies.base import Plan
 from .terms import Terms, Z
 

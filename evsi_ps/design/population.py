@@ -7,7 +7,7 @@ from typing import overload
 
 from .. import checks
 from ..errors import InputError
-from ..measures.estimate import Estimate
+from ..measures.valuing.estimate import Estimate
 from ..phrasing import argument, exact
 
 

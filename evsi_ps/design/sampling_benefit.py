@@ -11,13 +11,13 @@ import pandas as pd
 
 from .. import checks
 from ..errors import InputError
-from ..measures.diagnostics import Diagnostic, warn_of
-from ..measures.estimate import HEALTH, Estimate, axis_of, workings_of
-from ..measures.means import Means
-from ..measures.simulated import Cell, by_design
+from ..measures.estimator.means import Means
+from ..measures.valuing.estimate import HEALTH, Estimate, axis_of, workings_of
+from ..measures.valuing.simulation import Cell, by_design
+from ..notes import Note, warn_of
 from ..phrasing import argument, exact, language
 from ..results import Tabular, table_text
-from ..studies.base import Axis, Plan
+from ..studies.base import Plan, SizeName
 from . import doubts
 from .appraisal import Appraisal
 from .choices import choices
@@ -65,7 +65,7 @@ class ENBS(Tabular):
 
     table: pd.DataFrame
     best: pd.DataFrame
-    diagnostics: tuple[Diagnostic, ...]
+    diagnostics: tuple[Note, ...]
     evsi: Estimate
     choices: pd.DataFrame | None
     _terms: dict[str, Terms]
@@ -77,7 +77,7 @@ class ENBS(Tabular):
         """The discounted number of people who benefit. Where that depends on the study, from the best one."""
         return appraisal_of(self).population.people
 
-    def _best_size(self, axis: Axis) -> float:
+    def _best_size(self, axis: SizeName) -> float:
         if axis not in self.best or ("wtp" in self.best and self.best["wtp"].nunique() > 1):
             kind = "a simulated study" if axis == "n" else "an ongoing trial"
             raise InputError(f"There is one best {axis} only for {kind} at one WTP. See .best for the rest.")
@@ -136,7 +136,7 @@ def appraisal_of(net: ENBS) -> Appraisal:
     return Appraisal(net.best, net.evsi, net.choices, net._terms, net._plans, net._tolerance)
 
 
-def terms_by_design(names: Iterable[str], axis: Axis, means: Means | None, **given: Any) -> dict[str, Terms]:
+def terms_by_design(names: Iterable[str], axis: SizeName, means: Means | None, **given: Any) -> dict[str, Terms]:
     """From the keywords of `enbs`, some of which may be dicts by design."""
     names = list(names)
     shared = {name: given.pop(name) for name in Population.__dataclass_fields__ if name != "delay" and name in given}

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..limits import MAX_SAMPLE_SIZE
-from ..measures.means import Means
+from ..measures.estimator.means import Means
 from ..phrasing import argument, exact
 from ..studies.design import Design
 from .ledger import forgone
@@ -27,7 +27,7 @@ _SHORTEST = 1e-3  # follow-up, in any unit
 
 
 @dataclass
-class Search:
+class SizeSearch:
     design: Design
     terms: Terms
     means: Means
@@ -141,6 +141,6 @@ class Search:
             return further
         return new(*self._neighbours_wanted(peak))[: max(room - 1, 0)] or (new(peak) if room >= 0 else [])
 
-    def with_meanwhile(self, strategy: str) -> Search:
+    def with_meanwhile(self, strategy: str) -> SizeSearch:
         """The same EVSIs under other terms."""
         return replace(self, terms=replace(self.terms, meanwhile=strategy))

@@ -10,8 +10,8 @@ import pandas as pd
 from .. import checks
 from ..errors import InputError
 from ..limits import MAX_RESULT_ROWS, MAX_SAMPLE_SIZE
-from ..measures.diagnostics import Diagnostic
-from ..measures.estimate import Estimate
+from ..measures.valuing.estimate import Estimate
+from ..notes import Note
 from ..phrasing import argument, listing
 from .ledger import Ledger, best_rows, cells_of
 from .population import Population
@@ -50,7 +50,7 @@ def estimate_from(table: pd.DataFrame) -> Estimate:
         measure="evsi",
         method=None,
         draws=0,
-        diagnostics=tuple(Diagnostic(text, "assumed") for text in assumed),
+        diagnostics=tuple(Note(text, "assumed") for text in assumed),
         studies=studies,
         participants=dict(zip(cells, heads, strict=True)),
         assumptions=dict.fromkeys(studies, assumed),

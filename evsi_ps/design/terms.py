@@ -12,9 +12,9 @@ import numpy as np
 
 from .. import checks
 from ..errors import InputError
-from ..measures.means import Means
+from ..measures.estimator.means import Means
 from ..phrasing import argument, counted, exact, listing, money, quoted
-from ..studies.base import Axis, Plan
+from ..studies.base import Plan, SizeName
 from .population import Population
 
 Cost: TypeAlias = float | Sequence[float]
@@ -52,7 +52,7 @@ class Terms:
     """See `enbs`, whose keywords these are."""
 
     population: Population  # with the delay that does not depend on the size
-    axis: Axis
+    axis: SizeName
     costs: dict[str, tuple[float, float]]  # each one's mean and standard deviation
     recruitment_rate: float | None = None
     time_unit: str | None = None
@@ -61,7 +61,7 @@ class Terms:
     budget: float = math.inf
 
     @classmethod
-    def checked(cls, population: Population, axis: Axis, means: Means | None, **given: Any) -> Terms:
+    def checked(cls, population: Population, axis: SizeName, means: Means | None, **given: Any) -> Terms:
         rate, unit, arms, meanwhile, budget = (
             given.get(name) for name in ("recruitment_rate", "time_unit", "arms", "meanwhile", "budget")
         )

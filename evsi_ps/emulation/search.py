@@ -38,7 +38,7 @@ def _favour(term: Term) -> float:
     return FAVOUR_PER_DEGREE ** sum(max(factor.shape, 0) + 1 for factor in term)
 
 
-class _Search:
+class _ForwardSelection:
     def __init__(self, runs: Runs, response: Floats) -> None:
         self._runs, self._fit = runs, LeastSquares(response, max(2, min(_MOST_TERMS, len(runs) // _RUNS_PER_TERM)))
         self._terms: list[Term] = []
@@ -159,4 +159,4 @@ class _Search:
 
 def sum_of_terms(runs: Runs, response: Floats) -> SumOfTerms:
     """The response is in units of about its standard deviation, or is what another fit has left of such a one."""
-    return _Search(runs, response).run()
+    return _ForwardSelection(runs, response).run()

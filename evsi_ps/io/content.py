@@ -29,11 +29,11 @@ _MARKS = (  # UTF-32 first, since its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-Kind = Literal["workbook", "parquet", "r", "stata", "text"]
+FileKind = Literal["workbook", "parquet", "r", "stata", "text"]
 Unpacker = Callable[[IO[bytes]], Any]
 
 _UNPACKERS: dict[bytes, Unpacker] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY&SY": bz2.open, rb"\xfd7zXZ": lzma.open}
-_SIGNATURES: dict[Kind, bytes] = {
+_SIGNATURES: dict[FileKind, bytes] = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "parquet": rb"PAR1",
     # save() and saveRDS(): binary, or as text with the version of the format and two of R.
@@ -123,7 +123,7 @@ class Content:
             return stream.read()
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> FileKind:
         return next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, self.start)), "text")
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .. import checks
 from ..errors import InputError
-from ..options import Options
+from ..options.reading import Options
 from ..phrasing import argument, quoted
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

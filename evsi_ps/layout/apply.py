@@ -8,10 +8,10 @@ import pandas as pd
 
 from .. import checks
 from ..arrays import Floats
+from ..columns.column import Column
 from ..errors import InputError
-from ..options import Model
+from ..options.reading import NetBenefitFunction
 from ..phrasing import argument, counted, listing, option, quoted
-from .columns import Column
 from .layout import Layout
 
 _LARGEST = 1e50  # fourth powers of net benefit must not overflow
@@ -46,7 +46,7 @@ def parameter_frame(parameters: Sequence[Column], size: int) -> pd.DataFrame:
     return pd.DataFrame({column.name: cells(column) for column in parameters}, index=range(size))
 
 
-def _run_model(model: Model, parameters: Sequence[Column]) -> tuple[Floats, list[str]]:
+def _run_model(model: NetBenefitFunction, parameters: Sequence[Column]) -> tuple[Floats, list[str]]:
     if not parameters:
         raise InputError(f"The {argument('net_benefit')} function needs parameters, but there are no numeric columns.")
     for column in parameters:

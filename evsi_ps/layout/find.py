@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import MIN_DRAWS
-from ..options import Options
+from ..options.reading import Options
 from ..phrasing import counted
 from .audit import audited
 from .layout import Layout

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..options import Role
-from .columns import Column, Origin
+from ..columns.column import Column, Origin
+from ..options.reading import Role
 from .words import LETTERS, QUALIFIERS, ROLE_PHRASES, Token, strategy_key, tokens, words
 
 # Any other qualifier may instead be part of a strategy's name, as in "Total knee replacement".

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..arrays import Floats
-from ..options import OUTCOME_ROLES, Model, Role
+from ..columns.column import Column
+from ..options.reading import OUTCOME_ROLES, NetBenefitFunction, Role
 from ..phrasing import first_position, printable
-from .columns import Column
-from .lookup import Advice
+from .advice import Advice
 
 Purpose = Role | Literal["id", "left out"]
 
@@ -43,7 +43,7 @@ class Layout:
     comparator: Comparator | None = None
     effects_are_harms: bool = False
     cohort_sizes: dict[str, Floats] | None = None  # by strategy, if the outcomes are totals
-    model: Model | None = None  # the user's function for net benefit, in place of columns
+    model: NetBenefitFunction | None = None  # the user's function for net benefit, in place of columns
     rows_left_out: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from .columns import Column
-from .lookup import Advice
+from ..columns.column import Column
+from .advice import Advice
 
 
 @dataclass

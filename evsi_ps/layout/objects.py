@@ -14,7 +14,7 @@ from ..io.cells import check_size
 from ..io.rdata import RArray, RList, RValue
 from ..io.table import Table
 from ..limits import MIN_DRAWS
-from ..options import Role
+from ..options.reading import Role
 from ..phrasing import quoted
 from .rows.tables import Input
 from .words import ROLE_PHRASES, role_in_label, word_list
@@ -66,7 +66,7 @@ def _frame_of_list(value: RList) -> pd.DataFrame | None:
     return pd.DataFrame(columns) if len(columns) > 1 and longest >= MIN_DRAWS and len(columns) < longest else None
 
 
-class Objects:
+class RObjects:
     """The contents of one file of R data."""
 
     def __init__(self, workspace: RList, source: str, label: str) -> None:

@@ -20,9 +20,9 @@ from ..io.rdata import read_r_data
 from ..io.table import Table
 from ..io.workbook import Workbook
 from ..limits import MIN_DRAWS
-from ..options import ROLES, Options, Role
+from ..options.reading import ROLES, Options, Role
 from ..phrasing import argument, first_position, folded, listing, nearest, quoted
-from .objects import Found, Objects
+from .objects import Found, RObjects
 from .rows.tables import Input
 
 FilePath: TypeAlias = str | PathLike[str]
@@ -33,7 +33,7 @@ _APPLIES_TO = {"sheet": "workbooks", "object": "R data"}
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class OpenFile:
     """A file, and what there is to choose from in it. Most files have one choice."""
 
     name: str
@@ -65,12 +65,12 @@ def _part_named(wanted: object, known: Sequence[str], option: PartOption, file: 
     return found[0]
 
 
-def _sheets(content: Content, role: Role | None, wanted: Sequence[object], form: Format) -> list[Source]:
+def _sheets(content: Content, role: Role | None, wanted: Sequence[object], form: Format) -> list[OpenFile]:
     book = Workbook(content)
     names = [_part_named(sheet, book.sheets, "sheet", content.name) for sheet in wanted if sheet is not None]
     if names or len(book.sheets) == 1:
         tables = [book.read(name, form) for name in names or book.sheets]
-        return [Source(content.name, role, [Found(table.label, [Input(table)])], "sheet") for table in tables]
+        return [OpenFile(content.name, role, [Found(table.label, [Input(table)])], "sheet") for table in tables]
     choices, unreadable = [], {}
     for name in book.sheets:
         try:
@@ -82,11 +82,11 @@ def _sheets(content: Content, role: Role | None, wanted: Sequence[object], form:
         raise next(iter(unreadable.values()), None) or InputError(
             f"{content.name} has no sheet with {MIN_DRAWS} draws or more: {listing(book.sheets)}. Run the PSA first."
         )
-    return [Source(content.name, role, choices, "sheet", unreadable)]
+    return [OpenFile(content.name, role, choices, "sheet", unreadable)]
 
 
-def _objects(content: Content, role: Role | None, wanted: Sequence[object]) -> list[Source]:
-    objects = Objects(read_r_data(content), content.name, content.label)
+def _objects(content: Content, role: Role | None, wanted: Sequence[object]) -> list[OpenFile]:
+    objects = RObjects(read_r_data(content), content.name, content.label)
     sources = []
     for name in wanted:
         choices = objects.candidates() if name is None else objects.named(str(name))
@@ -98,12 +98,12 @@ def _objects(content: Content, role: Role | None, wanted: Sequence[object]) -> l
                 f"{where} has no data frame, matrix or list with {MIN_DRAWS} or more draws. The file holds "
                 f"{listing(objects.names())}. In R, save the PSA's draws."
             )
-        sources.append(Source(content.name, role, choices, "object"))
+        sources.append(OpenFile(content.name, role, choices, "object"))
     return sources
 
 
-def _one_table(table: Table, role: Role | None) -> Source:
-    return Source(table.source, role, [Found(table.label, [Input(table)])])
+def _one_table(table: Table, role: Role | None) -> OpenFile:
+    return OpenFile(table.source, role, [Found(table.label, [Input(table)])])
 
 
 def _parts_wanted(content: Content, among: Sequence[Content], role: Role | None, options: Options) -> list[object]:
@@ -115,7 +115,7 @@ def _parts_wanted(content: Content, among: Sequence[Content], role: Role | None,
     return [parts[own]] if len(parts) == len(alike) else parts
 
 
-def _sources_of(content: Content, among: Sequence[Content], role: Role | None, options: Options) -> list[Source]:
+def _sources_of(content: Content, among: Sequence[Content], role: Role | None, options: Options) -> list[OpenFile]:
     if content.kind == "workbook":
         return _sheets(content, role, _parts_wanted(content, among, role, options), Format.of(options))
     if content.kind == "r":
@@ -135,7 +135,7 @@ def _coda_tables(runs: Sequence[coda.Run]) -> list[Table]:
     return tables
 
 
-def _check_part_options(sources: Sequence[Source], options: Options) -> None:
+def _check_part_options(sources: Sequence[OpenFile], options: Options) -> None:
     for option, kind in _APPLIES_TO.items():
         wanted = getattr(options, option)
         if wanted is not None and not any(source.option == option for source in sources):
@@ -150,7 +150,7 @@ def _check_part_options(sources: Sequence[Source], options: Options) -> None:
 
 def open_files(
     paths: Mapping[Role | None, Sequence[FilePath]], options: Options
-) -> tuple[list[Source], list[SourceFile]]:
+) -> tuple[list[OpenFile], list[SourceFile]]:
     """The sources, and a record of every file read, including CODA files that were found beside those named."""
     sources, records = [], []
     for role, own in paths.items():

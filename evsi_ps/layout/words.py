@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..options import Role
+from ..options.reading import Role
 
 _ROLE_WORDS: dict[tuple[Role, str], str] = {
     ("costs", "cost"): "cost|costs|kosten|coût|coûts|cout|couts|coste|costes|costo|costos|costi|custo|custos",

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..errors import InputError
 from ..layout.objects import WORKSPACE, Found
 from ..layout.roles.unmarked import NoOutcomesError
-from ..layout.sources import Source
+from ..layout.sources import OpenFile
 from ..phrasing import language, options
 
 
@@ -16,7 +16,7 @@ def _one_or_all(items: list[str]) -> str | list[str]:
     return items[0] if len(items) == 1 else items
 
 
-def _parts(sources: Sequence[Source], picks: Sequence[Found]) -> dict[str, object]:
+def _parts(sources: Sequence[OpenFile], picks: Sequence[Found]) -> dict[str, object]:
     """The `sheet` and `object` options that make these choices."""
     named: dict[str, dict[str | None, list[str]]] = defaultdict(lambda: defaultdict(list))
     for source, pick in zip(sources, picks, strict=True):
@@ -28,11 +28,11 @@ def _parts(sources: Sequence[Source], picks: Sequence[Found]) -> dict[str, objec
     }
 
 
-def naming_parts(sources: Sequence[Source], picks: Sequence[Found]) -> str:
+def naming_parts(sources: Sequence[OpenFile], picks: Sequence[Found]) -> str:
     return options(**_parts(sources, picks))
 
 
-def with_role_files(error: NoOutcomesError, sources: Sequence[Source], picks: Sequence[Found]) -> InputError:
+def with_role_files(error: NoOutcomesError, sources: Sequence[OpenFile], picks: Sequence[Found]) -> InputError:
     """The error, or if the sources seem to be one for each role, another with the call that reads them so."""
     roles = [error.file_roles.get(pick.inputs[0].table.source) for pick in picks]
     if not all(roles):

@@ -18,9 +18,9 @@ from ..layout.objects import WORKSPACE, Found
 from ..layout.roles.unmarked import NoOutcomesError
 from ..layout.rows.summaries import MOST_SUMMARY_ROWS
 from ..layout.rows.tables import Input
-from ..layout.sources import Source
+from ..layout.sources import OpenFile
 from ..layout.words import role_in_label, words
-from ..options import Options
+from ..options.reading import Options
 from ..phrasing import listing, quoted
 from .advice import naming_parts, with_role_files
 
@@ -33,7 +33,7 @@ _NAMES_A_PSA = re.compile(r"\b(psa|pa|sims?|simulations?|monte|mc|probabilistic|
 class Attempt:
     """One choice from each source, and what came of reading them."""
 
-    sources: Sequence[Source]
+    sources: Sequence[OpenFile]
     picks: Sequence[Found]
     outcome: Layout | InputError
     draws: Numbers | None = None
@@ -83,7 +83,7 @@ def _rows(given: Input) -> int:
     return int(np.isfinite(content.values).sum(axis=1).max()) if isinstance(content, Cells) else len(content)
 
 
-def _inputs(sources: Sequence[Source], picks: Sequence[Found]) -> list[Input]:
+def _inputs(sources: Sequence[OpenFile], picks: Sequence[Found]) -> list[Input]:
     """A role's file gives only that role, even if its object is a whole PSA."""
     inputs = []
     for source, pick in zip(sources, picks, strict=True):
@@ -95,7 +95,7 @@ def _inputs(sources: Sequence[Source], picks: Sequence[Found]) -> list[Input]:
     return inputs
 
 
-def _attempt(sources: Sequence[Source], picks: Sequence[Found], options: Options) -> Attempt:
+def _attempt(sources: Sequence[OpenFile], picks: Sequence[Found], options: Options) -> Attempt:
     try:
         layout = find_layout(_inputs(sources, picks), options)
         return Attempt(sources, picks, layout, apply(layout, options.strategies))
@@ -103,7 +103,7 @@ def _attempt(sources: Sequence[Source], picks: Sequence[Found], options: Options
         return Attempt(sources, picks, error)
 
 
-def _combinations(sources: Sequence[Source]) -> list[tuple[Found, ...]]:
+def _combinations(sources: Sequence[OpenFile]) -> list[tuple[Found, ...]]:
     choices = [source.choices for source in sources]
     if math.prod(map(len, choices)) > _MOST_TRIES and sum(len(own) > 1 for own in choices) > 1:
         choices = [[pick for pick in s.choices if role_in_label(pick.name) == s.role] or s.choices for s in sources]
@@ -122,7 +122,7 @@ def _distinct(attempts: Sequence[Attempt]) -> list[Attempt]:
     return kept
 
 
-def _open_source(sources: Sequence[Source]) -> Source:
+def _open_source(sources: Sequence[OpenFile]) -> OpenFile:
     return next(source for source in sources if source.is_open)
 
 
@@ -217,7 +217,7 @@ def _with_a_hint_of_parameters(
     )
 
 
-def _only_choice(sources: Sequence[Source], options: Options) -> tuple[Layout, Sequence[Found]]:
+def _only_choice(sources: Sequence[OpenFile], options: Options) -> tuple[Layout, Sequence[Found]]:
     picks = [source.choices[0] for source in sources]
     try:
         return find_layout(_inputs(sources, picks), options), picks
@@ -225,7 +225,7 @@ def _only_choice(sources: Sequence[Source], options: Options) -> tuple[Layout, S
         raise with_role_files(error, sources, picks) from None
 
 
-def choose(sources: Sequence[Source], options: Options) -> tuple[Layout, Sequence[Found]]:
+def choose(sources: Sequence[OpenFile], options: Options) -> tuple[Layout, Sequence[Found]]:
     """The layout of the one PSA that the sources hold, and the choice from each that gave it."""
     combinations = _combinations(sources)
     if not any(source.is_open for source in sources) or not combinations:

@@ -9,7 +9,7 @@ from ..io.cells import Cells
 from ..layout.layout import Layout
 from ..layout.objects import Found
 from ..layout.sources import FilePath, open_files
-from ..options import Columns, Options, Role, shows_options
+from ..options.reading import Columns, Options, Role, shows_options
 from ..phrasing import argument, listing, option, renaming
 from ..psa.psa import PSA, psa_from
 from .choosing import choose

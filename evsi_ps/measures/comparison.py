@@ -9,14 +9,15 @@ import pandas as pd
 
 from .. import checks
 from ..errors import EvsiWarning, InputError
-from ..options import Columns
+from ..notes import Note
+from ..options.reading import Columns
 from ..phrasing import argument
 from ..psa.psa import PSA, as_psa
 from ..smoothing.methods import MethodLike, available
-from .cross_checks import CrossCheck
-from .diagnostics import Diagnostic
-from .estimate import Estimate
-from .voi import Wtp, evppi, evsi
+from .cross_checks.checked import CrossCheck
+from .valuing.estimate import Estimate
+from .valuing.simulation import Wtp
+from .voi import evppi, evsi
 
 _SAME_FOR_EVERY_METHOD: tuple[str, ...] = (
     "reading",
@@ -88,17 +89,17 @@ def compare(
             results.append(evsi(psa, **own) if parameters is None else evppi(psa, parameters, **own))
 
     first = results[0]
-    notes = [Diagnostic(reason, "unavailable") for reason in reasons]
+    notes = [Note(reason, "unavailable") for reason in reasons]
     notes += [note for note in first.diagnostics if note.code in _SAME_FOR_EVERY_METHOD]
     for result in results:
         doubts = [note for note in result.diagnostics if note.code in _OF_ONE_METHOD]
-        notes += [Diagnostic(f"{result.method}: {note}", note.code) for note in doubts]
+        notes += [Note(f"{result.method}: {note}", note.code) for note in doubts]
     slack = 0.01 * first.table[first.measure].max()
     lower, upper = first.table["lower"] - slack, first.table["upper"] + slack
     apart = [str(result.method) for result in results if not result.table[first.measure].between(lower, upper).all()]
     if apart:
-        notes.append(Diagnostic(f"Outside the interval of {first.method}: {', '.join(apart)}.", "disagreement"))
+        notes.append(Note(f"Outside the interval of {first.method}: {', '.join(apart)}.", "disagreement"))
     else:
-        notes.append(Diagnostic(f"Every method lies within the interval of {first.method}.", "ok"))
+        notes.append(Note(f"Every method lies within the interval of {first.method}.", "ok"))
     table = pd.concat([result.table.assign(method=result.method) for result in results], ignore_index=True)
     return replace(first, table=table[["method", *first.table]], method=None, diagnostics=tuple(notes))

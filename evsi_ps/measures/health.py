@@ -6,9 +6,9 @@ import pandas as pd
 
 from .. import checks
 from ..errors import InputError
+from ..notes import Note
 from ..phrasing import argument
-from .diagnostics import Diagnostic
-from .estimate import HEALTH, Estimate, with_workings
+from .valuing.estimate import HEALTH, Estimate, with_workings
 
 # Their sentences quote amounts of money, which would no longer match the table.
 _IN_MONEY = "Amounts in these notes are in money."
@@ -50,6 +50,6 @@ def net_health_benefit(result: Estimate, *, wtp: float | None = None) -> Estimat
         raise InputError("At a willingness to pay of 0, money has no equivalent in health. Use another.")
     notes = result.diagnostics
     if any(note.code not in ("ok", "precision") for note in notes):
-        notes = (*notes, Diagnostic(_IN_MONEY, "units"))
+        notes = (*notes, Note(_IN_MONEY, "units"))
     ceilings = None if result.ceilings is None else in_health(result.ceilings)
     return with_workings(replace(result, table=table, ceilings=ceilings, currency=HEALTH, diagnostics=notes), fit=None)

@@ -1,39 +1,24 @@
 """EVPI, EVPPI and EVSI."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
-from functools import partial
-from typing import TypeAlias
 
 import pandas as pd
 
-from .. import checks, parallel
+from .. import parallel
 from ..arrays import Seed
 from ..errors import InputError
-from ..layout.columns import Column
-from ..options import Columns
+from ..options.reading import Columns
 from ..phrasing import argument, option
-from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
-from ..smoothing.methods import DEFAULT, Method, MethodLike, resolve
-from .cross_checks import CheckedSimulation, CrossCheck, cross_check_of
-from .decision import AnyDecision, decision_of
-from .diagnostics import of_parameters
-from .estimate import Estimate, check_rows
-from .result import Valued, as_summaries, build, check_width, value_of
-from .simulated import Simulation, Sizes, Studies
-
-Wtp: TypeAlias = float | Iterable[float] | None
-
-
-def _value_of_columns(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> Valued:
-    rows = decision.rows({column.name: column.values for column in columns})
-    return value_of(decision, method, as_summaries([replace(column, values=rows[column.name]) for column in columns]))
-
-
-def _task(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
-    return partial(_value_of_columns, decision.about(column.name for column in columns), method, columns)
+from ..smoothing.methods import DEFAULT, MethodLike, resolve
+from .cross_checks.checked import CheckedSimulation, CrossCheck, cross_check_of
+from .valuing.columns import check_width, parameter_groups, valuing_task
+from .valuing.decisions import decision_of
+from .valuing.diagnostics import of_parameters
+from .valuing.estimate import Estimate, check_rows
+from .valuing.result import Valued, build
+from .valuing.simulation import Simulation, Sizes, Studies, Wtp
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
@@ -61,25 +46,6 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
     grid = draws.wtp_grid(wtp)
     decision = decision_of(draws, grid)
     return build("evpi", draws, decision, grid, [Valued(decision.perfect)], None, {})
-
-
-def parameter_groups(
-    draws: Draws, parameters: Columns | Mapping[str, Columns] | None
-) -> list[tuple[str, list[Column]]]:
-    def checked(group: Columns) -> list[Column]:
-        return check_width(draws.inputs(group, "parameters"), "parameters")
-
-    if parameters is None:
-        columns = draws.inputs([column.name for column in draws.parameters], "parameters")
-        return [(column.name, [column]) for column in columns]
-    if isinstance(parameters, Mapping):
-        if not parameters:
-            raise InputError(f"{argument('parameters')} is empty. Name at least one group.")
-        return [(str(name), checked(group)) for name, group in parameters.items()]
-    items = checks.as_list(parameters)
-    nested = any(isinstance(item, list | tuple) for item in items)
-    groups = [checked(group) for group in (items if nested else [items])]
-    return [(", ".join(column.name for column in group), group) for group in groups]
 
 
 def evppi(
@@ -125,7 +91,7 @@ def evppi(
     grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), parameter_groups(draws, parameters)
     check_rows(len(groups), grid)
     decision = decision_of(draws, grid)
-    tasks = [_task(decision, chosen, columns) for _, columns in groups]
+    tasks = [valuing_task(decision, chosen, columns) for _, columns in groups]
     are_large = parallel.worth_threads(len(draws) * max(len(columns) for _, columns in groups))
     threads = chosen.threads and (are_large or draws.declared is not None)
     valued = parallel.run(tasks, executor, threads=threads, progress=progress)
@@ -222,7 +188,7 @@ def evsi(
         )
     columns = check_width(draws.inputs(summaries, "summaries"), "summaries")
     decision = decision_of(draws, grid)
-    valued = parallel.run([_task(decision, chosen, columns)], executor, progress=progress)
+    valued = parallel.run([valuing_task(decision, chosen, columns)], executor, progress=progress)
     doubts = of_parameters(draws.doubts_about([column.name for column in columns], are_summaries=True))
     return build(
         "evsi",

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
+from ..columns.precision import last_digit, rounding_unit
 from ..errors import InputError
-from ..layout.precision import last_digit, rounding_unit
 from ..phrasing import argument, listing, number, quoted
 from .distributions import Marginal, Prior
 from .more_draws import MoreDraws

@@ -11,12 +11,12 @@ from typing import Any
 import pandas as pd
 
 from ..checks import as_list
+from ..columns.column import Column
+from ..columns.lookup import find
 from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.content import Content
 from ..io.provenance import SourceFile
-from ..layout.columns import Column
-from ..layout.lookup import find
 from ..phrasing import argument, listing, printable, quoted
 from .agreement import check_agreement
 from .distributions import Prior, from_scipy
@@ -51,7 +51,7 @@ class Declared:
 
 
 @dataclass(frozen=True)
-class Declaration:
+class DeclaredWithAccount:
     """With what the PSA's account should say."""
 
     declared: Declared
@@ -126,7 +126,7 @@ def _lines(declared: Declared, settled: Settled, parameters: Sequence[Column]) -
     return lines
 
 
-def declare(priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence) -> Declaration:
+def declare(priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence) -> DeclaredWithAccount:
     subject = argument("more_draws" if priors is None else "priors")
     if not parameters:
         raise InputError(f"{subject} cannot be used, since this PSA has no parameters. Load their draws too.")
@@ -146,4 +146,4 @@ def declare(priors: Any, more_draws: Any, parameters: Sequence[Column], dependen
     draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
     doubts = check_agreement(declared.priors, more, draws, dependence.worth(draws))
     lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]
-    return Declaration(declared, [(label, printable(text)) for label, text in lines], files + more_files)
+    return DeclaredWithAccount(declared, [(label, printable(text)) for label, text in lines], files + more_files)

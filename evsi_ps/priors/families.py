@@ -38,7 +38,7 @@ def family_named(text: str) -> str | None:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Parameterisation:
     family: str
     own: tuple[float, ...]  # in the order of `OWN`
     convention: str = ""
@@ -71,7 +71,7 @@ class Reading:
         return makers[self.family]()
 
 
-Options: TypeAlias = Iterator[tuple[tuple[Any, ...], str]]  # own parameters, and the convention that gives them
+Candidates: TypeAlias = Iterator[tuple[tuple[Any, ...], str]]  # own parameters, and the convention that gives them
 
 
 def _first(row: Values, *keys: str) -> Any:
@@ -131,7 +131,7 @@ def _with_interval(family: str, lower: Any, upper: Any) -> tuple[Any, ...]:
     return tuple(np.exp(_solved(gap, tuple(np.log(_by_moments(family, *_ends(lower, upper)))))))
 
 
-def _from_own_parameters(family: str, row: Values) -> Options:
+def _from_own_parameters(family: str, row: Values) -> Candidates:
     first, second, third = (_first(row, key) for key in ("first", "second", "third"))
     named = tuple(_first(row, key) for key in OWN[family])
     if np.isfinite(named).all():
@@ -154,7 +154,7 @@ def _from_own_parameters(family: str, row: Values) -> Options:
         yield _by_moments(family, first, second), "mean and SD"
 
 
-def _from_a_standard_error(family: str, row: Values) -> Options:
+def _from_a_standard_error(family: str, row: Values) -> Candidates:
     mean, se = _first(row, "mean"), _first(row, "se") if "se" in row else np.sqrt(_first(row, "variance"))
     yield _by_moments(family, mean, se), "mean and SE"
     centre = _first(row, "median", "mean")
@@ -167,7 +167,7 @@ def _from_a_standard_error(family: str, row: Values) -> Options:
         yield (special.logit(centre), se), "median, with the SE of the logit"
 
 
-def _from_an_interval(family: str, row: Values) -> Options:
+def _from_an_interval(family: str, row: Values) -> Candidates:
     mean, lower, upper = _first(row, "mean"), _first(row, "lower"), _first(row, "upper")
     if family in ("beta", "gamma"):
         yield _by_moments(family, mean, _ends(lower, upper)[1]), "mean, with an SE from the interval's width"
@@ -191,11 +191,13 @@ def _from_an_interval(family: str, row: Values) -> Options:
         yield _by_moments(family, mean, _ends(lower, upper)[1]), "mean, with an SE from the interval's width"
 
 
-def readings(family: str, row: Values) -> list[Reading]:
+def parameterisations(family: str, row: Values) -> list[Parameterisation]:
     """From the family's own parameters if the row has them; or else its standard error; or else its interval."""
     for source in (_from_own_parameters, _from_a_standard_error, _from_an_interval):
         with np.errstate(all="ignore"):
-            found = [Reading(family, tuple(map(float, own)), convention) for own, convention in source(family, row)]
-        if proper := [reading for reading in found if reading.is_proper]:
+            found = [
+                Parameterisation(family, tuple(map(float, own)), convention) for own, convention in source(family, row)
+            ]
+        if proper := [candidate for candidate in found if candidate.is_proper]:
             return proper
     return []

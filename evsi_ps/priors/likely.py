@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
-from .families import OWN, readings
+from .families import OWN, parameterisations
 from .settling import log_likelihood
 
 _UNUSUAL = 3.0  # in log likelihood, what a family must gain on the usual one, since several often fit alike
@@ -34,7 +34,7 @@ def likely_family(values: Floats) -> str:
     rows["uniform"] = {"min": lowest, "max": highest}
     rows["triangular"] = {"min": lowest - margin, "mode": mode, "max": highest + margin}
     usual = _usual_family(values)
-    fitted = {family: readings(family, row) for family, row in rows.items()}
+    fitted = {family: parameterisations(family, row) for family, row in rows.items()}
     scores = {family: log_likelihood(found[0], values) for family, found in fitted.items() if found}
     scores[usual] = scores.get(usual, -np.inf) + _UNUSUAL
     return max(scores, key=scores.__getitem__)

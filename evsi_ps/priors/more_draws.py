@@ -13,16 +13,16 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..checks import as_list
+from ..columns.column import Column
+from ..columns.lookup import matching
 from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..io.table import Table
-from ..layout.columns import Column
 from ..layout.log import Log
-from ..layout.lookup import matching
 from ..layout.rows.tables import Input, draw_columns
 from ..layout.sources import open_files
-from ..options import Options
+from ..options.reading import Options
 from ..phrasing import argument, folded, listing, quoted
 
 ASKED_OF_A_FUNCTION = 100_000

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..columns.column import Column
+from ..columns.lookup import matching
 from ..errors import InputError
-from ..layout.columns import Column
-from ..layout.lookup import matching
 from ..phrasing import listing, nearest, quoted
 from .distributions import Marginal, Prior, dirichlet
-from .families import OWN, Reading, family_named, readings
+from .families import OWN, Parameterisation, family_named, parameterisations
 from .sheet import Row
 
 _NOT_SAMPLED = ("", "fixed", "constant", "none", "deterministic", "na", "n/a", "-", "–", "derived", "calculated")
@@ -53,19 +53,19 @@ def _family(row: Row) -> str | None:
     return family if row.values else None
 
 
-def log_likelihood(reading: Reading, values: Floats) -> float:
+def log_likelihood(candidate: Parameterisation, values: Floats) -> float:
     with np.errstate(all="ignore"):
-        densities = reading.distribution().logpdf(values) + np.log(values.std() or 1)
+        densities = candidate.distribution().logpdf(values) + np.log(values.std() or 1)
     return float(np.nan_to_num(densities, nan=-np.inf).clip(_LEAST_LOG_DENSITY, -_LEAST_LOG_DENSITY).sum())
 
 
-def _differ(first: Reading, second: Reading) -> bool:
-    one, other = (np.array(Marginal(reading.distribution()).moments) for reading in (first, second))
+def _differ(first: Parameterisation, second: Parameterisation) -> bool:
+    one, other = (np.array(Marginal(candidate.distribution()).moments) for candidate in (first, second))
     return bool(np.abs(one - other).max() > _ALIKE * one[1])
 
 
 def _settle(row: Row, family: str, column: Column, settled: Settled) -> None:
-    if not (options := readings(family, row.values)):
+    if not (options := parameterisations(family, row.values)):
         given = ", ".join(f"{value:g}" for value in row.values.values())
         raise InputError(
             f"{row.place}: no {family} distribution for {quoted(row.name)} follows from the numbers there ({given}). "

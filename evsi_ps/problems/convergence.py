@@ -14,7 +14,7 @@ import pandas as pd
 
 from .. import checks, parallel
 from ..errors import EvsiWarning
-from ..measures.nested import nested_expectation
+from ..measures.beyond_decisions.nested import nested_expectation
 from ..measures.voi import evsi
 from ..psa.psa import PSA
 from ..results import Tabular, table_text

@@ -12,8 +12,6 @@ from ..limits import MAX_SIMULATED_ROWS
 from ..sampling.model import Model, Rng
 from . import medical
 
-Theta = dict[str, Floats]
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Problem(Model):
@@ -107,23 +105,23 @@ problem_2 = Problem(
 )
 
 
-def _trial(theta: Theta, rng: Rng) -> Floats:
+def _trial(theta: dict[str, Floats], rng: Rng) -> Floats:
     return medical.trial(theta, rng).T
 
 
-def _net_benefit(theta: Theta) -> Floats:
+def _net_benefit(theta: dict[str, Floats]) -> Floats:
     costs, qalys = medical.outcomes(theta)
     return (medical.WTP * qalys - costs).T
 
 
-def _trial_likelihood(theta: Theta, y: Floats) -> Floats:
+def _trial_likelihood(theta: dict[str, Floats], y: Floats) -> Floats:
     p = theta["p_side_effect_b"]
     normal = (y[:, 0] - np.log(theta["odds_ratio_b"])) ** 2 / medical.LOG_ODDS_RATIO_NOISE
     normal += (y[:, 1] - theta["price_b"]) ** 2 / medical.PRICE_NOISE
     return xlogy(y[:, 2], p) + xlog1py(medical.PATIENTS - y[:, 2], -p) - normal / 2  # type: ignore[no-any-return]
 
 
-def _near_posterior(y: Floats, rng: Rng) -> tuple[Theta, Floats]:
+def _near_posterior(y: Floats, rng: Rng) -> tuple[dict[str, Floats], Floats]:
     """Exact for the two normal summaries. The count is taken as normal on the logit scale, with wider tails."""
     priors = (medical.LOG_ODDS_RATIO, medical.PRICE, medical.SIDE_EFFECT_LOGIT)
     mean, variance = (np.array([[prior[part].flat[-1]] for prior in priors]) for part in (0, 1))

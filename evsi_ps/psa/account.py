@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from ..columns.column import Column
 from ..io.provenance import SourceFile
-from ..layout.columns import Column
 from ..layout.layout import Layout, Use
 
 

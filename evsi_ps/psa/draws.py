@@ -13,16 +13,15 @@ import numpy as np
 
 from .. import checks
 from ..arrays import Floats
+from ..columns.column import Column
+from ..columns.lookup import find, matching
 from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..layout.audit.linkage import unrelated_parameters
-from ..layout.columns import Column
-from ..layout.lookup import find, matching
 from ..limits import MAX_WTP_VALUES
 from ..phrasing import argument, counted, option
 from ..priors.declared import Declared
-from ..priors.emulated import Emulation, emulate
 from .account import Account
 
 T = TypeVar("T")
@@ -38,6 +37,7 @@ class Draws:
     currency: str | None
     account: Account
     declared: Declared | None = None  # priors, or more draws
+    emulation: Any = field(default=None, repr=False)  # what the estimator makes of those, once it has
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
@@ -75,13 +75,6 @@ class Draws:
     def dependence(self) -> Dependence:
         outcomes, increments = (values.reshape(-1, len(self)) for values in (self.outcomes, self.increments()))
         return Dependence.of(outcomes, increments, self.parameter_values)
-
-    @cached_property
-    def emulation(self) -> Emulation | None:
-        """It is made when first needed, and then serves every measure and threshold."""
-        if self.declared is None:
-            return None
-        return emulate(self.declared, self.parameter_values, self.increments(), self.dependence.copies)
 
     @cached_property
     def unrelated(self) -> dict[str, list[Column]]:

@@ -18,7 +18,7 @@ from ..layout.apply import apply, parameter_frame
 from ..layout.find import find_layout
 from ..layout.layout import Layout
 from ..layout.rows.tables import Input
-from ..options import Options, shows_options
+from ..options.reading import Options, shows_options
 from ..phrasing import counted
 from ..priors.declared import declare
 from ..results import Plottable, table_text

@@ -1,5 +1,1 @@
-"""Plots and the HTML report. Importing this gives every result its `plot` method; Matplotlib waits for first use."""
-
-from . import plots
-
-__all__ = ["plots"]
+"""The report, as a web page, for Word, or as a workbook."""

@@ -10,12 +10,12 @@ import pandas as pd
 import scipy
 
 from ..design.sampling_benefit import ENBS
-from ..measures.estimate import Estimate, axis_of, workings_of
+from ..measures.valuing.estimate import Estimate, axis_of, workings_of
 from ..phrasing import chance, counted, exact, number
+from ..presentation.plots import style
 from ..psa.psa import draws_of
 from ..results import Plottable, wording_of
 from ..version import __version__
-from . import style
 from .findings import Findings
 
 _SIZE_HEADINGS = {"n": "n", "follow_up": "Further follow-up"}
@@ -41,7 +41,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     caption: str
     columns: dict[str, list[str]]
 
@@ -56,7 +56,7 @@ class Points:
 class Section:
     title: str
     text: list[str]
-    items: list[Figure | Table | Points] = field(default_factory=list)
+    items: list[Figure | TextTable | Points] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _unit(found: Findings) -> str:
     return f" per person, in {found.psa.currency}" if found.psa.currency else " per person"
 
 
-def values_table(first: str, result: Estimate, found: Findings) -> Table:
+def values_table(first: str, result: Estimate, found: Findings) -> TextTable:
     table = result.table.sort_values("evppi", ascending=False, kind="stable")
     columns = {
         first: list(table["parameters"]),
@@ -96,10 +96,10 @@ def values_table(first: str, result: Estimate, found: Findings) -> Table:
     }
     if found.people:
         columns["For everyone"] = _column(table["evppi"] * found.people.people, found.money)
-    return Table(f"The EVPPI of each {first.lower()}{_unit(found)}.", columns)
+    return TextTable(f"The EVPPI of each {first.lower()}{_unit(found)}.", columns)
 
 
-def means_table(found: Findings) -> Table:
+def means_table(found: Findings) -> TextTable:
     psa, table = found.psa, found.strategies
     columns = {"Strategy": list(table["strategy"])}
     if draws_of(psa).has_costs:
@@ -110,7 +110,7 @@ def means_table(found: Findings) -> Table:
         columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
     columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
     of_what = ", from the runs alone" if draws_of(psa).declared else ""
-    return Table(f"Means{_unit(found)}{of_what}.", columns)
+    return TextTable(f"Means{_unit(found)}{of_what}.", columns)
 
 
 def _today(found: Findings) -> Section:
@@ -157,7 +157,7 @@ def _ledger(found: Findings, net: pd.DataFrame) -> dict[str, list[str]]:
     return columns
 
 
-def study_tables(found: Findings, study: Estimate) -> Iterator[Table]:
+def study_tables(found: Findings, study: Estimate) -> Iterator[TextTable]:
     table, axis = study.table, axis_of(study.table)
     columns = {_SIZE_HEADINGS[axis]: _column(table[axis], exact)} if axis else {}
     columns["EVSI per person"] = _column(table["evsi"], found.money)
@@ -165,7 +165,7 @@ def study_tables(found: Findings, study: Estimate) -> Iterator[Table]:
     for design in study.studies or [""]:
         rows = np.flatnonzero(table["study"] == design) if "study" in table else range(len(table))
         own = {name: [cells[row] for row in rows] for name, cells in columns.items()}
-        yield Table(f"{design or 'The study'}{', at each size tried' if axis else ''}.", own)
+        yield TextTable(f"{design or 'The study'}{', at each size tried' if axis else ''}.", own)
 
 
 def _study(found: Findings, study: Estimate) -> Section:
@@ -212,7 +212,9 @@ def _choices(found: Findings, net: ENBS, table: pd.DataFrame) -> Section:
     if axis := axis_of(net.table):
         columns[_SIZE_HEADINGS[axis]] = _column(table[axis], lambda size: "" if pd.isna(size) else exact(size))
     columns["Net benefit"] = _column(table["net_benefit"], found.money)
-    return Section("The four choices", [text], [Table("Each choice with research is at its own best size.", columns)])
+    return Section(
+        "The four choices", [text], [TextTable("Each choice with research is at its own best size.", columns)]
+    )
 
 
 def _assumptions(found: Findings) -> Section:

@@ -17,13 +17,13 @@ from ..design.population import Population
 from ..design.sampling_benefit import ENBS, appraisal_of, enbs
 from ..design.terms import Terms
 from ..errors import EvsiWarning, InputError
-from ..measures.decision import decision_of
-from ..measures.estimate import Estimate, axis_of, size_text
+from ..measures.valuing.decisions import decision_of
+from ..measures.valuing.estimate import Estimate, axis_of, size_text
 from ..measures.voi import evpi, evppi, evsi
 from ..phrasing import argument, chance, money
+from ..presentation.plots.decision_plots import default_grid
 from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
-from .decision_plots import default_grid
 
 _MORE_DIGITS = 5  # for an interval whose ends would look the same
 _MATTERS = 0.01  # of the EVPI

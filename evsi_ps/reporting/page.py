@@ -4,7 +4,7 @@ import base64
 from importlib.resources import files
 
 from ..phrasing import printable
-from . import style
+from ..presentation.plots import style
 from .document import Document, Figure
 
 _PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible

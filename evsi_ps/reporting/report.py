@@ -16,16 +16,16 @@ from ..errors import InputError, UnknownOptionError
 from ..io.write import check_target, write_whole
 from ..layout.sources import FilePath
 from ..loading.files import read_psa
-from ..measures.result import check_width
-from ..measures.simulated import Sizes, Studies
-from ..options import Columns
+from ..measures.valuing.columns import check_width
+from ..measures.valuing.simulation import Sizes, Studies
+from ..options.reading import Columns
 from ..phrasing import argument, exact, nearest
+from ..presentation.sheets import findings_bytes
 from ..psa.psa import PSA, as_psa, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike
 from .document import document_of
 from .findings import Findings
 from .page import html_bytes
-from .sheets import findings_bytes
 from .word import word_bytes
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..phrasing import printable
-from .document import Document, Figure, Points, Table
+from .document import Document, Figure, Points, TextTable
 
 _MARGIN_CM, _PAGE_CM = 2.2, (21.0, 29.7)  # A4
 _TABLE_POINTS = 9
@@ -82,7 +82,7 @@ class _Writer:
                 paragraph.paragraph_format.keep_with_next = has_a_header and number < min(len(rows) - 1, _TOGETHER)
         self.file.add_paragraph()
 
-    def table(self, table: Table) -> None:
+    def table(self, table: TextTable) -> None:
         self._caption("Table", table.caption).paragraph_format.keep_with_next = True
         longest = [max(map(len, [*name.split(), *cells])) for name, cells in table.columns.items()]
         rows = [list(table.columns), *zip(*table.columns.values(), strict=True)]
@@ -91,10 +91,10 @@ class _Writer:
     def facts(self, facts: Sequence[tuple[str, str]]) -> None:
         self._grid(facts, [1, 3], has_a_header=False)
 
-    def item(self, item: Figure | Table | Points) -> None:
+    def item(self, item: Figure | TextTable | Points) -> None:
         if isinstance(item, Figure):
             self.figure(item)
-        elif isinstance(item, Table):
+        elif isinstance(item, TextTable):
             self.table(item)
         else:
             if item.caption:

@@ -24,8 +24,8 @@ _MISSED_SHARE = 0.05  # of the residual variance; less lowers an estimate by abo
 _DRAWS_PER_RESPONSE = 10  # with fewer, their covariance is too rough to whiten by
 _SMALLEST_PART, _PART = 1_024, CHUNK // 4  # draws at a time, so that the columns and the responses stay in cache
 
-Columns = Callable[[slice], Floats]
-Terms = Callable[[Floats], Floats]  # from summaries to the fit's orthonormal columns
+ColumnsAt = Callable[[slice], Floats]
+TermsAt = Callable[[Floats], Floats]  # from summaries to the fit's orthonormal columns
 
 
 def _searched_draws(x: Floats, y: Floats, whiten: Whitening) -> Ints | slice:
@@ -43,7 +43,7 @@ def _searched_draws(x: Floats, y: Floats, whiten: Whitening) -> Ints | slice:
     return np.argsort(key)[step // 2 :: step]
 
 
-def _refitted(basis: Basis, source: Feature, x: Floats, y: Floats, whiten: Whitening) -> tuple[Terms, Floats]:
+def _refitted(basis: Basis, source: Feature, x: Floats, y: Floats, whiten: Whitening) -> tuple[TermsAt, Floats]:
     """Terms that were chosen on a sample, made orthonormal over all the draws; and their coefficients there."""
     terms = basis.combination(np.eye(len(basis.columns)))
 
@@ -88,7 +88,7 @@ class _ReducedRank:
 
 
 def _fitted_and_error(
-    x: Floats, means: Floats, columns: Columns, model: _ReducedRank, inflation: float
+    x: Floats, means: Floats, columns: ColumnsAt, model: _ReducedRank, inflation: float
 ) -> tuple[Floats, Floats]:
     fitted, error = np.empty(x.shape), np.empty(x.shape)
 

@@ -18,8 +18,8 @@ _NOTHING_NEW = 1e-11  # of a column's squared length, once the fit's columns are
 
 
 @lru_cache(maxsize=4096)
-def _critical(freedom: int, level: float) -> float:
-    return float(chdtri(freedom, level))
+def _critical(degrees_of_freedom: int, level: float) -> float:
+    return float(chdtri(degrees_of_freedom, level))
 
 
 def _mean_square(rows: Floats) -> Floats:

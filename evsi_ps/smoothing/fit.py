@@ -20,7 +20,7 @@ class Fit:
     # A stand-in for the fit's own noise: at each draw, a value with the covariance of the fitted value there.
     error: Floats | None = None
     # Degrees of freedom used, and those of a signal that could have gone undetected.
-    freedom: float = 0.0
+    degrees_of_freedom: float = 0.0
     undetected: float = 0.0
     # Whether the estimate is corrected for the noise and misfit above. The published methods are reported as they are.
     corrected: bool = False
@@ -29,7 +29,7 @@ class Fit:
 
     def value_undetected(self, noise: Floats) -> Floats:
         """From the value that the fit's own noise adds, since a small regret grows with the square of the shift."""
-        return noise * self.undetected / max(self.freedom, 1)
+        return noise * self.undetected / max(self.degrees_of_freedom, 1)
 
 
 class Smoother(Protocol):
@@ -89,7 +89,13 @@ class UserSmoother:
     def __call__(self, x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
         name = "What the smoother returns"
         found = self.function(x.T.copy(), y.T.copy())
-        freedom = checks.real(found["freedom"], "freedom", 0, x.shape[1]) if isinstance(found, dict) else None
+        degrees_of_freedom = (
+            checks.real(found["freedom"], "freedom", 0, x.shape[1]) if isinstance(found, dict) else None
+        )
         values = found["fitted"] if isinstance(found, dict) else found
         fitted = np.ascontiguousarray(checks.matrix(values, name, x.shape[1], len(x)).T)
-        return Fit(fitted) if freedom is None else linear_fit(x, fitted, freedom / x.shape[1], clusters)
+        return (
+            Fit(fitted)
+            if degrees_of_freedom is None
+            else linear_fit(x, fitted, degrees_of_freedom / x.shape[1], clusters)
+        )

@@ -33,8 +33,8 @@ def of_terms(summary_axes: int, parents: int, *, on_index: bool, has_begun: bool
     return np.asarray(levels)
 
 
-def rough_critical_value(freedom: Floats, level: Floats) -> Floats:
+def rough_critical_value(degrees_of_freedom: Floats, level: Floats) -> Floats:
     """Wilson and Hilferty's approximation to the chi-squared quantile, which is close enough for a shortlist."""
     z_squared = (-2 * np.log(level) - 3).clip(0)  # nearly the normal quantile's square, for levels from 0.1 to 1e-8
-    variance = 2 / (9 * freedom.clip(1))
-    return np.asarray(freedom * (1 - variance + np.sqrt(variance * z_squared)) ** 3)
+    variance = 2 / (9 * degrees_of_freedom.clip(1))
+    return np.asarray(degrees_of_freedom * (1 - variance + np.sqrt(variance * z_squared)) ** 3)

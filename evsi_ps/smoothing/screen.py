@@ -19,11 +19,11 @@ _TIE = 7  # decimals; rounding must not choose between equally good steps
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ScoreTests:
     """For one axis. The shapes are the `CURVES`, then the best step. The first parent is the constant."""
 
     statistic: Floats  # (shape, parent): about chi-squared if the term is not needed
-    freedom: Floats  # (shape, 1)
+    degrees_of_freedom: Floats  # (shape, 1)
     step_places: Ints  # for each parent, the last stratum below its best step
 
 
@@ -43,12 +43,12 @@ class Screen:
         totals = [axis.totals(weights, self._at_once) for weights in self._looped]
         return np.stack(totals, axis=1 if self._by_parent else 2)
 
-    def along(self, axis: Axis) -> Evidence:
+    def along(self, axis: Axis) -> ScoreTests:
         totals, variances = self._totals(axis), axis.totals(self._variance, self._squared_parents)
         of_steps = _of_steps(totals, variances)
         statistic = np.vstack([_of_curves(axis.shapes, totals, variances), of_steps.max(axis=0)])
         columns = np.append(ROWS_OF_CURVES @ axis.shapes.any(axis=1), 1)
-        return Evidence(statistic, columns[:, None] * self._responses, np.round(of_steps, _TIE).argmax(axis=0))
+        return ScoreTests(statistic, columns[:, None] * self._responses, np.round(of_steps, _TIE).argmax(axis=0))
 
 
 def _squared_length(by_response: Floats) -> Floats:

@@ -98,9 +98,12 @@ class Search:
         values = np.array([np.ones(self.basis.size), *(parent.values for parent in parents)])
         screen = Screen(self.basis.standard, self.basis.variance, values)
         evidence, level = [screen.along(axis) for axis in axes], self._levels(len(parents))
-        statistic, freedom = np.array([e.statistic for e in evidence]), np.array([e.freedom for e in evidence])
-        margin = statistic - levels.rough_critical_value(freedom, level)
-        hopeful = (margin > -HOPEFUL) & (freedom > 0)
+        statistic, degrees_of_freedom = (
+            np.array([e.statistic for e in evidence]),
+            np.array([e.degrees_of_freedom for e in evidence]),
+        )
+        margin = statistic - levels.rough_critical_value(degrees_of_freedom, level)
+        hopeful = (margin > -HOPEFUL) & (degrees_of_freedom > 0)
         best_first = np.argsort(-np.round(margin[hopeful], _TIE), kind="stable")
         offered: Counter[tuple[int, int]] = Counter()
         for at_axis, at_shape, at_parent in np.argwhere(hopeful)[best_first]:

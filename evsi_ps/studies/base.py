@@ -13,8 +13,8 @@ import pandas as pd
 
 from .. import checks
 from ..arrays import Floats, Ints, Seed
-from ..layout.columns import from_frame
-from ..layout.lookup import find
+from ..columns.column import from_frame
+from ..columns.lookup import find
 from ..limits import MAX_SAMPLE_SIZE
 from ..phrasing import exact
 from .noise import Noise
@@ -24,7 +24,7 @@ Summaries: TypeAlias = dict[str, Floats]
 Simulator: TypeAlias = Callable[[pd.DataFrame, int, np.random.Generator], Any]
 # From some data sets, one for each draw, and some draws, to the log likelihood of each in each, up to a constant.
 LogLikelihood: TypeAlias = Callable[[slice, Ints | slice], Floats]
-Axis: TypeAlias = Literal["n", "follow_up"]  # what a design's size is
+SizeName: TypeAlias = Literal["n", "follow_up"]  # what a design's size is
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Study(TakesValues, ABC, listed=False):
     (True, (50, 1))
     """
 
-    _axis: Axis = "n"
+    _axis: SizeName = "n"
 
     def __init__(self, dropout: float = 0.0, allocation: float | None = None) -> None:
         super().__init__()

@@ -20,7 +20,7 @@ MOST_HAZARD = 700.0  # beyond this cumulative hazard, survival is zero as a floa
 _NEARLY_LOG_NORMAL = 1e-4  # a generalised gamma's Q; nearer to zero, its own formula loses its digits
 
 
-class Curve(TakesValues, ABC, listed=False):
+class SurvivalCurve(TakesValues, ABC, listed=False):
     """A survival curve whose parameters are PSA columns or known numbers."""
 
     _title: str
@@ -84,7 +84,7 @@ class Curve(TakesValues, ABC, listed=False):
         return f"{type(self).__name__}({given})"
 
 
-class Exponential(Curve):
+class Exponential(SurvivalCurve):
     """A constant hazard: S(t) = exp(-rate t).
 
     Parameters
@@ -108,7 +108,7 @@ class Exponential(Curve):
         return values["rate"] * t
 
 
-class _ShapeAndScale(Curve, listed=False):
+class _ShapeAndScale(SurvivalCurve, listed=False):
     def __init__(
         self,
         shape: Value | None = None,
@@ -182,7 +182,7 @@ class LogLogistic(_ShapeAndScale):
         return np.log1p((t / values["scale"]) ** values["shape"])
 
 
-class Gompertz(Curve):
+class Gompertz(SurvivalCurve):
     """A hazard of rate exp(shape t). With a negative shape, some never have the event.
 
     Parameters
@@ -209,7 +209,7 @@ class Gompertz(Curve):
         return values["rate"] * t * special.exprel(values["shape"] * t)  # exprel(x) is (exp(x) - 1) / x
 
 
-class LogNormal(Curve):
+class LogNormal(SurvivalCurve):
     """The logarithm of the time is normal, with mean `meanlog` and standard deviation `sdlog`.
 
     Parameters
@@ -236,7 +236,7 @@ class LogNormal(Curve):
         return -special.log_ndtr((values["meanlog"] - np.log(t)) / values["sdlog"])
 
 
-class Gamma(Curve):
+class Gamma(SurvivalCurve):
     """The time is gamma, with mean shape / rate. For a gamma cost, see `GammaMean`.
 
     Parameters
@@ -268,7 +268,7 @@ class Gamma(Curve):
         return np.asarray(-np.log(special.gammaincc(values["shape"], values["rate"] * t)))
 
 
-class GeneralisedGamma(Curve):
+class GeneralisedGamma(SurvivalCurve):
     """Prentice's form, which is flexsurv's `gengamma`. `Q` = 0 is log-normal, and `Q` = 1 is Weibull.
 
     Parameters

@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..phrasing import argument, exact, quoted
 from .base import Simulator, Study, Summaries
-from .curves import Curve
+from .curves import SurvivalCurve
 from .noise import Noise
 from .values import Theta
 
@@ -41,7 +41,7 @@ class Custom(Study, listed=False):
 
     def __init__(self, simulate: Simulator, *, parameters: Iterable[str] = (), arms: float = 1) -> None:
         super().__init__()
-        if isinstance(simulate, Curve):
+        if isinstance(simulate, SurvivalCurve):
             raise InputError(f"{simulate!r} is a survival curve, not a design. Put it in TimeToEvent or OngoingTrial.")
         if not callable(simulate):
             raise InputError(

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..arrays import Floats
 from ..errors import InputError
-from .base import Axis, LogLikelihood, Plan, Study, Summaries
+from .base import LogLikelihood, Plan, SizeName, Study, Summaries
 from .noise import Noise
 from .values import TakesValues, Theta, check_range
 
@@ -17,7 +17,7 @@ from .values import TakesValues, Theta, check_range
 class Design:
     """`Study` documents each, under the same name with an underscore."""
 
-    axis: Axis
+    axis: SizeName
     step: int
     largest_size: float
     built_in: bool

@@ -83,7 +83,11 @@ class Noise:
     def poisson(self, mean: Floats) -> Floats:
         return poisson_quantile(self.uniform(), mean)
 
-    def sample_sd(self, freedom: int) -> Floats:
+    def sample_sd(self, degrees_of_freedom: int) -> Floats:
         """A sample standard deviation, as a multiple of the true one. With no degrees of freedom it is constant."""
         u = self.uniform()
-        return np.sqrt(2 * special.gammaincinv(freedom / 2, u) / freedom) if freedom > 0 else np.zeros_like(u)
+        return (
+            np.sqrt(2 * special.gammaincinv(degrees_of_freedom / 2, u) / degrees_of_freedom)
+            if degrees_of_freedom > 0
+            else np.zeros_like(u)
+        )

@@ -9,7 +9,7 @@ from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
 from ..phrasing import argument, exact, first_position, quoted
-from .curves import MOST_HAZARD, Curve
+from .curves import MOST_HAZARD, SurvivalCurve
 from .values import Theta, Value
 
 _ROUNDING = 1e-6  # by which a saved curve may seem to rise
@@ -17,7 +17,7 @@ _UNEXPLAINED = 1e-3  # the share of the columns' variation that their principal 
 _MOST_COMPONENTS = 8
 
 
-class SurvivalAt(Curve):
+class SurvivalAt(SurvivalCurve):
     """A curve given as columns of survival at stated times, as from a spline or an average of models.
 
     The hazard is constant from each time to the next, starting from a survival of 1 at time 0.

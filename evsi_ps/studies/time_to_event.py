@@ -15,8 +15,8 @@ from ..errors import InputError
 from ..limits import MAX_SAMPLE_SIZE
 from ..phrasing import argument, exact, quoted
 from .arms import Arms, Conduct, Observed, Size
-from .base import Axis, Plan
-from .curves import Curve
+from .base import Plan, SizeName
+from .curves import SurvivalCurve
 from .life_table import LifeTable, interval_ends
 from .noise import Noise
 from .values import Theta, Value
@@ -41,8 +41,8 @@ class _Followed(Observed):
     table: LifeTable | None = None
 
 
-def _checked_curve(curve: object, name: str) -> Curve:
-    if not isinstance(curve, Curve):
+def _checked_curve(curve: object, name: str) -> SurvivalCurve:
+    if not isinstance(curve, SurvivalCurve):
         raise InputError(
             f"{argument(name)} must be a survival curve, such as Weibull or SurvivalAt, but is {quoted(curve)}."
         )
@@ -55,8 +55,8 @@ class _Timed(Arms, listed=False):
 
     def __init__(
         self,
-        control: Curve,
-        treatment: Curve | None,
+        control: SurvivalCurve,
+        treatment: SurvivalCurve | None,
         ratios: dict[str, Value | None],
         allocation: float,
         dropout: float,
@@ -113,7 +113,7 @@ class _Timed(Arms, listed=False):
         for curve in self._curves:
             curve._check(theta)
 
-    def _typical_hazard(self, curve: Curve, theta: Theta, times: Floats) -> Floats:
+    def _typical_hazard(self, curve: SurvivalCurve, theta: Theta, times: Floats) -> Floats:
         if times[-1] > curve._last_time:
             raise InputError(
                 f"The study runs to time {exact(times[-1])}, but the curve in SurvivalAt stops at "
@@ -201,8 +201,8 @@ class TimeToEvent(_Timed):
 
     def __init__(
         self,
-        control: Curve,
-        treatment: Curve | None = None,
+        control: SurvivalCurve,
+        treatment: SurvivalCurve | None = None,
         *,
         hazard_ratio: Value | None = None,
         log_hazard_ratio: Value | None = None,
@@ -260,12 +260,12 @@ class OngoingTrial(_Timed):
     290
     """
 
-    _axis: Axis = "follow_up"
+    _axis: SizeName = "follow_up"
 
     def __init__(
         self,
-        control: Curve,
-        treatment: Curve | None = None,
+        control: SurvivalCurve,
+        treatment: SurvivalCurve | None = None,
         *,
         hazard_ratio: Value | None = None,
         log_hazard_ratio: Value | None = None,

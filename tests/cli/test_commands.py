@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import evsi_ps as ev
-from evsi_ps.cli.parsing import names, numbers
+from evsi_ps.options.typed import names, numbers
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import typer
 from support import ROOT
 
 from evsi_ps.cli import commands, main, source
-from evsi_ps.options import declared
+from evsi_ps.options.reading import declared
 
 on_posix = pytest.mark.skipif(os.name == "nt", reason="uses POSIX locks and devices")
 

@@ -10,7 +10,7 @@ from evsi_ps.io.table import Table
 from evsi_ps.layout.apply import apply
 from evsi_ps.layout.find import find_layout
 from evsi_ps.layout.rows.tables import Input
-from evsi_ps.options import Options
+from evsi_ps.options.reading import Options
 from evsi_ps.psa.psa import draws_of
 
 WTP = 20_000

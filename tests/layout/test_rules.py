@@ -6,13 +6,13 @@ import pytest
 from support import doubts, gain
 
 import evsi_ps as ev
-from evsi_ps.layout.columns import from_frame
+from evsi_ps.columns.column import from_frame
 from evsi_ps.layout.headers import read_headers
 from evsi_ps.layout.log import Log
 from evsi_ps.layout.roles import outcomes, parameters
 from evsi_ps.layout.roles.given import given_columns
 from evsi_ps.layout.shape.marks import with_marks
-from evsi_ps.options import OUTCOME_ROLES, Options
+from evsi_ps.options.reading import OUTCOME_ROLES, Options
 
 HEADERS = ["cost_A", "cost_B", "qaly_A", "qaly_B"]
 

@@ -17,7 +17,7 @@ from support import doubts, run_r
 import evsi_ps as ev
 from evsi_ps.cli.analysis import Analysis
 from evsi_ps.cli.source import Source
-from evsi_ps.options import declared
+from evsi_ps.options.reading import declared
 
 AWKWARD = ["Usual care, 'as is'", 'US$ "plan" (1', "`x`=y; \\z & é!"]
 RNG = np.random.default_rng(5)

@@ -7,7 +7,7 @@ from scipy import stats
 from support import codes, evsi_of, psa_of
 
 import evsi_ps as ev
-from evsi_ps.measures.sweep import Decisions, Lines
+from evsi_ps.measures.estimator.sweep import Decisions, Lines
 
 
 def test_a_skewed_gain_leans_the_interval_as_cornish_and_fisher_say():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evsi_ps.measures.sweep import Decisions, Lines
+from evsi_ps.measures.estimator.sweep import Decisions, Lines
 
 
 @pytest.mark.parametrize("clustered", [False, True])

@@ -10,7 +10,7 @@ from support import codes
 
 import evsi_ps as ev
 from evsi_ps.emulation.emulator import CrossFit
-from evsi_ps.priors import emulated
+from evsi_ps.measures.with_priors import twins as emulated
 
 pytestmark = pytest.mark.filterwarnings("ignore::evsi_ps.EvsiWarning")
 NORMALS = {name: stats.norm() for name in "abc"}

@@ -8,7 +8,7 @@ from scipy import stats
 from support import crowded_psa
 
 import evsi_ps as ev
-from evsi_ps.reporting import style
+from evsi_ps.presentation.plots import style
 
 mpl.use("agg")
 PSA = ev.example(2_000)

@@ -52,7 +52,10 @@ def test_the_noise_floor_ends_the_search_of_an_exact_model():
     fit = adaptive(x.T[1:], y.T, None)
     with SWITCHES["noise floor"]():
         endless = adaptive(x.T[1:], y.T, None)
-    assert fit.freedom < endless.freedom / 1.5 and (x[:, 1] - fit.fitted[0]).var() < 0.01 * x[:, 1].var()
+    assert (
+        fit.degrees_of_freedom < endless.degrees_of_freedom / 1.5
+        and (x[:, 1] - fit.fitted[0]).var() < 0.01 * x[:, 1].var()
+    )
 
 
 def given(values):
@@ -115,7 +118,9 @@ def test_after_a_polynomial_only_a_term_that_matters_enters():
     rng = np.random.default_rng(0)
     y = rng.normal(size=(1, 40_000))
 
-    def freedom(step):
-        return adaptive(y + step * (y > 0.5) + rng.normal(0, 0.01, y.shape), y, None, degree=3).freedom
+    def degrees_of_freedom(step):
+        return adaptive(y + step * (y > 0.5) + rng.normal(0, 0.01, y.shape), y, None, degree=3).degrees_of_freedom
 
-    assert freedom(0.08) == 3 < freedom(1)  # the small step is plain to a test, but is 0.03% of the variance
+    assert (
+        degrees_of_freedom(0.08) == 3 < degrees_of_freedom(1)
+    )  # the small step is plain to a test, but is 0.03% of the variance

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...options import Options
+from ...options.reading import Options
 from ..layout import Layout
 from .cells import bad_cells, wild_values
 from .evidence import Evidence

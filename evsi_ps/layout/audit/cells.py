@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...columns.column import Column
 from ...phrasing import number, option
-from ..columns import Column
 from ..layout import Layout
 from .evidence import Evidence
 

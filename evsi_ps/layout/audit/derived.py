@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints
+from ...columns.column import Column
+from ...columns.precision import rounding_unit
 from ...phrasing import number, quoted
-from ..columns import Column
-from ..precision import rounding_unit
 from .evidence import Evidence, correlations, standardised
 
 _ROWS = 100  # enough to recognise an exact relation
@@ -23,7 +23,7 @@ _WORTH_A_LOOK = 0.95  # rank correlation
 _AGREEING_ROWS = 0.95  # a ratio of rounded numbers goes astray where its denominator is near zero
 
 
-class Kind(Enum):
+class Derivation(Enum):
     OUTCOME = auto()  # one role's value, difference, sum or extreme
     EFFECT = auto()  # the same, for effects, which a threshold turns into money
     VERDICT = auto()  # which strategy is best
@@ -39,7 +39,7 @@ class Relation(Enum):
 @dataclass(frozen=True)
 class Quantity:
     description: str
-    kind: Kind
+    kind: Derivation
     values: Floats
     error: Floats | float = 0.0  # from the rounding of the outcomes
 
@@ -57,7 +57,11 @@ class Tie:
     def is_effect_in_money(self) -> bool:
         """Such as 30,000 times the QALYs gained."""
         factor = abs(self.factor)
-        return self.quantity.kind is Kind.EFFECT and factor >= 1_000 and abs(factor - round(factor, -2)) < 1e-3 * factor
+        return (
+            self.quantity.kind is Derivation.EFFECT
+            and factor >= 1_000
+            and abs(factor - round(factor, -2)) < 1e-3 * factor
+        )
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ class Derived:
     def _of_one_role(self) -> Iterator[Quantity]:
         for at, role in enumerate(self._roles):
             kind, values, errors = (
-                Kind.EFFECT if role == "effect" else Kind.OUTCOME,
+                Derivation.EFFECT if role == "effect" else Derivation.OUTCOME,
                 self._outcomes[at],
                 self._errors[at],
             )
@@ -101,32 +105,34 @@ class Derived:
             for a, b in self._pairs:
                 for top, bottom in ((a, b), (b, a)):
                     what = f"the ratio of the {role}s of {self._names[top]} and {self._names[bottom]}"
-                    yield _ratio(what, Kind.OUTCOME, values[[top, bottom]], errors[[top, bottom]])
+                    yield _ratio(what, Derivation.OUTCOME, values[[top, bottom]], errors[[top, bottom]])
 
     def _of_the_decision(self, net_benefit: Floats, error: float, at_threshold: str) -> Iterator[Quantity]:
         best, highest = net_benefit.argmax(axis=0), net_benefit.max(axis=0)
-        yield Quantity(f"the highest net benefit{at_threshold}", Kind.BOTH, highest, error)
+        yield Quantity(f"the highest net benefit{at_threshold}", Derivation.BOTH, highest, error)
         for first in (0, 1):
-            yield Quantity(f"the number of the best strategy{at_threshold}", Kind.VERDICT, best + float(first))
+            yield Quantity(f"the number of the best strategy{at_threshold}", Derivation.VERDICT, best + float(first))
         for at, name in enumerate(self._names[:_ALL_PAIRS]):
             loss = highest - net_benefit[at]
-            yield Quantity(f"whether {name} is best{at_threshold}", Kind.VERDICT, (best == at).astype(float))
-            yield Quantity(f"the loss from choosing {name}{at_threshold}", Kind.BOTH, loss, 2 * error)
+            yield Quantity(f"whether {name} is best{at_threshold}", Derivation.VERDICT, (best == at).astype(float))
+            yield Quantity(f"the loss from choosing {name}{at_threshold}", Derivation.BOTH, loss, 2 * error)
             if at:
                 gain = net_benefit[at] - net_benefit[0]
                 what = f"{name} over {self._names[0]}{at_threshold}"
-                yield Quantity(f"the net benefit of {what}", Kind.BOTH, gain, 2 * error)
-                yield Quantity(f"whether there is a gain from {what}", Kind.VERDICT, (gain > 0).astype(float))
+                yield Quantity(f"the net benefit of {what}", Derivation.BOTH, gain, 2 * error)
+                yield Quantity(f"whether there is a gain from {what}", Derivation.VERDICT, (gain > 0).astype(float))
 
     def _quantities(self, thresholds: Sequence[float]) -> Iterator[Quantity]:
         yield from self._of_one_role()
         if len(self._roles) == 1:
             for quantity in self._of_the_decision(self._outcomes[0], self._errors.max(), ""):
                 # Net benefit is all that is known here, so an input may well equal some function of it.
-                yield replace(quantity, kind=Kind.OUTCOME) if quantity.kind is Kind.BOTH else quantity
+                yield replace(quantity, kind=Derivation.OUTCOME) if quantity.kind is Derivation.BOTH else quantity
             return
         for contrast in self._contrasts:
-            yield _ratio(f"the cost per effect of {contrast.subject}", Kind.BOTH, contrast.values, contrast.errors)
+            yield _ratio(
+                f"the cost per effect of {contrast.subject}", Derivation.BOTH, contrast.values, contrast.errors
+            )
         (costs, effects), (cost_error, effect_error) = self._outcomes, self._errors.max(axis=1)
         for wtp in thresholds:
             at_threshold = f" at a threshold of {number(wtp)}"
@@ -147,7 +153,7 @@ class Derived:
                     limit = plausible * (net_benefit.std() if scale == 1 and costs.any() else costs.std())
                     if 0 < wtp < np.inf and np.ptp(effects) > 0 and _agree(scale * signed, net_benefit, error, limit):
                         what = f"the net benefit of {contrast.subject} at a threshold of {number(wtp)}"
-                        return Tie(Relation.EQUAL, Quantity(what, Kind.BOTH, net_benefit), wtp)
+                        return Tie(Relation.EQUAL, Quantity(what, Derivation.BOTH, net_benefit), wtp)
         return None
 
     def _nearly_linear(self, values: Floats) -> Ints:
@@ -176,7 +182,7 @@ def _ranks(values: Floats) -> Floats:
     return pd.DataFrame(values).rank(axis=1).to_numpy()
 
 
-def _ratio(description: str, kind: Kind, parts: Floats, errors: Floats) -> Quantity:
+def _ratio(description: str, kind: Derivation, parts: Floats, errors: Floats) -> Quantity:
     ratio = parts[0] / parts[1]
     return Quantity(description, kind, ratio, (errors[0] + np.abs(ratio) * errors[1]) / np.abs(parts[1]))
 

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...arrays import Floats
+from ...columns.column import Column
+from ...columns.precision import rounding_unit
 from ...limits import MIN_DRAWS
-from ...options import Options
-from ..columns import Column
+from ...options.reading import Options
 from ..layout import Layout
-from ..precision import rounding_unit
 
 _SAMPLE = 1_000  # rows; enough to see a correlation of 0.15, and few enough that a large file costs no more
 _BY_CHANCE = 0.002  # how often unrelated columns may pass for related ones

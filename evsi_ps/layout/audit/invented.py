@@ -7,8 +7,8 @@ from itertools import permutations
 import numpy as np
 
 from ...arrays import Floats
+from ...columns.column import Column
 from ...phrasing import listing, number, quoted
-from ..columns import Column
 from ..layout import Layout
 from ..words import QUALIFIERS, strategy_key, word_list, words
 from .evidence import Evidence

@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import Role
+from ...options.reading import Role
 from ...phrasing import listing
-from ..columns import Column
 from ..headers import Reading, read_headers
 from ..layout import Layout
 from ..words import WEAK_WORDS, sounds_like_an_input, sounds_like_an_output, word_list
@@ -24,7 +24,7 @@ _MOST_CANDIDATES = 400  # those nearest the outcomes; every pair of them may be 
 
 
 @dataclass(frozen=True)
-class _Search:
+class _Strays:
     layout: Layout
     candidates: list[Column]
     roles: dict[Role, RoleOutcomes]
@@ -67,7 +67,7 @@ class _Search:
         return f"If so, use {self.layout.advice.naming(**every)}; if not, {confirm}"
 
 
-def _is_lost_net_benefit(column: Column, search: _Search) -> bool:
+def _is_lost_net_benefit(column: Column, search: _Strays) -> bool:
     outcomes = search.roles["net_benefit"]
     if not outcomes.is_about_their_size(column):
         return False
@@ -87,7 +87,7 @@ def _is_lost_net_benefit(column: Column, search: _Search) -> bool:
     return bool(beside_and_in_money and outcomes.looks_like_them(column))
 
 
-def _lost_net_benefit(search: _Search) -> Layout:
+def _lost_net_benefit(search: _Strays) -> Layout:
     lost = [column for column in search.candidates if _is_lost_net_benefit(column, search)]
     if not lost:
         return search.layout
@@ -105,7 +105,7 @@ def _own_words(column: Column, outcomes: RoleOutcomes) -> tuple[str, ...]:
     return tuple(word for word in word_list(column.name) if word not in shared)
 
 
-def _of_one_strategy(cost: Column, effect: Column, search: _Search) -> bool:
+def _of_one_strategy(cost: Column, effect: Column, search: _Strays) -> bool:
     first, second = _own_words(cost, search.roles["costs"]), _own_words(effect, search.roles["effects"])
     if not first or not second:
         return first == second
@@ -136,7 +136,7 @@ class _Stray:
         return (self.headed_like or self.unnamed) and self.looks_like_them
 
 
-def _strays(role: Role, search: _Search) -> list[_Stray]:
+def _strays(role: Role, search: _Strays) -> list[_Stray]:
     outcomes, found = search.roles[role], []
     for column in search.candidates:
         headed_like = bool(outcomes.marks(column)) or (
@@ -146,7 +146,7 @@ def _strays(role: Role, search: _Search) -> list[_Stray]:
     return found
 
 
-def _pair_by_name(cost: _Stray, effect: _Stray, search: _Search) -> bool:
+def _pair_by_name(cost: _Stray, effect: _Stray, search: _Strays) -> bool:
     if not _of_one_strategy(cost.column, effect.column, search):
         return False
     # A strategy may cost far more than the others, but its effects are always of their size.
@@ -158,11 +158,11 @@ def _pair_by_name(cost: _Stray, effect: _Stray, search: _Search) -> bool:
     return effect.about_their_size and cost.about_their_size and (unmarked.unnamed or unmarked.looks_like_them)
 
 
-def _pair_by_place(cost: _Stray, effect: _Stray, search: _Search) -> bool:
+def _pair_by_place(cost: _Stray, effect: _Stray, search: _Strays) -> bool:
     return all(search.near_the_outcomes(stray.column, 2) and stray.plausible for stray in (cost, effect))
 
 
-def _lost_pair(search: _Search) -> tuple[_Stray, _Stray] | None:
+def _lost_pair(search: _Strays) -> tuple[_Stray, _Stray] | None:
     costs, effects = _strays("costs", search), _strays("effects", search)
     pairs = [
         *product([stray for stray in costs if stray.headed_like], effects),
@@ -176,7 +176,7 @@ def _lost_pair(search: _Search) -> tuple[_Stray, _Stray] | None:
     return None
 
 
-def _without_a_partner(search: _Search) -> Layout:
+def _without_a_partner(search: _Strays) -> Layout:
     """A column that is marked as a cost or an effect, and has no column for the other."""
     layout = search.layout
     for (role, outcomes), column in product(search.roles.items(), search.candidates):
@@ -199,7 +199,7 @@ def _without_a_partner(search: _Search) -> Layout:
     return layout
 
 
-def _lost_costs_and_effects(search: _Search) -> Layout:
+def _lost_costs_and_effects(search: _Strays) -> Layout:
     if (pair := _lost_pair(search)) is None:
         return _without_a_partner(search)
     cost, effect = (stray.column for stray in pair)
@@ -238,5 +238,5 @@ def strategy_left_behind(layout: Layout, evidence: Evidence) -> Layout:
     roles = {
         role: RoleOutcomes(role, own, layout.parameters, readings, evidence) for role, own in layout.outcomes.items()
     }
-    search = _Search(layout, candidates, roles)
+    search = _Strays(layout, candidates, roles)
     return _lost_net_benefit(search) if "net_benefit" in roles else _lost_costs_and_effects(search)

@@ -8,8 +8,8 @@ from itertools import takewhile
 import numpy as np
 
 from ...arrays import Floats
-from ...options import Role
-from ..columns import Column
+from ...columns.column import Column
+from ...options.reading import Role
 from ..headers import Reading
 from ..words import sounds_like_an_input, word_list
 from .evidence import Evidence, clear_correlation, correlations, mutual_correlations

@@ -8,9 +8,9 @@ import pandas as pd
 from scipy.special import betainc
 
 from ...arrays import Floats, Ints
+from ...columns.column import Column
 from ...phrasing import listing
 from ...smoothing.adaptive import adaptive
-from ..columns import Column
 from .evidence import standardised
 
 _ROWS = 4_000  # enough to see parameters that explain 1% of the variance
@@ -57,7 +57,7 @@ def _a_fit_finds_something(parameters: Floats, outcomes: Floats) -> bool:
         return False
     fit = adaptive(outcomes, parameters, None)
     explained = 1 - (outcomes - fit.fitted).var(axis=1) / outcomes.var(axis=1)
-    return bool(explained.max() > _NEXT_TO_NONE + _FLATTERY * (1 + fit.freedom) / outcomes.shape[1])
+    return bool(explained.max() > _NEXT_TO_NONE + _FLATTERY * (1 + fit.degrees_of_freedom) / outcomes.shape[1])
 
 
 def _varying(columns: Sequence[Column], outcomes: Floats, rows: Ints) -> tuple[Floats, Floats]:

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...columns.column import Column
+from ...columns.precision import rounding_unit
 from ...phrasing import listing
-from ..columns import Column
 from ..headers import read_headers
 from ..layout import Layout
-from ..precision import rounding_unit
 from ..roles.parameters import DERIVED, NO_HEADER, NOT_NAMED
 from ..words import QUALIFIERS, sounds_like_an_input, sounds_like_an_output, word_list
-from .derived import Derived, Kind, Relation, Tie
+from .derived import Derivation, Derived, Relation, Tie
 from .evidence import Evidence
 
 SHOWN_BY_VALUES = "a function of the outcomes"
@@ -48,9 +48,9 @@ def _is_certain(column: Column, tie: Tie, parents: int, layout: Layout) -> bool:
     if _named_as_an_increment(column, layout):
         return True
     out_of_place = _after_the_outcomes(column, layout)
-    if tie.quantity.kind is Kind.BOTH and tie.relation is Relation.EQUAL:
+    if tie.quantity.kind is Derivation.BOTH and tie.relation is Relation.EQUAL:
         return not sounds_like_an_input(column.name) or (out_of_place and parents > 0)
-    if tie.quantity.kind is Kind.VERDICT:
+    if tie.quantity.kind is Derivation.VERDICT:
         return sounds_like_an_output(column.name) or (out_of_place and len(layout.outcomes) == 2)
     return tie.is_effect_in_money and out_of_place and not sounds_like_an_input(column.name)
 
@@ -58,8 +58,10 @@ def _is_certain(column: Column, tie: Tie, parents: int, layout: Layout) -> bool:
 def _is_doubtful(column: Column, tie: Tie, parents: int, inputs: Sequence[Column], layout: Layout) -> bool:
     """`inputs` are the parameters that are tied to nothing, and the column moves with `parents` of them."""
     if sounds_like_an_input(column.name):
-        return tie.quantity.kind is Kind.BOTH and tie.relation is Relation.EQUAL and parents > 0
-    if parents > 1 or (tie.quantity.kind in (Kind.BOTH, Kind.VERDICT) and tie.relation is not Relation.MONOTONE):
+        return tie.quantity.kind is Derivation.BOTH and tie.relation is Relation.EQUAL and parents > 0
+    if parents > 1 or (
+        tie.quantity.kind in (Derivation.BOTH, Derivation.VERDICT) and tie.relation is not Relation.MONOTONE
+    ):
         return True
     if not _after_the_outcomes(column, layout):
         return parents > 0 and sounds_like_an_output(column.name)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...columns.column import Column
 from ...phrasing import listing
-from ..columns import Column
 from ..layout import Layout
 from ..words import own_parts, role_in_label, sounds_like_an_input, sounds_like_an_output, word_list
 from .evidence import Evidence, clear_correlation, correlations, mutual_correlations

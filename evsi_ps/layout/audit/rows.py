@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ...checks import as_list
+from ...columns.column import Column
 from ...phrasing import quoted
-from ..columns import Column
 from ..layout import Layout
 from ..rows.summaries import find_summaries
 from ..words import words

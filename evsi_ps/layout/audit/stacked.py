@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ...arrays import Ints, run_starts
+from ...columns.column import Column
 from ...limits import MIN_DRAWS
 from ...phrasing import counted, listing, option, quoted
-from ..columns import Column
 from ..layout import Layout
 from ..roles.parameters import NOT_NAMED, TEXT
 from ..shape.stacks import distinct_cells, selecting

@@ -1,8 +1,8 @@
 """From one row a draw to a first `Layout`, which the audit has yet to judge."""
 
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import Options
-from ..columns import Column
+from ...options.reading import Options
 from ..headers import read_headers
 from ..layout import Comparator, Layout, Use
 from ..log import Log

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...columns.column import Column
 from ...io.cells import MISSING
-from ..columns import Column
 from ..words import names_strategy, names_structure, names_subset, sounds_like_an_output, strategy_key, word_list, words
 
 _MOST_CATEGORIES = 30

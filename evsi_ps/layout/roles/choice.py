@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import Role
+from ...options.reading import Role
 from ...phrasing import argument, first_position, listing
-from ..columns import Column
 from ..headers import Reading
 from ..log import Log
 from ..words import WEAK_WORDS
@@ -56,7 +56,7 @@ def families(readings: Sequence[Reading], role: Role) -> list[Family]:
     return list(grouped.values())
 
 
-class _Kind(NamedTuple):
+class _Standing(NamedTuple):
     """What a reading is. More is better, and the first difference decides."""
 
     has_a_decision: bool
@@ -78,10 +78,10 @@ class _Preference(NamedTuple):
     fewest_labels: int
 
 
-def _kind(choice: Choice) -> _Kind:
+def _kind(choice: Choice) -> _Standing:
     plain = sum(family[0].word not in WEAK_WORDS for family in choice.families)
     has_a_decision = choice.strategies > 1 or choice.incremental
-    return _Kind(has_a_decision, plain > 0, len(choice.families), not choice.incremental, plain)
+    return _Standing(has_a_decision, plain > 0, len(choice.families), not choice.incremental, plain)
 
 
 def _preference(choice: Choice) -> _Preference:

@@ -7,10 +7,10 @@ import numpy as np
 
 from ... import checks
 from ...arrays import Floats
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import Options
+from ...options.reading import Options
 from ...phrasing import argument, exact, option, quoted
-from ..columns import Column
 from ..log import Log
 from ..words import words
 from .choice import Choice

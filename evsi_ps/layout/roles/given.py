@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import Options, Role
+from ...options.reading import Options, Role
 from ...phrasing import argument, listing, option
-from ..columns import Column
 from ..headers import Reading, read_headers
 from ..log import Log
 from ..words import names_output, words

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ...columns.column import Column
 from ...errors import InputError
 from ...limits import MAX_STRATEGIES
-from ...options import OUTCOME_ROLES, Options, Role
+from ...options.reading import OUTCOME_ROLES, Options, Role
 from ...phrasing import argument, listing
-from ..columns import Column
 from ..headers import Reading
 from ..log import Log
 from ..words import WEAK_WORDS, strategy_key

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import OUTCOME_ROLES, Options
+from ...options.reading import OUTCOME_ROLES, Options
 from ...phrasing import argument, first_position, listing
-from ..columns import Column
 from ..headers import Reading, split_versus
 from ..layout import Use
 from ..log import Log

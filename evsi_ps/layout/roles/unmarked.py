@@ -6,12 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
+from ...columns.column import Column
 from ...errors import InputError
-from ...options import Role
+from ...options.reading import Role
 from ...phrasing import argument, listing
-from ..columns import Column
+from ..advice import Advice
 from ..headers import Reading
-from ..lookup import Advice
 from ..words import own_parts, role_in_label, sounds_like_an_input, strategy_key, word_list
 
 _ALIKE = 3  # strategies' outcomes are usually within this factor of one another

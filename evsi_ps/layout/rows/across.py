@@ -10,7 +10,7 @@ import pandas as pd
 from ...io.cells import HEAD_ROWS, Cells, check_width
 from ...io.table import Table
 from ...limits import MIN_DRAWS
-from ...options import OUTCOME_ROLES, Role
+from ...options.reading import OUTCOME_ROLES, Role
 from ..headers import read_names
 from ..words import WEAK_WORDS, words
 

@@ -17,7 +17,7 @@ from ..words import names_id
 from .census import Census
 from .margins import trim
 
-Lines = tuple[int, float]  # the first and last line of draws
+LineRange = tuple[int, float]  # the first and last line of draws
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Body:
     above: list[int]  # the rows that may be headers, top down
 
 
-def checked_lines(draw_lines: object) -> Lines | None:
+def checked_lines(draw_lines: object) -> LineRange | None:
     if draw_lines is None:
         return None
     ends = [checks.whole(line, "draw_lines", 1) for line in checks.as_list(draw_lines)]
@@ -127,7 +127,7 @@ def _starts_with_numbered_header(census: Census, rows: Ints) -> bool:
     return False
 
 
-def _given_rows(census: Census, lines: Lines) -> tuple[Ints, int | None]:
+def _given_rows(census: Census, lines: LineRange) -> tuple[Ints, int | None]:
     """The draws within the lines that the user gave, and the row of any header that looks like a draw."""
     cells = census.cells
     rows = np.flatnonzero((cells.lines >= lines[0]) & (cells.lines <= lines[1]))
@@ -155,7 +155,7 @@ def _found_rows(census: Census) -> tuple[Ints, int | None]:
     return trim(census, rows[start:], ids), None
 
 
-def find_body(cells: Cells, lines: Lines | None, log: Log) -> Body:
+def find_body(cells: Cells, lines: LineRange | None, log: Log) -> Body:
     with np.errstate(all="ignore"):
         census = Census(cells, log)
         rows, numbered_header = _given_rows(census, lines) if lines else _found_rows(census)

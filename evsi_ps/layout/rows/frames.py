@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Ints
+from ...columns.column import Column, Origin, from_frame, take
 from ...io.table import Table
-from ..columns import Column, Origin, from_frame, take
 from ..log import Log
 from .summaries import end_rows, find_summaries, summary_labels
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Objects
+from ...columns.column import Column, Origin
 from ...errors import InputError
 from ...io.cells import Cells
 from ...phrasing import option
-from ..columns import Column, Origin
 from ..log import Log
-from .body import Body, Lines, find_body
+from .body import Body, LineRange, find_body
 from .census import spans
 from .naming import Name, name_columns
 
@@ -58,7 +58,7 @@ def _has_a_number(values: Floats) -> bool:
     return not (np.isnan(values[0]) and np.isnan(values).all())  # the first cell usually settles it
 
 
-def grid_columns(cells: Cells, label: str, lines: Lines | None, lenient: bool, log: Log) -> list[Column]:
+def grid_columns(cells: Cells, label: str, lines: LineRange | None, lenient: bool, log: Log) -> list[Column]:
     body = find_body(cells, lines, log)
     rows = body.rows
     in_one_run = rows[-1] - rows[0] + 1 == len(rows)

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...columns.column import Column, Origin, take
 from ...io.cells import Cells
 from ...phrasing import counted
-from ..columns import Column, Origin, take
 from ..log import Log
 
 

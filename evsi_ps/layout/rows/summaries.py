@@ -10,8 +10,8 @@ from itertools import islice
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...columns.precision import last_digit, rounding_unit
 from ...limits import MIN_DRAWS
-from ..precision import last_digit, rounding_unit
 
 MOST_SUMMARY_ROWS = 12
 
@@ -45,7 +45,7 @@ def summary_labels(labels: Sequence[str]) -> set[str]:
 
 
 @dataclass(frozen=True)
-class Summaries:
+class SummaryRows:
     """Rows at one end of a table that agree with statistics of the others."""
 
     rows: Ints
@@ -119,7 +119,7 @@ class _Ends:
         statistics = _mean_and_total(totals, rows.stop - rows.start, self.units)
         return min(_chance_of_agreeing(row, value, error, sample) for value, error in statistics)
 
-    def at_the_bottom(self) -> Summaries | None:
+    def at_the_bottom(self) -> SummaryRows | None:
         """The last rows, if one is the mean or total of exactly the rows before them all."""
         for skipped in range(len(self.last_rows)):
             start, rows = self.first_tried + skipped, self.last_rows[skipped:]
@@ -133,15 +133,15 @@ class _Ends:
             known = np.array([_is_a_statistic(row, self.draws(slice(0, start)), self.units) for row in rows])
             # Leaving out one of many draws hardly moves their mean, so the rows above it must be statistics too.
             if known[: int(np.argmin(chances))].all():
-                return Summaries(np.arange(start, self.size), min(chances) <= _PROOF, start + np.flatnonzero(~known))
+                return SummaryRows(np.arange(start, self.size), min(chances) <= _PROOF, start + np.flatnonzero(~known))
         return None
 
-    def at_the_top(self) -> Summaries | None:
+    def at_the_top(self) -> SummaryRows | None:
         chance = self.chance(self.top, self.inner_totals + self.last_rows.sum(axis=0), slice(1, self.size))
-        return Summaries(np.array([0]), chance <= _PROOF, np.empty(0, int)) if chance <= _SUSPICION else None
+        return SummaryRows(np.array([0]), chance <= _PROOF, np.empty(0, int)) if chance <= _SUSPICION else None
 
 
-def find_summaries(columns: Sequence[Floats]) -> Summaries | None:
+def find_summaries(columns: Sequence[Floats]) -> SummaryRows | None:
     """Rows that their values show to be summaries: some at the end, or the mean at the top."""
     if not len(columns) or len(columns[0]) <= MIN_DRAWS:
         return None

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ...columns.column import Column
 from ...io.cells import Cells
 from ...io.table import Table
-from ...options import Options, Role
-from ..columns import Column
+from ...options.reading import Options, Role
 from ..log import Log
 from .across import upright
 from .body import checked_lines

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..columns import Column
+from ...columns.column import Column
 from ..log import Log
 
 SIDE_TABLE = "a side table: it does not cover the draws"

@@ -7,9 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ...options import OUTCOME_ROLES
+from ...columns.column import Column
+from ...options.reading import OUTCOME_ROLES
 from ...phrasing import listing
-from ..columns import Column
 from ..headers import read_headers, read_names, strategies_named
 from ..log import Log
 from ..words import names_strategy, own_parts, role_in_label, strategy_key

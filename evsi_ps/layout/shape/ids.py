@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints
+from ...columns.column import Column, take
 from ...errors import InputError
 from ...limits import MIN_DRAWS
 from ...phrasing import counted, quoted
-from ..columns import Column, take
 from ..log import Log
 from ..words import names_chain, names_id
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Ints
+from ...columns.column import Column
 from ...errors import InputError
 from ...phrasing import listing
-from ..columns import Column
 from ..headers import bare_roles, read_headers
 from ..log import Log
 from ..words import WEAK_WORDS, names_chain, names_id, names_strategy, names_structure, names_subset, words

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Bools, Ints
+from ...columns.column import Column, take
 from ...errors import InputError
 from ...limits import MAX_STRATEGIES
-from ...options import Options
+from ...options.reading import Options
 from ...phrasing import argument, listing, option, quoted
-from ..columns import Column, take
 from ..headers import bare_roles, read_headers
 from ..log import Log
 from ..words import WEAK_WORDS, names_chain, names_strategy, names_subset, strategy_key, words

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...checks import as_list
+from ...columns.column import Column
+from ...columns.lookup import find
 from ...errors import InputError
-from ...options import ROLES, Options, Role
+from ...options.reading import ROLES, Options, Role
 from ...phrasing import argument
-from ..columns import Column
-from ..lookup import find
 
 
 def _named_for(role: Role, wanted: object, columns: Sequence[Column]) -> list[Column]:

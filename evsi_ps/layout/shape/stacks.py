@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...arrays import Bools, Ints
+from ...columns.column import Column, take
+from ...columns.lookup import matching
 from ...errors import InputError
 from ...limits import MIN_DRAWS
-from ...options import Options
+from ...options.reading import Options
 from ...phrasing import argument, counted, folded, listing, nearest, option, quoted
-from ..columns import Column, take
 from ..log import Log
-from ..lookup import matching
 from ..words import names_chain, names_subset, words
 
 _MOST_LEVELS = 1_000

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from ...columns.column import Column
+from ...columns.lookup import find
 from ...errors import InputError
-from ...options import Options
-from ..columns import Column
+from ...options.reading import Options
+from ..advice import Advice
 from ..log import Log
-from ..lookup import Advice, find
 from .blocks import with_block_labels, without_side_tables
 from .files import with_columns_named_by_file, with_strategies_named_by_file
 from .ids import Wide, join

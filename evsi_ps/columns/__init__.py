@@ -1,0 +1,1 @@
+"""Named columns of numbers, and finding those that the user means."""

@@ -1,0 +1,1 @@
+"""Other methods, which share little with the default one and so can check it."""

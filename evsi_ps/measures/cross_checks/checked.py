@@ -1,0 +1,75 @@
+"""Valuing a study by importance sampling or moment matching, which share little with the default method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
+
+from ... import parallel
+from ...arrays import Floats, Seed
+from ...errors import InputError
+from ...notes import Note
+from ...phrasing import argument
+from ...psa.draws import Draws
+from ...smoothing.methods import DEFAULT, resolve
+from ..estimator.decision import Decision
+from ..estimator.interval import ValueCurve
+from ..valuing.estimate import Estimate
+from ..valuing.result import Valued
+from ..valuing.simulation import Cell, Simulation, Studies
+from .importance import ImportanceSampling, by_importance
+from .informed import Informed
+from .moments import MomentMatching, by_moments
+
+CrossCheck: TypeAlias = ImportanceSampling | MomentMatching
+
+
+def cross_check_of(method: object) -> CrossCheck | None:
+    if isinstance(method, str):
+        by_name: dict[str, CrossCheck] = {"is": ImportanceSampling(), "mm": MomentMatching()}
+        return by_name.get(method)
+    return method if isinstance(method, CrossCheck) else None
+
+
+class CheckedSimulation(Simulation):
+    """It works from the runs alone, so as to share nothing with the emulator either."""
+
+    def __init__(
+        self, draws: Draws, study: Studies, wtp: Floats | None, check: CrossCheck, formula: str | None, rng: Seed
+    ) -> None:
+        self._check, self._regression = check, resolve(check.regression, formula)
+        self._notes = [Note("This method does not use the priors.", "no priors")] if draws.declared else []
+        alone = replace(draws, declared=None, emulation=None, _memory={}) if draws.declared else draws
+        super().__init__(alone, study, wtp, resolve(DEFAULT), rng, 1, None)
+
+    def _as_assumed(self, cell: Cell) -> ValueCurve:
+        """By the same method as the other reading, or a difference between methods would pass for one of readings."""
+        return self._run([self._task(*cell)])[0].curve
+
+    def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Note]:
+        yield from (*self._notes, *super()._doubts(cells, effect_only))
+
+    def _informed(self, name: str) -> Informed:
+        design, named = self.designs[name], self._check.parameters
+        if named is None and not design.parameters:
+            raise InputError(f"This method needs to know which {argument('parameters')} the study informs. Name them.")
+        columns = self.draws.inputs(design.parameters if named is None else named, "parameters")
+        assert isinstance(self.decision, Decision)
+        return Informed(self.decision, design, self.inputs[name], columns, self._regression, self.seed)
+
+    def checked(self, cells: Sequence[Cell], progress: parallel.Progress | None) -> Estimate:
+        check = self._check
+        for name in self.designs:
+            if not (sizes := [size for own, size in cells if own == name and size]):
+                continue
+            informed = self._informed(name)
+            if isinstance(check, MomentMatching):
+                curves = by_moments(informed, check, sizes, progress)
+            else:
+                tasks = [partial(by_importance, informed, check, size) for size in sizes]
+                curves = parallel.run(tasks, threads=False, progress=progress)
+            self._valued |= {(name, size): Valued(curve) for size, curve in zip(sizes, curves, strict=True)}
+            self._notes += informed.doubts.values()
+        return replace(self.result(cells), method="mm" if isinstance(check, MomentMatching) else "is")

@@ -1,0 +1,138 @@
+"""The EVSI by moment matching, after Heath, Manolopoulou and Baio (2018, 2019), Medical Decision Making 38(2), 39(4).
+
+A few data sets are analysed, to see by how much the variance of each incremental outcome falls. The fitted values of
+the EVPPI are then shrunk to have that variance. Over sizes, its share of theirs is taken to be n / (n + h).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ... import checks, parallel
+from ...arrays import Floats, ratio
+from ...options.reading import Columns
+from ...smoothing.methods import DEFAULT, MethodLike
+from ..estimator.decision import Decision
+from ..estimator.interval import ValueCurve
+from .informed import Informed
+from .model_runs import ModelFunction, Sampler
+from .posteriors import Analyses
+
+AnalysisFunction: TypeAlias = Callable[[pd.DataFrame, dict[str, Any], list[str]], Any]
+
+_MOST_QUANTILES = 10_000
+_HALFWAY = np.logspace(-5, 6, 2_201)  # the values of h that are tried, as multiples of the middle size
+
+
+@dataclass(frozen=True)
+class MomentMatching:
+    """A `method` for `evsi` and `compare`, as an independent check. The text "mm" stands for it with no options.
+
+    Parameters
+    ----------
+    model_fn, par_fn
+        The decision model and its parameters' sampler, as in `evppi_mc`. Without them, the regression stands in.
+    analysis_fn
+        `analysis_fn(data, args, parameters)` returns posterior draws of the parameters, as a data frame, given a
+        one-row data frame of the study's summaries. Binary, Poisson and normal designs need none.
+    analysis_args
+        Its `args`, to which the size "n" is added. Without it, the conjugate prior of a design: "a" and "b" for
+        `Binary`; "a1", "b1", "a2" and "b2" for `TwoArmBinary`; "prior_mean", "prior_sd" and "sampling_sd" for
+        `NormalMean`; and "niter" draws, by default 1,000. Without either, the PSA's own draws are reweighted.
+    quantiles
+        How many data sets to analyse.
+    parameters
+        Those that the study informs. By default the design's.
+    regression
+        The method that regresses net benefit on them.
+
+    References
+    ----------
+    Heath, Manolopoulou and Baio (2018). Efficient Monte Carlo estimation of the expected value of sample information
+    using moment matching. Medical Decision Making 38(2).
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> study, method = ev.studies.Binary("p_side_effect_b"), ev.MomentMatching(quantiles=30)
+    >>> ev.evsi(ev.example(2_000), study=study, n=50, wtp=75_000, method=method, rng=1).method
+    'mm'
+    """
+
+    model_fn: ModelFunction | None = None
+    par_fn: Sampler | None = None
+    analysis_fn: AnalysisFunction | None = None
+    analysis_args: Mapping[str, Any] | None = None
+    quantiles: int = 50
+    parameters: Columns | None = None
+    regression: MethodLike = DEFAULT
+
+
+def _sizes_to_analyse(sizes: Sequence[Any], count: int, rng: np.random.Generator) -> list[Any]:
+    """Spread evenly in their roots, and in random order so that size is unrelated to the parameters."""
+    spread = np.linspace(np.sqrt(min(sizes)), np.sqrt(max(sizes)), count) ** 2
+    return [type(sizes[0])(round(size) if isinstance(sizes[0], int) else size) for size in rng.permutation(spread)]
+
+
+def _shares_learnt(shares: Floats, analysed: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """From each response's share in each data set, that at each size; and its standard error, by the jackknife."""
+    halfway = np.median(analysed) * _HALFWAY
+    curves, count = analysed / (analysed + halfway[:, None]), len(analysed)
+    found = []
+    for own in shares:
+        errors = (own - curves) ** 2
+        total = errors.sum(axis=1, keepdims=True)
+        best = halfway[np.hstack([total, total - errors]).argmin(axis=0)]  # from all, then without each in turn
+        learnt = sizes / (sizes + best[:, None])
+        found.append([learnt[0], np.sqrt(count - 1) * learnt[1:].std(axis=0)])
+    return np.array(found)[:, 0], np.array(found)[:, 1]
+
+
+def _matched(
+    decision: Decision, evppi: ValueCurve, fitted: Floats, shares: Floats, errors: Floats, quantile: float
+) -> ValueCurve:
+    """`fitted` is (role, strategy, draw), and `shares` and their `errors` are for each role and strategy in turn."""
+    means = fitted.mean(axis=2, keepdims=True)
+
+    def value(own: Floats) -> Floats:
+        shrunk = means + np.sqrt(own.clip(0, 1)).reshape(means.shape) * (fitted - means)
+        return Decision.of(shrunk, decision.wtp, decision.dependence).perfect.value
+
+    middle, whole = value(shares), value(np.ones(len(shares)))
+    ends = np.array([value(shares - quantile * errors), value(shares + quantile * errors)]) - middle
+    # The regression's own error shrinks with the fitted values.
+    scale = np.maximum(np.sqrt(shares.max()), ratio(middle, whole))
+    below = np.hypot(scale * (np.maximum(whole, evppi.value) - evppi.lower), ends.min(axis=0).clip(None, 0))
+    above = np.hypot(scale * (evppi.upper - np.minimum(whole, evppi.value)), ends.max(axis=0).clip(0))
+    se = np.hypot(scale * evppi.se, np.ptp(ends, axis=0) / (2 * quantile))
+    return replace(evppi, value=middle, se=se, lower=(middle - below).clip(0), upper=middle + above)
+
+
+def by_moments(
+    informed: Informed, method: MomentMatching, sizes: Sequence[Any], progress: parallel.Progress | None
+) -> list[ValueCurve]:
+    count, decision = checks.whole(method.quantiles, "quantiles", 3, _MOST_QUANTILES), informed.decision
+    analyses = Analyses(informed, method.model_fn, method.par_fn, method.analysis_fn, method.analysis_args)
+    # Whole draws are taken, at quantiles of the first parameter, so that the others keep their dependence on it.
+    places = ((np.arange(count) + 0.5) / count * decision.draws).astype(int)
+    rows = np.argsort(informed.parameters.iloc[:, 0].to_numpy())[places]
+    analysed = _sizes_to_analyse(sizes, count, np.random.default_rng([informed.seed, 2]))
+    tasks = [partial(analyses.fall, int(row), size) for row, size in zip(rows, analysed, strict=True)]
+    falls = np.array(parallel.run(tasks, threads=False, progress=progress))
+
+    variance = np.broadcast_to(informed.fit.fitted.var(axis=1), falls.shape)
+    shares, errors = _shares_learnt(ratio(falls, variance).T, np.array(analysed), np.array(sizes))
+    evppi, fitted = decision.of_a_fit(informed.fit), informed.fit.fitted.reshape(decision.increments.shape)
+    text = "Moment matching is an approximation, which is poorest for small studies. The interval leaves that out."
+    informed.doubt(text, "approximate", serious=False)
+    quantile = float(stdtrit(count - 1, 0.975))
+    return [
+        _matched(decision, evppi, fitted, own, error, quantile) for own, error in zip(shares.T, errors.T, strict=True)
+    ]

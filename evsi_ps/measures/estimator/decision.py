@@ -1,0 +1,88 @@
+"""The value of acting on a fit rather than on the prior mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...dependence.groups import Dependence, Groups
+from ...smoothing.fit import Fit
+from ...smoothing.methods import Method
+from ...studies.noise import Noise
+from .gains import add_up
+from .interval import ValueCurve, summarise
+from .means import Means
+from .selection_bias import luck_of_the_best
+
+# A few draws' worth of loss may lie on the wrong side of the rule unseen: three if it never switches (the rule of
+# three), and more the more intricate its boundary.
+UNSEEN_DRAWS, UNSEEN_PER_DEGREE = 3.0, 0.25
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A PSA's outcomes on a grid of thresholds, ready to be valued under any information."""
+
+    increments: Floats  # (role, strategy, draw), over the first strategy
+    means: Floats
+    wtp: Floats  # ascending
+    dependence: Dependence
+    luck: Floats  # about the most by which the best strategy's mean is too high
+    perfect: ValueCurve
+    valued: tuple[str, ...] = ()  # the parameters that the information is about
+
+    @classmethod
+    def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Decision:
+        luck, perfect = (
+            luck_of_the_best(increments, grid),
+            summarise(add_up(increments, None, grid, dependence.groups()), None),
+        )
+        perfect = replace(perfect, lower=np.maximum(perfect.lower, 0), upper=perfect.upper + luck)
+        return cls(increments, increments.mean(axis=2), grid, dependence, luck, perfect)
+
+    def about(self, parameters: Iterable[str]) -> Decision:
+        return replace(self, valued=tuple(parameters))
+
+    @property
+    def draws(self) -> int:
+        return int(self.increments.shape[2])
+
+    def strategy_means(self, strategies: Sequence[str]) -> Means:
+        return Means.of(strategies, self.increments)
+
+    def rows(self, parameters: Mapping[str, Floats], repeats: int | None = None) -> dict[str, Floats]:
+        """The parameters from which to make summaries. `noise` sees to the repeats."""
+        return dict(parameters)
+
+    def noise(self, rng: np.random.Generator, repeats: int) -> Noise:
+        return Noise(rng, self.draws, repeats)
+
+    def _unseen(self, curve: ValueCurve, fit: Fit) -> Floats:
+        draws = UNSEEN_DRAWS / np.sqrt(1 + curve.changed) + (
+            UNSEEN_PER_DEGREE * fit.degrees_of_freedom if fit.corrected else 0
+        )
+        loss_in_one = self.perfect.value / np.maximum(self.perfect.changed, 1)
+        return draws * loss_in_one * np.maximum(curve.inflation, self.perfect.inflation)
+
+    def value(self, method: Method, summaries: Mapping[str, Floats]) -> tuple[ValueCurve, Floats, Floats]:
+        """The value of learning summaries, of one or more data sets for each draw; and them, with their fit."""
+        y, smoother = np.array(list(summaries.values())), method.smoother(list(summaries))
+        repeats = y.shape[1] // self.draws
+        increments = np.tile(self.increments, repeats) if repeats > 1 else self.increments
+        groups = self.dependence.groups(self.valued).repeated(self.draws, repeats)
+        fit = smoother(increments.reshape(-1, y.shape[1]), y, groups.clusters)
+        return self._of_a_fit(fit, increments, groups), y, fit.fitted.reshape(increments.shape)
+
+    def of_a_fit(self, fit: Fit) -> ValueCurve:
+        """The value of acting on expectations that were found in some other way, with one for each draw."""
+        return self._of_a_fit(fit, self.increments, self.dependence.groups(self.valued))
+
+    def _of_a_fit(self, fit: Fit, increments: Floats, groups: Groups) -> ValueCurve:
+        curve = summarise(add_up(increments, fit, self.wtp, groups), fit)
+        value = np.clip(curve.value, 0, self.perfect.value if fit.corrected else np.inf)
+        upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.luck * (value > 0)
+        upper = np.minimum(upper, np.maximum(self.perfect.upper, value))
+        return replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)

@@ -1,0 +1,214 @@
+"""From sums over the draws to an estimate and its 95% interval. docs/estimator.md derives the formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ...arrays import Floats, Ints, ratio
+from ...dependence.chains import BATCH_IN_TIMES
+from ...smoothing.fit import Fit
+
+# The realised gain has half the weight when the square of its gap from the fitted gain is this many variances.
+HALFWAY_GAP = 6.0
+_CLEAR_GAP = 3.0  # standard errors, beyond which the gap is reported as misfit
+MOST_SKEW = 1.0  # of the mean; beyond it the expansion that allows for skew no longer holds
+_ROUNDING = 1e-13  # of a sum of squares
+_DRAWS_PER_DEGREE = 5  # with fewer, a fit's own noise cannot be measured
+# Neighbouring batches of a chain are a little alike, which their variance misses: by this share, for an autoregression.
+_BETWEEN_BATCHES = 1 / (2 * BATCH_IN_TIMES)
+
+
+@dataclass(frozen=True)
+class GroupSizes:
+    """Of groups of draws."""
+
+    draws: int
+    groups: int
+    squares: float  # the sum of their squared sizes
+
+    @classmethod
+    def of(cls, draws: int, labels: Ints | None) -> GroupSizes:
+        if labels is None:
+            return cls(draws, draws, draws)
+        counts = np.bincount(labels).astype(float)
+        return cls(draws, len(counts), float(counts @ counts))
+
+    def variance_of_mean(self, total: Floats, squares: Floats) -> Floats:
+        """From the sum of the groups' totals, and of their squares."""
+        # A group's size is unrelated to its gain, so the cross term is replaced by its expectation.
+        centred = squares - (total / self.draws) ** 2 * self.squares
+        return np.where(centred > _ROUNDING * squares, centred * self.groups / (self.groups - 1) / self.draws**2, 0)
+
+
+@dataclass(frozen=True)
+class Regrouped:
+    """The realised gain, summed within other groups than the clusters."""
+
+    sizes: GroupSizes
+    squares: Floats
+    are_batches: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sums:
+    """Totals over the draws, each at every threshold."""
+
+    sizes: GroupSizes  # of the clusters
+    fitted: Floats  # the gain that the fit expects from acting on it
+    realised: Floats  # powers 1 to 4 of each cluster's actual gain from acting on the fit
+    residual: Floats  # powers 1 and 2 of the difference between those two
+    noise: Floats  # what the fit's own noise adds to the fitted gain
+    undetected: Floats  # what a signal just too weak to detect would add
+    changed: Floats  # draws in which the decision changes
+    regrouped: tuple[Regrouped, ...] = ()
+
+
+@dataclass(frozen=True)
+class Worth:
+    """What priors did for an estimate, at every threshold."""
+
+    explained: Floats  # the share of the variance of net benefit that the emulator explains, out of sample
+    runs: Floats  # how many would be as precise without priors; zero where the runs cannot say
+    alone: Floats  # what the same rule gains in the runs alone
+    alone_se: Floats
+    alone_effective: Floats  # how many runs carry that variance
+
+
+@dataclass(frozen=True)
+class ValueCurve:
+    """An estimate at every threshold, with what the diagnostics need."""
+
+    value: Floats
+    se: Floats
+    lower: Floats
+    upper: Floats
+    noise: Floats
+    misfit: Floats  # realised minus fitted gain, where that is beyond chance
+    effective: Floats  # how many draws carry the variance
+    changed: Floats
+    inflation: Floats  # of the variance, by dependence that the clusters leave out
+    caveat: str = ""
+    worth: Worth | None = None
+
+    @classmethod
+    def of_nothing(cls, thresholds: int) -> ValueCurve:
+        """The value of no information at all."""
+        zeros = np.zeros(thresholds)
+        return cls(zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros, zeros + 1)
+
+    def within(self, most: Floats | float, most_for_upper: Floats | float) -> ValueCurve:
+        """No value of information is below zero, or above that of perfect information."""
+        value = np.clip(self.value, 0, most)
+        upper = np.maximum(np.minimum(self.upper - np.minimum(self.value, 0), most_for_upper), value)
+        return replace(self, value=value, lower=np.clip(self.lower, 0, value), upper=upper)
+
+    def moved(self, sign: float, shift: float) -> ValueCurve:
+        """The curve of `shift + sign * value`."""
+        ends = shift + sign * self.lower, shift + sign * self.upper
+        return replace(self, value=shift + sign * self.value, lower=np.minimum(*ends), upper=np.maximum(*ends))
+
+
+def _sampling_variance(
+    sizes: GroupSizes, total: Floats, between_clusters: Floats, regrouped: Sequence[Regrouped]
+) -> tuple[Floats, Floats]:
+    """That of a mean, and its degrees of freedom by Satterthwaite's rule."""
+    if not regrouped:
+        return between_clusters, np.array([sizes.groups - 1.0])
+    variance, unsteadiness = between_clusters, between_clusters**2 / (sizes.groups - 1)
+    for other in regrouped:
+        between = other.sizes.variance_of_mean(total, other.squares)
+        if other.are_batches:  # they hold all the dependence that lies along the rows, whatever its kind
+            between = between * (1 + _BETWEEN_BATCHES)
+            extra = np.maximum(between - variance, 0)
+        else:
+            extra = np.maximum(between - between_clusters, 0)
+        variance = variance + extra
+        unsteadiness = unsteadiness + (extra > 0) * between**2 / (other.sizes.groups - 1)
+    return variance, np.maximum(ratio(variance**2, unsteadiness), 1)
+
+
+def _skew_of_mean(sizes: GroupSizes, powers: Floats, variance: Floats) -> Floats:
+    first, second, third, _ = powers
+    centre = first / sizes.groups
+    central = third - 3 * centre * second + 2 * centre**2 * first
+    return np.clip(ratio(central, (np.sqrt(variance) * sizes.draws) ** 3), -MOST_SKEW, MOST_SKEW)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The sampling error of a mean."""
+
+    variance: Floats
+    degrees_of_freedom: Floats
+    skew: Floats
+
+    @classmethod
+    def of(cls, sizes: GroupSizes, powers: Floats, regrouped: Sequence[Regrouped]) -> Spread:
+        """From the sums of powers 1 to 4 of the clusters' totals."""
+        between_clusters = sizes.variance_of_mean(*powers[:2])
+        variance, degrees_of_freedom = _sampling_variance(sizes, powers[0], between_clusters, regrouped)
+        return cls(variance, degrees_of_freedom, _skew_of_mean(sizes, powers, between_clusters))
+
+    def plus(self, other: Spread) -> Spread:
+        """That of the sum of two independent means."""
+        variance = self.variance + other.variance
+        mine, theirs = ratio(self.variance, variance), ratio(other.variance, variance)
+        unsteadiness = mine**2 / self.degrees_of_freedom + theirs**2 / other.degrees_of_freedom
+        return Spread(variance, 1 / unsteadiness.clip(1e-9), self.skew * mine**1.5 + other.skew * theirs**1.5)
+
+    def margins(self) -> tuple[Floats, Floats]:
+        """Below and above. By Cornish and Fisher's expansion, a skewed mean is more often too near zero."""
+        se, quantile = np.sqrt(self.variance), stdtrit(self.degrees_of_freedom, 0.975)
+        lean = self.skew * (2 * quantile**2 + 1) / 6
+        return se * (quantile + np.maximum(-lean, 0)), se * (quantile + np.maximum(lean, 0))
+
+
+def corrected(fitted: Floats, noise: Floats, gap: Floats, gap_in_errors: Floats) -> Floats:
+    """The fitted gain is the steadier, and the realised gain needs no model. It takes over as their gap grows."""
+    return fitted - noise + gap * gap_in_errors**2 / (gap_in_errors**2 + HALFWAY_GAP)
+
+
+def summarise(sums: Sums, fit: Fit | None) -> ValueCurve:
+    """The estimate that `fit` implies; None stands for perfect information."""
+    sizes = sums.sizes
+    value: Floats
+    value, realised, gap = sums.fitted / sizes.draws, sums.realised[0] / sizes.draws, sums.residual[0] / sizes.draws
+    gap_in_errors = ratio(gap, np.sqrt(sizes.variance_of_mean(*sums.residual)))
+    noise, undetected = (np.maximum(total / sizes.draws, 0) for total in (sums.noise, sums.undetected))
+
+    spread = Spread.of(sizes, sums.realised, sums.regrouped)
+    se, (below, above) = np.sqrt(spread.variance), spread.margins()
+    inflation = np.maximum(ratio(spread.variance, sizes.variance_of_mean(*sums.realised[:2])), 1)
+    # The fit knew only of the clusters. Any other dependence makes it noisier than it seemed, and hides more.
+    true_noise, undetected = inflation * noise, inflation * undetected
+
+    if fit is None:
+        lower, upper = value - below, value + above
+    elif fit.corrected:
+        value, se = corrected(value, noise, gap, gap_in_errors), np.hypot(se, true_noise / 2)
+        lower = value - (true_noise - noise) - np.hypot(below, true_noise)
+        upper = value + np.hypot(above, true_noise + undetected)
+    else:
+        # The value is the method's own. The interval must hold the truth, so it reaches down past the noise in that
+        # value and out to the gain that the rule really achieved.
+        lower = np.minimum(value, realised) - 2 * true_noise - below
+        upper = np.maximum(value, realised) + above + undetected
+    caveat = fit.caveat if fit else ""
+    if fit and fit.degrees_of_freedom > sizes.groups / _DRAWS_PER_DEGREE:
+        caveat = f"it spends {fit.degrees_of_freedom:,.0f} degrees of freedom on {sizes.groups:,} draws"
+    return ValueCurve(
+        value=value,
+        se=se,
+        lower=lower,
+        upper=upper,
+        noise=noise,
+        misfit=np.where(np.abs(gap_in_errors) > _CLEAR_GAP, gap, 0),
+        effective=ratio(sums.realised[1] ** 2, sums.realised[3]),
+        changed=sums.changed,
+        inflation=inflation,
+        caveat=caveat,
+    )

@@ -1,0 +1,1 @@
+"""Valuing columns or a simulated study, and the result that the user sees."""

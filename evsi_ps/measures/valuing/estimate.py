@@ -1,0 +1,181 @@
+"""The result of a measure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...limits import MAX_RESULT_ROWS
+from ...notes import Note
+from ...phrasing import counted, exact
+from ...results import Tabular
+from ...studies.base import Plan, SizeName
+from ..estimator.interval import ValueCurve
+from ..estimator.means import Means
+
+_TITLES = {"nested_expectation": "Nested expectation", "eig": "Expected information gain (nats)"}
+_TITLES |= dict.fromkeys(("evppivar", "evsivar"), "Expected fall in variance")
+HEALTH = "units of effect"  # in place of a currency, for net health benefit
+
+
+def axis_of(table: pd.DataFrame) -> SizeName | None:
+    """The column that gives a simulated study's size."""
+    return "n" if "n" in table else "follow_up" if "follow_up" in table else None
+
+
+def size_text(axis: str, size: float) -> str:
+    return f"n = {exact(size)}" if axis == "n" else f"a further follow-up of {exact(size)}"
+
+
+@dataclass(frozen=True)
+class FitSample:
+    """Some draws with their fitted outcomes, for the plot of where the decision changes."""
+
+    summaries: dict[str, Floats]
+    fitted: Floats  # (role, strategy, draw), over the first strategy
+    means: Floats  # (role, strategy), over all draws
+
+
+@dataclass(frozen=True)
+class Workings:
+    """What a result keeps for its plots and its ENBS."""
+
+    fit: FitSample | None = None
+    fit_label: str = ""
+    plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
+    means: Means | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Estimate(Tabular):
+    """A measure's values, with their standard errors and 95% intervals.
+
+    Attributes
+    ----------
+    table
+        Whichever of `method`, `parameters`, `study`, `n`, `follow_up` and `wtp` apply, the measure, then `se`, `lower`
+        and `upper`.
+    measure
+        The name of the column that holds the values.
+    method, draws
+        How the values were computed, and from how many draws.
+    strategies, currency
+        Those of the PSA.
+    diagnostics
+        Sentences on how far to trust the result. Each has a `code`, and `serious` is true if it was also a warning.
+    ceilings
+        For an EVPPI the EVPI, and for a study's EVSI also the EVPPI of its parameters, at each threshold. With
+        `heterogeneity` or `bias`, also the `limit` of the EVSI as the study grows.
+    seed, repeats
+        For a simulated study, the `rng` that repeats the run, and the number of data sets for each draw.
+    studies, participants
+        Each design's description by name, and its head count by name and `n`. A lone design's name is "".
+    assumptions
+        For each design by name, what valuing it takes for granted, in plain words.
+    people
+        For a population value, the discounted number of people; otherwise None, and values are per person.
+    explained, equivalent_runs
+        If the PSA has priors: the share of the variance in net benefit that its emulator explains out of sample, and
+        about how many runs would be as precise without them. Both are for the largest value.
+
+    Examples
+    --------
+    >>> import evsi_ps as ev
+    >>> result = ev.evpi(ev.example(), wtp=[50_000, 75_000])
+    >>> list(result.table)
+    ['wtp', 'evpi', 'se', 'lower', 'upper']
+    """
+
+    table: pd.DataFrame
+    measure: str
+    method: str | None
+    draws: int
+    diagnostics: tuple[Note, ...]
+    strategies: tuple[str, ...] = ()
+    currency: str | None = None
+    ceilings: pd.DataFrame | None = None
+    seed: int | None = None
+    repeats: int | None = None
+    studies: dict[str, str] | None = None
+    participants: dict[tuple[str, Any], int] | None = None
+    assumptions: dict[str, list[str]] | None = None
+    people: float | None = None
+    explained: float | None = None
+    equivalent_runs: int | None = None
+    _workings: Workings = Workings()
+
+    @property
+    def value(self) -> float:
+        """The value, when there is only one."""
+        if len(self.table) != 1:
+            raise InputError(f"This result has {len(self.table):,} values. They are in .table[{self.measure!r}].")
+        return float(self.table[self.measure].iloc[0])
+
+    def __float__(self) -> float:
+        return self.value
+
+    def _heading(self) -> str:
+        parts = [f"{title_of(self)}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
+        parts += [f"method {self.method}"] * bool(self.method) + [f"seed {self.seed}"] * (self.seed is not None)
+        return ", ".join(parts) + ", with 95% intervals"
+
+    def _context(self) -> Sequence[str]:
+        return [f"{name or 'Study'}: {description}" for name, description in (self.studies or {}).items()]
+
+    def _shown(self) -> pd.DataFrame:
+        if self.ceilings is None or self.studies is None:
+            return self.table
+        keys = [name for name in ("study", "wtp") if name in self.ceilings]
+        return self.table.merge(self.ceilings, on=keys or None, how="left" if keys else "cross")
+
+    def _verdict(self) -> Sequence[str]:
+        return self.diagnostics
+
+
+def workings_of(result: Estimate) -> Workings:
+    return result._workings
+
+
+def with_workings(result: Estimate, **changes: Any) -> Estimate:
+    return replace(result, _workings=replace(result._workings, **changes))
+
+
+def scope_of(result: Estimate) -> str:
+    return "per person" if result.people is None else f"for {result.people:,.0f} people"
+
+
+def title_of(result: Estimate) -> str:
+    return _TITLES.get(result.measure, f"{result.measure.upper()} {scope_of(result)}")
+
+
+def check_rows(curves: int, wtp: Floats | None) -> None:
+    if (rows := curves * (1 if wtp is None else len(wtp))) > MAX_RESULT_ROWS:
+        raise InputError(f"The result would have {rows:,} rows; the limit is {MAX_RESULT_ROWS:,}. Use coarser grids.")
+
+
+def _repeated(labels: Sequence[Any], times: int) -> np.ndarray:
+    is_text = any(isinstance(label, str) for label in labels)
+    return np.array(labels, object if is_text else None).repeat(times)
+
+
+def by_threshold(columns: Mapping[str, Sequence[Floats]], wtp: Floats | None, **key: Sequence[Any]) -> pd.DataFrame:
+    """One row for each curve and threshold, with the thresholds in the order that the user gave."""
+    order = np.zeros(1, int) if wtp is None else np.argsort(np.argsort(wtp))
+    table: dict[str, object] = {name: _repeated(labels, len(order)) for name, labels in key.items()}
+    if wtp is not None:
+        table["wtp"] = np.tile(wtp, len(next(iter(columns.values()))))
+    table |= {name: np.concatenate([values[order] for values in curves]) + 0.0 for name, curves in columns.items()}
+    return pd.DataFrame(table)
+
+
+def tidy(measure: str, curves: Sequence[ValueCurve], wtp: Floats | None, **key: Sequence[Any]) -> pd.DataFrame:
+    fields = {measure: "value", "se": "se", "lower": "lower", "upper": "upper"}
+    return by_threshold(
+        {name: [getattr(curve, field) for curve in curves] for name, field in fields.items()}, wtp, **key
+    )

@@ -1,0 +1,102 @@
+"""From curves to the result that the user sees."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...limits import MAX_SUMMARIES
+from ...notes import Note, warn_of
+from ...phrasing import argument
+from ...psa.draws import Draws
+from ...smoothing.methods import Method
+from ...studies.base import Plan
+from ..estimator.interval import ValueCurve
+from ..estimator.means import Means
+from ..with_priors.account import account_of
+from ..with_priors.decision import EmulatedDecision
+from . import diagnostics
+from .decisions import AnyDecision
+from .estimate import Estimate, FitSample, Workings, by_threshold, size_text, tidy
+
+_KEPT_DRAWS = 1_500
+
+
+@dataclass(frozen=True)
+class Valued:
+    curve: ValueCurve
+    sample: FitSample | None = None
+
+
+def value_of(decision: AnyDecision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
+    """The value of learning `summaries`, with a few of the fitted draws to plot."""
+    if len(summaries) > MAX_SUMMARIES:
+        raise InputError(  # what a study's own function returns is known only now
+            f"The {argument('study')} gives {len(summaries):,} summaries, and the limit is {MAX_SUMMARIES}. Return a "
+            "few, such as the estimates that its paper would report."
+        )
+    curve, y, fitted = decision.value(method, summaries)
+    rows = slice(0, decision.draws, -(-decision.draws // _KEPT_DRAWS))
+    kept = dict(zip(summaries, y[:, rows].copy(), strict=True))
+    return Valued(curve, FitSample(kept, fitted[:, :, rows].copy(), decision.means))
+
+
+def build(
+    measure: str,
+    draws: Draws,
+    decision: AnyDecision,
+    wtp: Floats | None,
+    valued: Sequence[Valued],
+    method: Method | None,
+    key: Mapping[str, Sequence[Any]],
+    ceilings: pd.DataFrame | None = None,
+    *,
+    doubts: Sequence[Note] = (),
+    plans: dict[tuple[str, Any], Plan] | None = None,
+    means: Means | None = None,
+    **more: Any,
+) -> Estimate:
+    """Each column of `key` says something about each curve. The doubts are also raised as warnings.
+
+    `doubts` are any about the parameters or the designs that were valued.
+    """
+    curves = [item.curve for item in valued]
+    parts = [
+        [size_text(name, item) if name in ("n", "follow_up") else str(item) for item in items]
+        for name, items in key.items()
+    ]
+    labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
+    of_priors: Sequence[Note] = ()
+    if isinstance(decision, EmulatedDecision):
+        account = account_of(decision, curves, draws.strategies, is_the_evpi=measure == "evpi")
+        more |= {"explained": account.explained, "equivalent_runs": account.equivalent_runs}
+        of_priors = account.diagnostics
+    notes = diagnostics.verdict(
+        diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(draws), decision.perfect),
+        [
+            *diagnostics.of_reading(draws.account.doubts),
+            *doubts,
+            *diagnostics.of_draws(decision.dependence),
+            *diagnostics.of_luck(curves, decision.luck),
+            *of_priors,
+        ],
+    )
+    warn_of(notes)
+    if method is not None and ceilings is None:
+        ceilings = by_threshold({"evpi": [decision.perfect.value]}, wtp)
+    top = max(range(len(curves)), key=lambda at: (valued[at].sample is not None, curves[at].value.max()))
+    return Estimate(
+        table=tidy(measure, curves, wtp, **key),
+        measure=measure,
+        method=method.name if method else None,
+        draws=len(draws),
+        diagnostics=notes,
+        strategies=tuple(draws.strategies),
+        currency=draws.currency,
+        ceilings=ceilings,
+        _workings=Workings(valued[top].sample, labels[top], plans, means),
+        **more,
+    )

@@ -1,0 +1,1 @@
+"""The same for a PSA that has priors: an emulator on many further draws, corrected by the real runs."""

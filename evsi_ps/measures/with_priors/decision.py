@@ -1,0 +1,188 @@
+"""The value of information in a PSA that has priors. It answers what `Decision` does, from its emulation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...dependence.groups import Dependence, Groups
+from ...smoothing.adaptive import adaptive
+from ...smoothing.fit import Fit
+from ...smoothing.methods import Method
+from ...studies.noise import Noise
+from ..estimator.interval import ValueCurve
+from ..estimator.means import Means
+from .difference import Acting, Evidence, difference_estimate
+from .further import BITS
+from .twins import Emulation
+
+
+class _EvenNoise(Noise):
+    """For the further draws, quasi-random jointly with their parameters. Then the runs', which their twins share."""
+
+    def __init__(self, rng: np.random.Generator, coordinates: Ints, runs: int, repeats: int, copies: int) -> None:
+        super().__init__(rng, coordinates.shape[1] + copies * runs * repeats, 1)
+        self._unused, self._further = list(coordinates), coordinates.shape[1]
+        self._of_runs, self._copies = Noise(rng, runs, repeats), copies
+        self.representative = slice(self._further)  # the few runs are repeated, and would weigh too much
+
+    def uniform(self) -> Floats:
+        # Flipping the same bits of every point leaves them as even as they were.
+        points = self._unused.pop(0) if self._unused else self.rng.integers(2**BITS, size=self._further)
+        further = ((points ^ self.rng.integers(2**BITS)) + 0.5) / 2**BITS
+        return np.concatenate([further, np.tile(self._of_runs.uniform(), self._copies)])
+
+
+def _cycled(values: Floats, size: int) -> Floats:
+    """Repeated along the last axis, up to this size."""
+    return np.tile(values, -(-size // values.shape[-1]))[..., :size]
+
+
+@dataclass(frozen=True)
+class EmulatedDecision:
+    increments: Floats  # (role, strategy, run), over the first strategy
+    emulation: Emulation
+    wtp: Floats  # ascending
+    dependence: Dependence
+    means: Floats
+    perfect: ValueCurve
+    valued: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, increments: Floats, emulation: Emulation, wtp: Floats, dependence: Dependence) -> EmulatedDecision:
+        further, twins = emulation.further.increments, emulation.twins.increments
+        means = further.mean(axis=2) + increments.mean(axis=2) - twins.mean(axis=2)
+        unfinished = cls(increments, emulation, wtp, dependence, means, ValueCurve.of_nothing(len(wtp)))
+        return replace(unfinished, perfect=unfinished._of_knowing(increments))
+
+    def about(self, parameters: Iterable[str]) -> EmulatedDecision:
+        names = tuple(parameters)
+        return replace(self, valued=names, emulation=self.emulation.only(names))
+
+    @property
+    def draws(self) -> int:
+        return int(self.increments.shape[2])
+
+    @property
+    def luck(self) -> Floats:
+        """None to speak of, since the strategies' means are known so closely."""
+        return np.zeros(len(self.wtp))
+
+    @property
+    def _further(self) -> int:
+        return int(self.emulation.further.increments.shape[2])
+
+    @property
+    def _twin_sets(self) -> int:
+        return int(self.emulation.twins.increments.shape[2]) // self.draws
+
+    @property
+    def _twins_differ(self) -> bool:
+        """In the parameters that the information is about."""
+        return not self.emulation.redrawn.isdisjoint(self.valued)
+
+    @cached_property
+    def _missed(self) -> Floats:
+        """What each run's increments are beyond its twins'."""
+        twins = self.emulation.twins.increments
+        return np.asarray(self.increments - twins.reshape(*twins.shape[:2], -1, self.draws).mean(axis=2))
+
+    def strategy_means(self, strategies: Sequence[str]) -> Means:
+        of_the_runs = Means.of(strategies, self._missed).covariance
+        further = self.emulation.further.increments
+        batches = np.stack([further[:, :, rows].mean(axis=2) for rows in self.emulation.batches], axis=2)
+        of_the_further = Means.of(strategies, batches).covariance
+        covariance = None if of_the_further is None or of_the_runs is None else of_the_further + of_the_runs
+        return Means(tuple(strategies), np.insert(self.means, 0, 0, axis=1), covariance)
+
+    def rows(self, parameters: Mapping[str, Floats], repeats: int | None = None) -> dict[str, Floats]:
+        """The parameters of every row that needs summaries: the further draws, the runs, and their twins."""
+        size = self.draws * (repeats or self._twin_sets)
+        found = {}
+        for name, values in parameters.items():
+            parts = [self.emulation.further.parameters[name], _cycled(values, size)]
+            if self._twins_differ:
+                parts.append(_cycled(self.emulation.twins.parameters[name], size))
+            found[name] = np.concatenate(parts)
+        return found
+
+    def noise(self, rng: np.random.Generator, repeats: int) -> Noise:
+        return _EvenNoise(rng, self.emulation.noise, self.draws, repeats, 1 + self._twins_differ)
+
+    def _groups(self, rows: int) -> Groups:
+        return self.dependence.groups(self.valued).repeated(self.draws, rows // self.draws)
+
+    def _estimate(
+        self, further: Floats, runs: Floats, twins: Floats, doubt: Floats | None = None, mending: Sequence[Acting] = ()
+    ) -> ValueCurve:
+        """From what would be expected at each kind of row."""
+        emulation, rows = self.emulation, twins.shape[2]
+        evidence = Evidence(
+            further=Acting(emulation.further.increments, further),
+            batches=emulation.batches,
+            runs=Acting(_cycled(self.increments, rows), _cycled(runs, rows)),
+            twins=Acting(_cycled(emulation.twins.increments, rows), twins),
+            mending=mending,
+            groups=self._groups(rows),
+            errors=self.increments - emulation.predicted,
+            doubt=doubt,
+        )
+        return difference_estimate(evidence, self.means, self.wtp).within(np.inf, np.inf)
+
+    def _of_knowing(self, in_the_runs: Floats) -> ValueCurve:
+        return self._estimate(self.emulation.further.increments, in_the_runs, self.emulation.twins.increments)
+
+    def of_all_parameters(self) -> ValueCurve:
+        """The value of acting on the emulator, which leaves out whatever the parameters do not explain."""
+        return self._of_knowing(self.emulation.predicted).within(self.perfect.value, self.perfect.upper)
+
+    def _rule(self, method: Method, names: Sequence[str], y: Floats) -> tuple[Fit, Floats]:
+        """The fit on the further draws, and what it expects at every row."""
+        further, rest = self.emulation.further.increments, y.shape[1] - self._further
+        x, smoother = further.reshape(-1, self._further), replace(method, in_series=True).smoother(names)
+        if method.predicts:
+            fit = smoother(x, y[:, : self._further], self.emulation.copies)
+            assert fit.at is not None
+            return fit, np.hstack([fit.fitted, fit.at(y[:, self._further :])])
+        # Other smoothers give only fitted values, so the other rows must join in, with emulated outcomes.
+        size = rest // (1 + self._twins_differ)
+        others = [self.emulation.predicted, *[self.emulation.twins.increments] * self._twins_differ]
+        fit = smoother(np.hstack([x, *(_cycled(own, size).reshape(len(x), size) for own in others)]), y, None)
+        return fit, fit.fitted
+
+    def _doubt(self, fit: Fit, left: Floats, of_what_is_left: Fit) -> Floats:
+        """A stand-in for the error in the rule: its own noise, and what the runs are too few to show that it lacks."""
+        x, fitted = self.emulation.further.increments.reshape(-1, self._further), fit.fitted[:, : self._further]
+        own = (x - fitted) * np.sqrt((fit.degrees_of_freedom + fit.undetected) / self._further)
+        lacking = (2 * of_what_is_left.degrees_of_freedom + of_what_is_left.undetected) / left.shape[1]
+        shuffled = np.random.default_rng(0).permutation(np.lexsort(left[:, : self.draws]))
+        return np.asarray(own + _cycled(left[:, shuffled], self._further) * np.sqrt(lacking))
+
+    def value(self, method: Method, summaries: Mapping[str, Floats]) -> tuple[ValueCurve, Floats, Floats]:
+        """The value of learning summaries that were made for `rows`; and those of the runs, with their fit."""
+        y, shape = np.array(list(summaries.values())), (*self.increments.shape[:2], -1)
+        size = (y.shape[1] - self._further) // (1 + self._twins_differ)
+        runs = slice(self._further, self._further + size)
+        fit, expected = self._rule(method, list(summaries), y)
+        offset = self._missed.mean(axis=2, keepdims=True)
+        expected = expected + offset.reshape(-1, 1)
+
+        further, in_runs, twins = (
+            expected[:, rows].reshape(shape) for rows in (slice(runs.start), runs, slice(-size, None))
+        )
+
+        # The real runs have the last word on the rule too: it is mended by any trend in what the emulation leaves.
+        is_sure = self.emulation.unsure.isdisjoint(self.valued)
+        left = _cycled(self._missed - offset, size) if is_sure else _cycled(self.increments, size) - in_runs
+        centred = (left - left.mean(axis=2, keepdims=True)).reshape(-1, size)
+        trend = adaptive(centred, y[:, runs], self._groups(size).clusters)
+        mended = in_runs + trend.fitted.reshape(shape)
+        mending = [Acting(in_runs + left, mended), Acting(-in_runs - left, in_runs)] if trend.degrees_of_freedom else []
+
+        curve = self._estimate(further, in_runs, twins, self._doubt(fit, centred, trend).reshape(shape), mending)
+        curve = replace(curve, caveat=fit.caveat or trend.caveat)
+        return curve.within(self.perfect.value, self.perfect.upper), y[:, runs], mended

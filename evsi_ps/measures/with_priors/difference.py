@@ -1,0 +1,179 @@
+"""The difference estimator: a rule's gain on many emulated draws, corrected by the real runs.
+
+docs/priors.md derives it. Whatever the emulator gets wrong in the further draws it also gets wrong in the runs' twins,
+so the real runs' gain less the twins' measures its error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ...arrays import Floats, Ints, ratio
+from ...dependence.groups import Groups
+from ..estimator.gains import best_today
+from ..estimator.interval import GroupSizes, Regrouped, Spread, ValueCurve, Worth
+from ..estimator.sweep import Decisions, Lines
+
+_SHARE_FOR_REGRET = 4  # one part in so many of the further draws is enough to measure an allowance
+# An emulator errs most where runs are rare, so the runs tend to understate its error. The variance is taken as if this
+# many more of them had shown an error, and then widened by this factor. Both were calibrated.
+UNSEEN_RUNS, WIDENING = 3.0, 1.3
+
+
+@dataclass(frozen=True)
+class Acting:
+    """Outcomes at some rows, with what a decision maker would expect them to be. Both are (role, strategy, row)."""
+
+    outcomes: Floats
+    expected: Floats
+
+
+@dataclass(frozen=True)
+class Evidence:
+    further: Acting
+    batches: Sequence[slice]
+    runs: Acting  # perhaps several times over, with other data sets
+    twins: Acting  # one for each row of `runs`
+    mending: Sequence[Acting]  # for each row again: these add up to what the runs show that a better rule would gain
+    groups: Groups  # of those rows
+    errors: Floats  # (role, strategy, run): of the emulator
+    doubt: Floats | None = None  # a stand-in for the error in `further.expected`
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Totals:
+    """Each has the thresholds as its last axis."""
+
+    batches: Floats  # the gain in each batch of further draws
+    changed: Floats  # further draws and runs in which the decision changes
+    correction: Floats  # powers 1 to 4 of each cluster's real gain less its twins'
+    regrouped: Floats
+    alone: Floats  # powers 1 to 4 of each cluster's real gain
+    regret: Floats  # on average, if the doubt were the truth
+    error: Floats  # the mean square of the emulator's error in net benefit, added up over the strategies
+    variance: Floats  # the same for net benefit itself
+    error_in_the_tail: Floats  # the square of the error to expect in a run that had one of the largest gains
+
+
+def _sum_of_squares(terms: Sequence[Floats], wtp: Floats) -> Floats:
+    """Over strategies and runs, of a polynomial in the threshold. `terms` are its coefficients, the constant first."""
+    coefficients = np.reshape(terms, (len(terms), -1))
+    powers = np.vander(wtp - wtp[0], len(terms), increasing=True)
+    return np.asarray(np.einsum("wi,ij,wj->w", powers, coefficients @ coefficients.T, powers).clip(0))
+
+
+def _squares(lines: Lines, wtp: Floats) -> Floats:
+    terms = [lines.level] if lines.slope is None else [lines.level, lines.slope]
+    return np.asarray(_sum_of_squares(terms, wtp) / lines.level.shape[1])
+
+
+def _squared_products(first: Lines, second: Lines, wtp: Floats) -> Floats:
+    terms = [first.level * second.level]
+    if first.slope is not None and second.slope is not None:
+        terms += [first.level * second.slope + first.slope * second.level, first.slope * second.slope]
+    return _sum_of_squares(terms, wtp)
+
+
+def _error_in_the_tail(gains: Floats, errors: Lines, deviations: Lines, wtp: Floats) -> Floats:
+    """If net benefit has a long tail, the largest emulated gains lie beyond every run, where nothing checks them.
+
+    They are taken to be as wrong, in proportion, as the most extreme runs are. `gains` has sums of powers 1 to 4.
+    Both averages below are weighted by squared size, so that the extremes decide them.
+    """
+    squared_gain = ratio(gains[3].clip(0), gains[1].clip(0))
+    squared_share = ratio(_squared_products(errors, deviations, wtp), _squared_products(deviations, deviations, wtp))
+    return squared_gain * squared_share
+
+
+def _totals(evidence: Evidence, labels: Ints, others: Sequence[Ints], baseline: int, wtp: Floats) -> _Totals:
+    def lines(values: Floats) -> Lines:
+        return Lines.of(values, baseline, wtp)
+
+    further, runs, twins = evidence.further, evidence.runs, evidence.twins
+    rules = [Decisions(lines(further.expected[:, :, rows]), baseline, wtp) for rows in evidence.batches]
+    outcomes = (lines(further.outcomes[:, :, rows]) for rows in evidence.batches)  # one batch in memory at a time
+    gains = np.array([rule.power_sums(own, 4) for rule, own in zip(rules, outcomes, strict=True)])
+    regret = np.zeros(len(wtp))
+    if evidence.doubt is not None:
+        looked_at = evidence.batches[: len(rules) // _SHARE_FOR_REGRET]
+        for rule, rows in zip(rules, looked_at, strict=False):
+            moved = lines(further.expected[:, :, rows] + evidence.doubt[:, :, rows])
+            regret += (Decisions(moved, baseline, wtp).total(moved) - rule.total(moved)) / looked_at[-1].stop
+
+    parts = [runs, Acting(-twins.outcomes, twins.expected), *evidence.mending]
+    expected = lines(np.concatenate([part.expected for part in parts], axis=2))
+    differences = lines(np.concatenate([part.outcomes for part in parts], axis=2))
+    paired = Decisions(expected, baseline, wtp, np.tile(labels, len(parts)))
+    regrouped = [paired.regrouped(np.tile(own, len(parts))).power_sums(differences, 2)[1] for own in others]
+    alone = Decisions(lines(runs.expected), baseline, wtp, labels)
+    real = runs.outcomes[:, :, : evidence.errors.shape[2]]
+    errors, deviations = lines(evidence.errors), lines(real - real.mean(axis=2, keepdims=True))
+    return _Totals(
+        batches=gains[:, 0],
+        changed=alone.changed + sum(rule.changed for rule in rules),
+        correction=paired.power_sums(differences, 4),
+        regrouped=np.reshape(regrouped, (-1, len(wtp))),
+        alone=alone.power_sums(lines(runs.outcomes), 4),
+        regret=regret,
+        error=_squares(errors, wtp),
+        variance=_squares(deviations, wtp),
+        error_in_the_tail=_error_in_the_tail(gains.sum(axis=0), errors, deviations, wtp),
+    )
+
+
+def _between_batches(totals: Floats, batches: Sequence[slice]) -> tuple[Floats, Spread]:
+    sizes = np.array([[rows.stop - rows.start] for rows in batches])
+    mean, count = totals.sum(axis=0) / sizes.sum(), len(batches)
+    variance = np.sum((totals - sizes * mean) ** 2, axis=0) * count / (count - 1) / sizes.sum() ** 2
+    return mean, Spread(variance, np.full(len(mean), count - 1.0), np.zeros(len(mean)))
+
+
+def difference_estimate(evidence: Evidence, means: Floats, wtp: Floats) -> ValueCurve:
+    """`means` is (role, strategy), and says which strategy is best today."""
+    rows, runs = evidence.runs.outcomes.shape[2], evidence.errors.shape[2]
+    groups = evidence.groups
+    labels = np.arange(rows) if groups.clusters is None else groups.clusters
+    stretches = [_totals(evidence, labels, groups.others, best, wtp[part]) for best, part in best_today(means, wtp)]
+    totals = _Totals(
+        **{item.name: np.concatenate([getattr(own, item.name) for own in stretches], -1) for item in fields(_Totals)}
+    )
+    sizes = GroupSizes.of(rows, labels)
+    regrouped = [
+        Regrouped(GroupSizes.of(rows, own), squares, own is groups.batches)
+        for own, squares in zip(groups.others, totals.regrouped, strict=True)
+    ]
+    emulated, of_further = _between_batches(totals.batches, evidence.batches)
+    of_runs = Spread.of(sizes, totals.correction, regrouped)
+    effective = ratio(totals.correction[1] ** 2, totals.correction[3].clip(0))
+    unseen_error = np.maximum(totals.error / len(means[0]), totals.error_in_the_tail)
+    unseen = UNSEEN_RUNS * unseen_error / runs**2 * (totals.changed > 0)
+    # A variance that rests on a few runs is itself unsure.
+    of_runs = Spread(
+        WIDENING * of_runs.variance, np.minimum(of_runs.degrees_of_freedom, 2 * np.maximum(effective, 1)), of_runs.skew
+    )
+    spread = of_runs.plus(of_further).plus(Spread(unseen, np.full(len(wtp), np.inf), np.zeros(len(wtp))))
+
+    value, regret = emulated + totals.correction[0] / rows, totals.regret.clip(0)
+    below, above = spread.margins()
+    plain = Spread.of(sizes, totals.alone, ())
+    return ValueCurve(
+        value=value,
+        se=np.hypot(np.sqrt(spread.variance), regret / 2),
+        lower=value - np.hypot(below, regret),
+        upper=value + np.hypot(above, regret),
+        noise=regret,
+        misfit=np.zeros(len(wtp)),
+        effective=np.where(of_runs.variance > of_further.variance, effective, runs),
+        changed=totals.changed,
+        inflation=np.ones(len(wtp)),
+        worth=Worth(
+            explained=np.where(totals.variance > 0, 1 - ratio(totals.error, totals.variance), 1).clip(0, 1),
+            runs=sizes.groups * ratio(plain.variance, spread.variance + regret**2 / 4),
+            alone=totals.alone[0] / rows,
+            alone_se=np.sqrt(plain.variance),
+            alone_effective=ratio(totals.alone[1] ** 2, totals.alone[3].clip(0)),
+        ),
+    )

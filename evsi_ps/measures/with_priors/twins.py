@@ -1,0 +1,140 @@
+"""A PSA's emulated counterpart: many further draws, and a twin of each real run. docs/priors.md explains it."""
+
+from __future__ import annotations
+
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...emulation.emulator import CrossFit
+from ...emulation.terms import Runs
+from ...errors import InputError
+from ...parallel import one_blas_thread
+from ...priors.declared import Declared
+from .followers import Follower
+from .further import further_draws
+
+_DRAWS, _MOST_VALUES = 2**16, 2**23  # further draws; fewer, if their outcomes would be more numbers than this
+_FOLDS, _FEWER_FOLDS = 8, 4
+_MUCH_TO_LEARN = 8_000  # runs times responses, beyond which fewer folds save time and cost little
+_TWINS, _TWIN_ROWS = 8, 16_000  # for each run, if some parameters have no prior; fewer, if the runs are many
+
+
+@dataclass(frozen=True)
+class Rows:
+    parameters: dict[str, Floats]
+    increments: Floats  # (role, strategy, row), as emulated
+
+    def only(self, names: Iterable[str]) -> Rows:
+        return replace(self, parameters={name: self.parameters[name] for name in names if name in self.parameters})
+
+
+@dataclass(frozen=True)
+class Emulation:
+    further: Rows
+    batches: list[slice]
+    noise: Ints
+    copies: Ints | None
+    # A twin has a real run's declared parameters, and the rest drawn anew just as the further draws' are. There are
+    # several sets of twins, one after another, unless every parameter is declared.
+    twins: Rows
+    predicted: Floats  # the real runs' increments, by emulators that never saw them
+    redrawn: frozenset[str]  # the parameters that differ between a run and its twins
+    unsure: frozenset[str]  # those of them that are not simply functions of declared ones
+
+    def only(self, names: Sequence[str]) -> Emulation:
+        """Without the other parameters, which a task for another process need not carry."""
+        return replace(self, further=self.further.only(names), twins=self.twins.only(names))
+
+
+def _generator(parameters: Iterable[Floats]) -> np.random.Generator:
+    """Its seed depends on the draws, but not on their order or their last digits. So results repeat, and yet different
+    PSAs have independent errors."""
+    with np.errstate(over="ignore"):
+        return np.random.default_rng(sum(zlib.crc32(np.sort(own).astype("<f4").tobytes()) for own in parameters))
+
+
+def _shuffled(keys: Floats, copies: Ints | None, rng: np.random.Generator) -> Ints:
+    """A random order of the runs that their order in the file cannot affect. Copies stay together."""
+    order = np.lexsort(keys)
+    if copies is None:
+        return rng.permutation(order)
+    return order[np.argsort(rng.permutation(copies.max() + 1)[copies[order]], kind="stable")]
+
+
+def varying(parameters: Mapping[str, Floats]) -> list[str]:
+    return [
+        name for name, values in parameters.items() if np.isfinite(values).all() and values.std() > 0 < np.ptp(values)
+    ]
+
+
+def _ranked(model: CrossFit, names: Sequence[str]) -> list[str]:
+    """Roughly, the most influential first."""
+    scores: Counter[str] = Counter()
+    for by_fold in model.emulators:
+        for place, at in enumerate(by_fold[0].parameters, 1):
+            scores[names[at]] += len(names) // place
+    return [name for name, _ in scores.most_common()]
+
+
+class _Emulating:
+    """The steps. Here the runs are in their shuffled order, and a fold is a stretch of them."""
+
+    def __init__(self, declared: Declared, parameters: dict[str, Floats], responses: Floats) -> None:
+        self.inputs, size = varying(parameters), responses.shape[1]
+        self.leaders = [name for name in self.inputs if name in set(declared.names)]
+        if not self.leaders:
+            raise InputError("None of the parameters that have a prior varies in this PSA. Leave the priors out.")
+        self.fold_count = _FOLDS if responses.size <= _MUCH_TO_LEARN else _FEWER_FOLDS
+        self.folds = np.arange(size) * self.fold_count // size
+        self.model = CrossFit.of(Runs.of(np.array([parameters[name] for name in self.inputs])), responses, self.folds)
+        rest = [name for name in parameters if name not in set(declared.names)]
+        runs = Runs.of(np.array([parameters[name] for name in self.leaders])) if rest else None
+        self.followers = {name: Follower.of(parameters[name], runs) for name in rest}
+
+    def completed(self, declared: Mapping[str, Floats], donors: Ints) -> dict[str, Floats]:
+        leaders = [declared[name] for name in self.leaders]
+        return {**declared, **{name: own.draws(leaders, donors) for name, own in self.followers.items()}}
+
+    def at(self, parameters: Mapping[str, Floats], rows: Ints | slice, fold: int) -> Floats:
+        return self.model([parameters[name][rows] for name in self.inputs], fold % self.fold_count)
+
+    def out_of_sample(self, parameters: Mapping[str, Floats], folds: Ints) -> Floats:
+        found = np.empty((len(self.model.means), len(folds)))
+        for fold in range(self.fold_count):
+            found[:, folds == fold] = self.at(parameters, np.flatnonzero(folds == fold), fold)
+        return found
+
+
+def emulate(declared: Declared, parameters: Mapping[str, Floats], increments: Floats, copies: Ints | None) -> Emulation:
+    """`increments` is (role, strategy, run)."""
+    size, shape = increments.shape[2], (*increments.shape[:2], -1)
+    own, responses = {name: parameters[name] for name in declared.names}, increments.reshape(-1, size)
+    rng = _generator(own.values())
+    order = _shuffled(np.array([responses[0], *(own[name] for name in sorted(own))]), copies, rng)
+    with one_blas_thread():
+        steps = _Emulating(declared, {name: values[order] for name, values in parameters.items()}, responses[:, order])
+        folds = steps.folds[np.argsort(order)]
+
+        wanted = min(_DRAWS, 2 ** int(np.log2(_MOST_VALUES / len(responses))))
+        further = further_draws(declared, own, _ranked(steps.model, steps.inputs), wanted, rng)
+        draws = steps.completed(further.values, (further.spare * size).astype(np.intp))
+        outcomes = np.hstack([steps.at(draws, rows, batch) for batch, rows in enumerate(further.batches)])
+
+        sets = int(np.clip(_TWIN_ROWS // size, 2, _TWINS)) if steps.followers else 1
+        donors = np.concatenate([rng.permutation(size)[np.argsort(order)] for _ in range(sets)])
+        twins = steps.completed({name: np.tile(values, sets) for name, values in own.items()}, donors)
+        return Emulation(
+            further=Rows(draws, outcomes.reshape(shape)),
+            batches=further.batches,
+            noise=further.noise,
+            copies=further.copies,
+            twins=Rows(twins, steps.out_of_sample(twins, np.tile(folds, sets)).reshape(shape)),
+            predicted=steps.out_of_sample(parameters, folds).reshape(shape),
+            redrawn=frozenset(steps.followers),
+            unsure=frozenset(name for name, follower in steps.followers.items() if not follower.is_derived),
+        )

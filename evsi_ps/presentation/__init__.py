@@ -1,0 +1,1 @@
+"""Results as plots, sentences, tables and workbooks, which every face may show."""

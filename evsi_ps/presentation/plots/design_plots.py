@@ -1,0 +1,103 @@
+"""Plots of an `ENBS`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import checks
+from ...design.ledger import probability_pays
+from ...design.sampling_benefit import ENBS, appraisal_of
+from ...errors import InputError
+from ...measures.valuing.estimate import axis_of
+from . import style
+from .value_plots import SIZE_LABELS, at_wtp, curves, intervals, size_axis, size_name, value_label, wtp_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+_LONG = 100.0  # years shown, if the horizon is endless
+
+
+def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
+    table, wtp = at_wtp(result.table, "enbs", wtp)
+    label = value_label(result.evsi, "ENBS", wtp, "")
+    if (axis := axis_of(table)) is None:
+        intervals(ax, table, "enbs", 1)
+        ax.axvline(0, color=style.INK, linewidth=0.9)
+        return style.finish(ax, f"{label}, with its 95% interval", "", rows=True)
+    entries = curves(ax, table, axis, "enbs")
+    ax.axhline(0, color=style.INK, linewidth=0.9)
+    best = at_wtp(result.best, "enbs", wtp)[0]
+    row = best.iloc[int(best["enbs"].argmax())]
+    if row["enbs"] > 0:
+        star = ax.plot(
+            row[axis], row["enbs"], "*", markersize=14, color=style.INK, markeredgecolor="white", label="Best"
+        )
+        entries.append((star[0], f"Best: {size_name(axis, row[axis])}"))
+        low, high = row[f"{axis}_low"], row[f"{axis}_high"]
+        if low < high:
+            band = ax.axvspan(low, high, color=style.GREY, alpha=0.13, linewidth=0)
+            entries.append((band, f"Within {100 * appraisal_of(result).tolerance:g}% of the best"))
+    size_axis(ax, table[axis])
+    return style.finish(ax, SIZE_LABELS[axis], label, entries)
+
+
+def against_wtp(result: ENBS, ax: Axes) -> Axes:
+    entries = curves(ax, result.table, "wtp", "enbs")
+    ax.axhline(0, color=style.INK, linewidth=0.9)
+    return style.finish(ax, wtp_label(result.evsi.currency), value_label(result.evsi, "ENBS", unit=""), entries)
+
+
+def probability(
+    result: ENBS,
+    ax: Axes,
+    *,
+    wtp: float | None = None,
+    n: int | None = None,
+    follow_up: float | None = None,
+    study: str | None = None,
+    population: Any = None,
+    horizon: Any = None,
+) -> Axes:
+    """The chance that one study, by default the best, has an ENBS above zero under other populations and horizons."""
+    table = at_wtp(result.table, "enbs", wtp)[0]
+    for key, wanted in (("study", study), ("n", n), ("follow_up", follow_up)):
+        if wanted is not None and (key not in table or not len(table := table[table[key] == wanted])):
+            raise InputError(f"The result has no {key} {wanted!r}. Choose one from its table.")
+    size = axis_of(table)
+    run = table[table[size] > 0] if size and table[size].any() else table
+    if n is None and follow_up is None and (affordable := appraisal_of(result).is_affordable(run)).any():
+        run = run[affordable]
+    at = int(run.index[int(run["enbs"].argmax())])
+    row = result.table.iloc[at]
+    assumed = appraisal_of(result).population_at(row)
+    value, se = result.evsi.table[["evsi", "se"]].iloc[at]
+
+    def axis(given: Any, name: str, top: float) -> Any:
+        values = np.linspace(top / 80, top, 80) if given is None else np.sort(checks.grid(given, name, 2_000))
+        if len(values) < 2 or values[0] == 0:
+            raise InputError(f"The plot needs at least two values of {name}, all above zero.")
+        return values
+
+    # Reach past the population at which the study breaks even, so that the change from no to yes is in view.
+    break_even = assumed.population * row["cost"] / row["population_evsi"] if row["population_evsi"] > 0 else 0
+    usual = assumed.population or assumed.prevalent
+    people = axis(population, "population", float(np.clip(3 * break_even, 1.3 * usual, 30 * usual)))
+    years = axis(horizon, "horizon", 2 * assumed.horizon if np.isfinite(assumed.horizon) else _LONG)
+    yearly = np.outer([replace(assumed, population=1, prevalent=0, horizon=span).people for span in years], people)
+    prevalent = [replace(assumed, population=0, horizon=span).people if assumed.prevalent else 0 for span in years]
+    total = yearly + np.array(prevalent)[:, None]
+    forgone, outlay_sd = appraisal_of(result).forgone_under(row, people, years)
+    chance = probability_pays(total * value - row["cost"] - forgone, np.hypot(total * se, outlay_sd))
+    mesh = ax.pcolormesh(people, years, chance, cmap="cividis", vmin=0, vmax=1, shading="gouraud", rasterized=True)
+    bar = ax.figure.colorbar(mesh, ax=ax, pad=0.03)
+    bar.set_label("Chance that the ENBS is above zero", fontsize=9.5)
+    bar.ax.tick_params(labelsize=9)
+    ax.set(xlim=people[[0, -1]], ylim=years[[0, -1]])
+    which = size_name(size, row[size]) if size else "this study"
+    star = ax.plot(assumed.population, assumed.horizon, "*", markersize=14, color=style.INK, markeredgecolor="white")
+    style.finish(ax, "People affected each year", "Time horizon (years)", [(star[0], f"As assumed, with {which}")])
+    ax.grid(False)
+    return ax
