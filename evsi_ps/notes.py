@@ -1,10 +1,30 @@
-"""Diagnostics: sentences on how far to trust a result."""
+"""Diagnostics: sentences on how far to trust a result. docs/diagnostics.md explains each code."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from enum import Flag, auto
 
 from .errors import warn
+
+
+class Trait(Flag):
+    """What holds of every note with some code. With none of these, a note is a doubt about one method's estimate."""
+
+    NONE = 0
+    OF_THE_INPUT = auto()  # about the PSA or the study, so that it holds whichever method is used
+    REASSURING = auto()  # no doubt at all
+    ADVISES_MORE_DRAWS = auto()
+
+
+_TRAITS = {
+    "ok": Trait.REASSURING,
+    "precision": Trait.REASSURING | Trait.ADVISES_MORE_DRAWS,
+    "priors": Trait.REASSURING | Trait.OF_THE_INPUT,
+    **dict.fromkeys(["unsure", "dominated"], Trait.ADVISES_MORE_DRAWS),
+    **dict.fromkeys(["reading", "unrelated", "repeated", "autocorrelated", "tied", "certain"], Trait.OF_THE_INPUT),
+    **dict.fromkeys(["unexplained", "contradicted", "other best", "design", "informs", "assumed"], Trait.OF_THE_INPUT),
+}
 
 
 class Note(str):
@@ -18,8 +38,15 @@ class Note(str):
         self.code, self.serious = code, serious
         return self
 
+    def has(self, trait: Trait) -> bool:
+        return trait in _TRAITS.get(self.code, Trait.NONE)
 
-def warn_of(diagnostics: Sequence[Note]) -> None:
-    for diagnostic in diagnostics:
-        if diagnostic.serious and diagnostic.code != "reading":
-            warn(str(diagnostic))
+    def about(self, label: str) -> Note:
+        """Led by the name of the design or method that it concerns, if that has one."""
+        return Note(f"{label}: {self}", self.code, self.serious) if label else self
+
+
+def warn_of(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.serious and note.code != "reading":  # those were raised when the PSA was read
+            warn(str(note))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any
 
@@ -70,16 +69,16 @@ class Tabular(Plottable):
 
     table: pd.DataFrame
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
         raise NotImplementedError
 
-    def _verdict(self) -> Sequence[str]:
+    def verdict(self) -> Sequence[str]:
         return []
 
     def _shown(self) -> pd.DataFrame:
         return self.table
 
-    def _context(self) -> Sequence[str]:
+    def context(self) -> Sequence[str]:
         return []
 
     def __repr__(self) -> str:
@@ -89,28 +88,13 @@ class Tabular(Plottable):
         shown, notes = _abridged(self._shown())
         above, below = (
             "".join(f"<p>{html.escape(line)}</p>" for line in lines)
-            for lines in (self._context(), [*notes, *self._verdict()])
+            for lines in (self.context(), [*notes, *self.verdict()])
         )
         table = formatted(shown).to_html(index=False, border=0)
-        return f"<p><b>{html.escape(self._heading())}</b></p>{above}{table}{below}"
-
-
-@dataclass(frozen=True)
-class Wording:
-    """What a result says above and below its table."""
-
-    heading: str
-    context: Sequence[str]
-    verdict: Sequence[str]
-
-
-def wording_of(result: Tabular) -> Wording:
-    return Wording(result._heading(), result._context(), result._verdict())
+        return f"<p><b>{html.escape(self.heading())}</b></p>{above}{table}{below}"
 
 
 def text_of(result: Tabular, *, whole: bool = False) -> str:
-    wording = wording_of(result)
-    above, below = (
-        "\n".join(map(printable, lines)) for lines in ([wording.heading, *wording.context], wording.verdict)
-    )
+    above = "\n".join(map(printable, [result.heading(), *result.context()]))
+    below = "\n".join(map(printable, result.verdict()))
     return "\n\n".join(filter(None, [above, table_text(result._shown(), whole=whole), below]))

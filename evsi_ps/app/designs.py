@@ -5,13 +5,15 @@ from __future__ import annotations
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
+from .. import studies
 from ..errors import InputError
 from ..quoting import notation_word
-from ..studies.design import arguments_of, fits, kinds_of
-from ..studies.notation import make, parse_study, read_notation
+from ..studies.base import Study
+from ..studies.notation import parse_study, read_notation
 from .fields import one_number, spelled
 
 WRITTEN = "written"  # any design at all, in the command line's notation
@@ -31,7 +33,7 @@ INFORMS = {"": "Not stated: assume both", "both": "The effect and the baseline",
 @dataclass(frozen=True)
 class DesignChoice:
     words: str
-    design: str
+    design: type[Study]
     columns: Mapping[str, str]  # the arguments that are parameters, with their labels
     numbers: Mapping[str, str]  # those that are usually known
 
@@ -44,24 +46,25 @@ class DesignChoice:
         has_two_arms = bool(set(self.columns) - {"probability", "mean", "rate"})
         unsuited = set() if has_two_arms else {"informs", "allocation"}
         unsuited |= {"informs"} if "difference" in self.columns else set()
-        return {name: own for name, own in _OPTIONS.items() if name in set(arguments_of(self.design)) - unsuited}
+        return {name: own for name, own in _OPTIONS.items() if name in set(self.design.arguments()) - unsuited}
 
     def columns_that_fit(self, parameters: pd.DataFrame) -> dict[str, list[str]]:
-        kinds = kinds_of(make(self.design, [], {name: name for name in self.columns} | dict.fromkeys(self.numbers, 1)))
+        values: dict[str, Any] = {name: name for name in self.columns} | dict.fromkeys(self.numbers, 1)
+        design = self.design(**values)
         numeric = parameters.select_dtypes("number")
         return {
             argument: [
-                str(name) for name, own in numeric.items() if own.std() > 0 and fits(own.to_numpy(), kinds[argument])
+                str(name) for name, own in numeric.items() if own.std() > 0 and design.fits(argument, own.to_numpy())
             ]
             for argument in self.columns
         }
 
 
 def _compared(
-    outcome: str, design: str, first: Mapping[str, str], numbers: Mapping[str, str]
+    outcome: str, design: type[Study], first: Mapping[str, str], numbers: Mapping[str, str]
 ) -> dict[str, DesignChoice]:
     """A choice for each way in which the model may hold the treated arm's value."""
-    seconds = [name for name in arguments_of(design) if name == "treatment" or name.endswith("ratio")]
+    seconds = [name for name in design.arguments() if name == "treatment" or name.endswith("ratio")]
     found = {}
     for second in seconds:
         name = second.replace("_", " ")
@@ -69,30 +72,42 @@ def _compared(
             ("The same in the treated arm", "each arm") if second == "treatment" else (name.capitalize(), f"a {name}")
         )
         words = f"A trial comparing {outcome} (the model has {how.replace('a odds', 'an odds')})"
-        found[f"{design}-{second}"] = DesignChoice(words, design, {**first, second: label}, numbers)
+        found[f"{design.__name__}-{second}"] = DesignChoice(words, design, {**first, second: label}, numbers)
     return found
 
 
 _SD = {"sd": "Standard deviation between people"}
 _FOLLOWED = {"follow_up": "Follow-up, in the rate's unit of time"}
 CHOICES: dict[str, DesignChoice] = {
-    **_compared("how many have an event", "TwoArmBinary", {"control": "Chance of the event in the control arm"}, {}),
-    **_compared("a mean", "TwoArmNormal", {"control": "The mean in the control arm"}, _SD),
+    **_compared(
+        "how many have an event", studies.TwoArmBinary, {"control": "Chance of the event in the control arm"}, {}
+    ),
+    **_compared("a mean", studies.TwoArmNormal, {"control": "The mean in the control arm"}, _SD),
     "TwoArmNormal-difference": DesignChoice(
-        "A trial comparing a mean (the model has the difference)", "TwoArmNormal", {"difference": "The difference"}, _SD
+        "A trial comparing a mean (the model has the difference)",
+        studies.TwoArmNormal,
+        {"difference": "The difference"},
+        _SD,
     ),
-    **_compared("how often events recur", "Poisson", {"rate": "The rate in the control arm"}, _FOLLOWED),
-    **_compared("the time to an event", "Survival", {"rate": "The constant hazard in the control arm"}, _FOLLOWED),
+    **_compared("how often events recur", studies.Poisson, {"rate": "The rate in the control arm"}, _FOLLOWED),
+    **_compared(
+        "the time to an event", studies.Survival, {"rate": "The constant hazard in the control arm"}, _FOLLOWED
+    ),
     "Binary": DesignChoice(
-        "A study counting how many have an event", "Binary", {"probability": "Chance of the event"}, {}
+        "A study counting how many have an event", studies.Binary, {"probability": "Chance of the event"}, {}
     ),
-    "NormalMean": DesignChoice("A study measuring a mean", "NormalMean", {"mean": "The mean"}, _SD),
-    "GammaMean": DesignChoice("A study measuring a mean cost", "GammaMean", {"mean": "The mean cost"}, _SD),
-    "BetaMean": DesignChoice("A study measuring a mean utility", "BetaMean", {"mean": "The mean utility"}, _SD),
-    "Poisson": DesignChoice("A study counting events that recur", "Poisson", {"rate": "The rate"}, _FOLLOWED),
-    "Survival": DesignChoice("A study of the time to an event", "Survival", {"rate": "The constant hazard"}, _FOLLOWED),
+    "NormalMean": DesignChoice("A study measuring a mean", studies.NormalMean, {"mean": "The mean"}, _SD),
+    "GammaMean": DesignChoice("A study measuring a mean cost", studies.GammaMean, {"mean": "The mean cost"}, _SD),
+    "BetaMean": DesignChoice("A study measuring a mean utility", studies.BetaMean, {"mean": "The mean utility"}, _SD),
+    "Poisson": DesignChoice("A study counting events that recur", studies.Poisson, {"rate": "The rate"}, _FOLLOWED),
+    "Survival": DesignChoice(
+        "A study of the time to an event", studies.Survival, {"rate": "The constant hazard"}, _FOLLOWED
+    ),
     "Diagnostic": DesignChoice(
-        "A study of a test's accuracy", "Diagnostic", {"sensitivity": "Sensitivity", "specificity": "Specificity"}, {}
+        "A study of a test's accuracy",
+        studies.Diagnostic,
+        {"sensitivity": "Sensitivity", "specificity": "Specificity"},
+        {},
     ),
 }
 
@@ -115,7 +130,7 @@ def design_text(entered: Mapping[str, str]) -> str:
         if text := entered.get(f"design-{name}"):
             is_a_word = name in choice.columns or name == "informs"
             arguments.append(f"{name}={notation_word(text) if is_a_word else spelled(one_number(text, name))}")
-    return f"{choice.design}({', '.join(arguments)})"
+    return f"{choice.design.__name__}({', '.join(arguments)})"
 
 
 def entries_for(text: str) -> dict[str, str]:
@@ -128,7 +143,7 @@ def entries_for(text: str) -> dict[str, str]:
     _, values, keywords = read_notation(text, lambda *call: call, lambda *parts: ("", [parts], {}))
     given = dict(zip(inspect.signature(design).parameters, values, strict=False)) | dict(keywords)
     for kind, choice in CHOICES.items():
-        is_its_own = choice.design == design.__name__ and set(choice.needed) <= set(given) <= {
+        is_its_own = choice.design is design and set(choice.needed) <= set(given) <= {
             *choice.needed,
             *choice.options,
         }

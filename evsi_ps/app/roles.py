@@ -9,7 +9,7 @@ from htmltools import TagList, tags
 from ..layout.layout import Use
 from ..options.reading import OUTCOME_ROLES
 from ..options.typed import names
-from ..psa.psa import PSA, draws_of
+from ..psa.psa import PSA
 from . import parts
 from .entries import Entries
 from .fields import spelled
@@ -47,7 +47,7 @@ def _typed(entries: Entries, option: str) -> list[str]:
 
 def rows_of(entries: Entries, psa: PSA | None, contents: Contents) -> list[RoleRow]:
     """From the reading; or if there is none, from the files and what has been said of them."""
-    uses = draws_of(psa).account.uses if psa is not None else [Use(own, "left out", "") for own in contents.columns]
+    uses = psa.draws.account.uses if psa is not None else [Use(own, "left out", "") for own in contents.columns]
     by_position: dict[int, list[Use]] = {}
     for use in sorted(uses, key=lambda use: use.column.position):
         by_position.setdefault(use.column.position, []).append(use)

@@ -21,7 +21,7 @@ from ..layout.sources import open_files
 from ..measures.valuing.estimate import Estimate
 from ..options.reading import Options
 from ..parallel import Progress
-from ..psa.psa import PSA, draws_of
+from ..psa.psa import PSA
 from ..reporting.findings import valued
 from .designs import Unfinished
 from .entries import Entries, FieldError, Keys, in_the_apps_words
@@ -105,7 +105,7 @@ def load(entries: Entries, keys: Keys) -> PSA:
 
 def options_of(entries: Entries, psa: PSA, *, with_the_study: bool) -> tuple[Keys, Keys]:
     """The analysis file's keys, other than those for reading, and the keywords of `report` that they give."""
-    keys = entries.top_keys(has_costs=draws_of(psa).has_costs) | (entries.study_keys() if with_the_study else {})
+    keys = entries.top_keys(has_costs=psa.draws.has_costs) | (entries.study_keys() if with_the_study else {})
     with placing_errors(entries, "design-kind"):
         return keys, _analysis(entries, keys).options(psa)
 

@@ -8,7 +8,7 @@ from ..measures.voi import evpi, evppi
 from ..notes import Note
 from ..parallel import Progress
 from ..presentation.plots.decision_plots import default_grid
-from ..psa.psa import PSA, draws_of
+from ..psa.psa import PSA
 from ..reporting import document
 from ..reporting.document import Figure
 from ..reporting.findings import Findings, thresholds_around, usable_parameters
@@ -39,7 +39,7 @@ def _notes(entries: Entries, lines: Iterable[str]) -> Tag:
 
 
 def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
-    draws = draws_of(psa)
+    draws = psa.draws
     counts = f"{len(psa):,} draws of {len(psa.strategies)} strategies ({', '.join(psa.strategies)})"
     said = [
         f"{label}: {text}"
@@ -84,7 +84,7 @@ def matters(entries: Entries, psa: PSA, progress: Progress) -> TagList:
         key: options[key] for key in ("method",) if key in options
     }
     with placing_errors(entries, "group-name"):
-        usable = usable_parameters(draws_of(psa), options.get("summaries"))
+        usable = usable_parameters(psa.draws, options.get("summaries"))
         ranking = evppi(psa, usable, **common) if usable != {} else None
         groups = evppi(psa, options["groups"], **common) if "groups" in options else None
     found = Findings(psa, found.wtp, found.strategies, found.perfect, ranking, groups)
@@ -126,7 +126,7 @@ def analysis_keys(entries: Entries, psa: PSA, psa_keys: Keys) -> Keys:
 
 
 def texts(keys: Keys, psa: PSA) -> dict[str, str]:
-    has_parameters = usable_parameters(draws_of(psa), None) is None
+    has_parameters = usable_parameters(psa.draws, None) is None
     return {
         "analysis.toml": code.analysis_text(keys),
         "analysis.R": code.r_text(keys, has_parameters=has_parameters),

@@ -11,7 +11,7 @@ from ..design.ledger import Ledger, cells_of
 from ..design.sampling_benefit import appraisal_of, enbs
 from ..design.tables import SCENARIO, by_scenario, estimate_from
 from ..errors import InputError
-from ..measures.valuing.estimate import Estimate, with_workings, workings_of
+from ..measures.valuing.estimate import Estimate
 from ..phrasing import argument, listing
 from ..studies.base import Plan
 from .objects import Spec
@@ -35,8 +35,9 @@ def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
         raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
     if not per_n or not result.participants:
         return result
-    plans = workings_of(result).plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
-    return with_workings(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
+    plans = result.workings.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+    by_n = {cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()}
+    return replace(result, workings=replace(result.workings, plans=by_n))
 
 
 def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **options: Any) -> Spec:

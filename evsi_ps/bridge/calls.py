@@ -25,7 +25,6 @@ from ..presentation.sheets import book_of, checked_xlsx
 from ..problems.medical import example
 from ..reporting.report import report
 from ..smoothing.bound import mse_bound
-from ..studies.design import design_of
 from .appraising import enbs_of
 from .designs import study_of
 from .functions import method_of, sampler
@@ -45,7 +44,7 @@ def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None,
     """`usual_n` is the size of a design that has an `n`, where none was given."""
     options = _with_objects(given)
     designs = named_designs(options["study"]).values() if "study" in options else []
-    if usual_n and designs and all(design_of(design).axis == "n" for design in designs):
+    if usual_n and designs and all(design.axis == "n" for design in designs):
         options.setdefault("n", usual_n)
     needs_inputs = function is not evpi
     result = function(psa_of(psa | {"needs_inputs": needs_inputs} if "table" in psa else psa), **options)

@@ -21,7 +21,7 @@ from ..layout.rows.tables import Input
 from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..priors.declared import LABELS
-from ..psa.psa import PSA, draws_of, psa_from
+from ..psa.psa import PSA, psa_from
 from .outputs import strategy_columns
 
 Spec = dict[str, Any]
@@ -90,7 +90,7 @@ def _read_before(inputs: list[Input], options: Options, spec: Spec) -> PSA:
         for name, path, size, time in spec["files"].itertuples(index=False)
     ]
     psa = psa_from(replace(unaudited_layout(inputs, options), doubts=()), options, files)
-    draws = draws_of(psa)
+    draws = psa.draws
     lines = list(spec["account"].itertuples(index=False, name=None))
     if draws.declared and not any(label in LABELS for label, _ in lines):  # the priors are new
         lines += [(label, text) for label, text in draws.account.lines if label in (*LABELS, "Warning")]
@@ -139,7 +139,7 @@ def _are_tables(declared: list[Any]) -> bool:
 
 
 def psa_spec(psa: PSA) -> Spec:
-    draws = draws_of(psa)
+    draws = psa.draws
     roles = ("c", "e") if draws.has_costs else ("nb",)
     outcomes = {role: values.T for role, values in zip(roles, draws.outcomes, strict=True)}
     files = [(file.name, str(file.path), *map(str, file.stamp)) for file in draws.account.files]

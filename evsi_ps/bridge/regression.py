@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..measures.valuing.columns import as_summaries
-from ..measures.valuing.simulation import checked_inputs, named_designs, shared_generator
+from ..measures.valuing.data_sets import DataSets
+from ..measures.valuing.simulation import named_designs
 from ..parallel import one_blas_thread
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, resolve
-from ..studies.design import design_of
-from ..studies.noise import Noise
 from .objects import Spec
 
 
@@ -21,8 +20,7 @@ def regression(psa: PSA, columns: Any = None, study: Any = None, size: Any = Non
         summaries = as_summaries(draws.inputs(columns, "parameters"))
     else:
         design = named_designs(study)[options.get("design", "")]
-        noise = Noise(shared_generator(options["rng"]), len(draws), 1)
-        summaries = design_of(design).simulate(checked_inputs(draws, design), size, noise)
+        summaries = DataSets.of(draws, design, options["rng"]).summaries(size)
     x, y = draws.increments().reshape(-1, len(draws)), np.array(list(summaries.values()))
     with one_blas_thread():
         fit = method.smoother(list(summaries))(x, y, draws.dependence.copies)

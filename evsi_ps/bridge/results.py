@@ -8,10 +8,10 @@ import pandas as pd
 from ..checks import as_list
 from ..design.sampling_benefit import ENBS, appraisal_of
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import Estimate, Workings, axis_of, workings_of
+from ..measures.valuing.estimate import Estimate, Workings, axis_of
 from ..measures.valuing.simulation import Cell
 from ..notes import Note
-from ..results import Tabular, wording_of
+from ..results import Tabular
 from ..studies.base import Plan
 from .objects import Spec
 
@@ -27,7 +27,7 @@ def _about_the_designs(result: Estimate) -> Spec:
         return {}
     rows = [(name, size, heads, result.studies[name]) for (name, size), heads in result.participants.items()]
     about = {"designs": pd.DataFrame(rows, columns=["study", axis_of(result.table), "participants", "description"])}
-    if planned := workings_of(result).plans:
+    if planned := result.workings.plans:
         plans = [
             (name, size, " ".join(map(str, plan.arms)), plan.clusters, plan.follow_up, plan.accrual)
             for (name, size), plan in planned.items()
@@ -39,16 +39,15 @@ def _about_the_designs(result: Estimate) -> Spec:
 
 
 def result_spec(result: Tabular) -> Spec:
-    wording = wording_of(result)
     notes = pd.DataFrame(
-        [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in wording.verdict],
+        [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in result.verdict()],
         columns=["text", "code", "serious"],
     )
-    about: Spec = {"heading": [wording.heading, *wording.context], "diagnostics": notes}
+    about: Spec = {"heading": [result.heading(), *result.context()], "diagnostics": notes}
     if isinstance(result, Estimate):
         about |= {name: getattr(result, name) for name in ("measure", "draws", *_ATTRIBUTES)}
         about |= _about_the_designs(result)
-        if means := workings_of(result).means:
+        if means := result.workings.means:
             about["strategies"] = pd.DataFrame({"name": means.strategies})
             about |= {"means": means.values, "means_covariance": means.covariance}
     if isinstance(result, ENBS):
@@ -95,6 +94,6 @@ def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
         diagnostics=tuple(Note(text, code, bool(serious)) for text, code, serious in notes),
         measure=about["measure"],
         draws=about["draws"],
-        _workings=Workings(plans=optional.pop("plans", None), means=_means_of(about)),
+        workings=Workings(plans=optional.pop("plans", None), means=_means_of(about)),
         **optional,
     )

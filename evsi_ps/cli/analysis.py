@@ -18,15 +18,14 @@ from ..errors import InputError, warn
 from ..io.content import Content
 from ..io.provenance import SourceFile
 from ..measures.estimator.means import Means
-from ..measures.valuing.simulation import checked_inputs, checked_sizes
+from ..measures.valuing.data_sets import checked_inputs, checked_sizes
 from ..options.reading import ROLES, Kind, declared
 from ..options.typed import numbers
 from ..phrasing import nearest, quoted, speaking
-from ..psa.psa import PSA, draws_of
+from ..psa.psa import PSA
 from ..quoting import Language
 from ..smoothing.methods import resolve
 from ..studies.base import Study
-from ..studies.design import design_of
 from ..studies.notation import parse_study
 from .source import TABLES, Source, load_psa, with_coda_partners
 
@@ -129,7 +128,7 @@ class Analysis:
     def load(self, source: Source) -> PSA:
         """The PSA. Paths in the file start from its own folder, and give way to any on the command line."""
         psa = self._load_with_keys(source) if "psa" in self.keys else source.load()
-        draws_of(psa).add_files([self.record] if self.record else [])
+        psa.draws.add_files([self.record] if self.record else [])
         return psa
 
     def _files(self, keys: Iterable[str] = _FILE_KEYS) -> dict[str, list[Path]]:
@@ -156,16 +155,16 @@ class Analysis:
         keys = self.keys
         options = {key: value for key, value in keys.items() if key not in ("psa", "population", "studies")}
         for key, check in (
-            ("wtp", draws_of(psa).one_wtp),
+            ("wtp", psa.draws.one_wtp),
             ("method", resolve),
-            ("summaries", lambda value: draws_of(psa).inputs(value, "summaries")),
+            ("summaries", lambda value: psa.draws.inputs(value, "summaries")),
         ):
             if key in keys:
                 with self._at(key):
                     check(keys[key])
         for name, members in keys.get("groups", {}).items():
             with self._at(f"groups.{name}"):
-                draws_of(psa).inputs(members, "groups")
+                psa.draws.inputs(members, "groups")
         if "population" in keys:
             with self._at("population", "population"):
                 Population(**keys["population"])
@@ -183,10 +182,10 @@ class Analysis:
                 raise KeyedError(self.path, f"studies[{number}].name", f"{quoted(name)} is repeated.")
             with self._at(f"studies[{number}].design"):
                 design = found["study"][name] = parse_study(entry["design"])
-                checked_inputs(draws_of(psa), design)
+                checked_inputs(psa.draws, design)
             if not used:
                 raise InputError(
-                    f"{self.path}, key studies[{number}].{design_of(design).axis}: it is missing. Give the sizes to "
+                    f"{self.path}, key studies[{number}].{design.axis}: it is missing. Give the sizes to "
                     "try, or the study's costs so that they can be chosen."
                 )
             for key in used:
@@ -205,11 +204,11 @@ class Analysis:
             return self.keys.get("population", {}).get("delay", 0) if key == "delay" else None
         value = entry[key]
         if key in _SIZES:
-            if key != design_of(design).axis:
-                raise InputError(f"this design's size is its {design_of(design).axis}, so write that instead.")
-            return checked_sizes(numbers([value], key) if isinstance(value, str) else value, design_of(design).axis)
+            if key != design.axis:
+                raise InputError(f"this design's size is its {design.axis}, so write that instead.")
+            return checked_sizes(numbers([value], key) if isinstance(value, str) else value, design.axis)
         if key == "delay":
             return real(value, key, 0)
         only_the_names = Means(tuple(psa.strategies), np.zeros((1, len(psa.strategies))), None)
-        Terms.checked(Population(1, 1), design_of(design).axis, only_the_names, **{key: value})
+        Terms.checked(Population(1, 1), design.axis, only_the_names, **{key: value})
         return value

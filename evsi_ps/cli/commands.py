@@ -23,7 +23,6 @@ from ..parallel import process_pool
 from ..presentation.plots import style
 from ..problems import convergence
 from ..problems.medical import example_frame
-from ..psa.psa import draws_of
 from ..reporting.report import report as write_report
 from ..results import table_text
 from ..smoothing.methods import DEFAULT
@@ -81,8 +80,8 @@ def _groups(group: list[str] | None) -> dict[str, list[str]]:
 def summary(wtp: Wtp = None, *, out: Output, source: Source) -> None:
     """How the files were read, and each strategy's means, ICER and dominance."""
     psa, grid = source.load(), numbers(wtp, "wtp")
-    table = psa.summary(None if grid is None else draws_of(psa).one_wtp(grid))
-    description = draws_of(psa).description()
+    table = psa.summary(None if grid is None else psa.draws.one_wtp(grid))
+    description = psa.draws.description()
     out.write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
 
 
@@ -91,7 +90,7 @@ def summary(wtp: Wtp = None, *, out: Output, source: Source) -> None:
 def priors(wtp: Wtp = None, *, out: Output, source: Source) -> None:
     """Write the table of priors to fill in, for --priors. The most influential parameter comes first."""
     psa, grid = source.load(), numbers(wtp, "wtp")
-    table = priors_template(psa, wtp=None if grid is None else draws_of(psa).one_wtp(grid))
+    table = priors_template(psa, wtp=None if grid is None else psa.draws.one_wtp(grid))
     advice = "Fill in what the model drew from, not what fits these draws. Rows left empty follow the others."
     shown = table.dropna(axis=1, how="all")
     out.write(table, f"{table_text(shown, whole=True)}\n\nTo fill it in, save it with -o priors.csv.", advice)
@@ -177,7 +176,7 @@ def enbs(
         options |= research.options() | {"method": method, "gam_formula": gam_formula, "tolerance": tolerance}
         psa = source.load()
         with progress_bar("Sizes") as progress:
-            found = best_size(psa, wtp=draws_of(psa).one_wtp(numbers(wtp, "wtp")), progress=progress, **options)
+            found = best_size(psa, wtp=psa.draws.one_wtp(numbers(wtp, "wtp")), progress=progress, **options)
     else:
         result = _evsi(source, research, wtp, method, gam_formula)
         found = sampling_benefit.enbs(result, participants=participants, tolerance=tolerance, **options)
@@ -249,7 +248,7 @@ def report(
     analysis, source = Analysis.read(configs[0]) if configs else None, replace(source, files=files)
     check_target(output, analysis.inputs if analysis else ())
     psa = analysis.load(source) if analysis else source.load()
-    draws_of(psa).add_files(Content.of(path).record for path in research.inputs)
+    psa.draws.add_files(Content.of(path).record for path in research.inputs)
     typed: dict[str, Any] = {
         "wtp": numbers([wtp] if wtp else None, "wtp"),
         "title": title,

@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..io.write import csv_text, json_text, write_whole
 from ..phrasing import printable
 from ..presentation.sheets import book_of, result_bytes
-from ..results import Tabular, text_of, wording_of
+from ..results import Tabular, text_of
 
 _QUICK = 1.0  # seconds for which a run needs no progress bar
 
@@ -94,9 +94,8 @@ class Output:
         if self._is_a_workbook and self.output:
             write_whole(self.output, result_bytes(result))
             return
-        wording = wording_of(result)
-        unsaid = [line for line in wording.verdict if not getattr(line, "serious", False)]
-        self.write(result.table, text_of(result, whole=True), "\n".join([wording.heading, *unsaid]))
+        unsaid = [line for line in result.verdict() if not getattr(line, "serious", False)]
+        self.write(result.table, text_of(result, whole=True), "\n".join([result.heading(), *unsaid]))
 
 
 @contextmanager

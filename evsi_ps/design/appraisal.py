@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..measures.valuing.estimate import Estimate, axis_of, size_text, workings_of
+from ..measures.valuing.estimate import Estimate, axis_of, size_text
 from ..measures.valuing.simulation import Cell
 from ..phrasing import chance, exact, money
 from ..studies.base import Plan
@@ -57,7 +57,7 @@ class Appraisal:
             for down, across in np.ndindex(len(horizons), len(populations)):
                 people = replace(own.population, population=float(populations[across]), horizon=float(horizons[down]))
                 found[:, down, across] = np.ravel(
-                    forgone(replace(own, population=people), plan, workings_of(self.evsi).means, wtp)
+                    forgone(replace(own, population=people), plan, self.evsi.workings.means, wtp)
                 )
         return found[0], np.hypot(found[1], own.cost(plan)[1])
 

@@ -11,12 +11,10 @@ import pandas as pd
 from .. import checks, parallel
 from ..arrays import Seed
 from ..errors import UnknownOptionError
-from ..measures.valuing.estimate import workings_of
 from ..measures.valuing.simulation import Cell, Simulation, Studies
 from ..phrasing import nearest
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
-from ..studies.design import design_of
 from .choices import old_and_new
 from .sampling_benefit import ENBS, ENBS_OPTIONS, appraisal_of, terms_by_design, weigh
 from .search import MOST_SIZES, SizeSearch
@@ -114,10 +112,7 @@ def best_size(
     simulation = Simulation(draws, study, grid, resolve(method, gam_formula), rng, repeats, executor)
     designs, axis, means = simulation.designs, simulation.axis, simulation.means
     by_design = terms_by_design(designs, axis, means, population=population, horizon=horizon, **terms)
-    searches = {
-        name: SizeSearch(design_of(designs[name]), own, means, simulation.decision.wtp)
-        for name, own in by_design.items()
-    }
+    searches = {name: SizeSearch(designs[name], own, means, simulation.decision.wtp) for name, own in by_design.items()}
     for name, search in searches.items():
         search.terms.check_against(search.design.plan(search.rounded(1)), f"{name}: " if name else "")
 
@@ -127,5 +122,5 @@ def best_size(
     if progress:
         progress(len(result.table), len(result.table))
     return _with_near_optimal_sizes(
-        weigh(result, by_design, workings_of(result).plans or {}, tolerance, searched=True), searches, axis
+        weigh(result, by_design, result.workings.plans or {}, tolerance, searched=True), searches, axis
     )

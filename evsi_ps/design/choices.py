@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import Estimate, axis_of, workings_of
+from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.valuing.simulation import Cell
 from ..studies.base import Plan
 from .ledger import Ledger
@@ -41,7 +41,7 @@ def _with_research(
 def choices(result: Estimate, terms: Mapping[str, Terms], plans: Mapping[Cell, Plan]) -> pd.DataFrame | None:
     """Each one's net benefit, over that of deciding on today's evidence. It needs one threshold, and the strategies."""
     thresholds = result.table["wtp"].unique() if "wtp" in result.table else np.zeros(1)
-    means = workings_of(result).means
+    means = result.workings.means
     pairs = [old_and_new(own, means, thresholds[0]) for own in terms.values()]
     if len(thresholds) > 1 or means is None or (pair := next(filter(None, pairs), None)) is None:
         return None

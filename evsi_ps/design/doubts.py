@@ -81,4 +81,4 @@ def of_terms(table: pd.DataFrame, terms: Mapping[str, Terms], plans: Mapping[Cel
                 f"{argument('setup_cost')} and {argument(running_cost)}."
             )
             notes.append(Note(text, "free", True))
-        yield from (Note(f"{name}: {note}" if name else note, note.code, note.serious) for note in notes)
+        yield from (note.about(name) for note in notes)

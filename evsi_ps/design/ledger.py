@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from ..arrays import Floats
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import Estimate, axis_of, workings_of
+from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.valuing.simulation import Cell
 from ..studies.base import Plan
 from .terms import Terms, Z
@@ -48,9 +48,7 @@ class Ledger:
             columns["participants"][rows] = plan.participants
             columns["years_to_results"][rows] = own.years_to_results(plan)
             columns["cost"][rows], columns["cost_sd"][rows] = own.cost(plan)
-            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(
-                own, plan, workings_of(result).means, wtp[rows]
-            )
+            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(own, plan, result.workings.means, wtp[rows])
         return cls(result, pd.DataFrame(columns, index=source.index).astype({"participants": int}))
 
     def table(self, *, with_timing: bool, with_forgone: bool) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 from .. import checks
 from ..errors import InputError
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import HEALTH, Estimate, axis_of, workings_of
+from ..measures.valuing.estimate import HEALTH, Estimate, axis_of
 from ..measures.valuing.simulation import Cell, by_design
 from ..notes import Note, warn_of
 from ..phrasing import argument, exact, language
@@ -103,16 +103,16 @@ class ENBS(Tabular):
             for name, own in self._terms.items()
         }
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
         title = "Expected net benefit of sampling" + (f" ({self.evsi.currency})" if self.evsi.currency else "")
         population = appraisal_of(self).population
         if "people" in self.table:
             return f"{title}: {replace(population, delay=0)}"
         return f"{title} for {self.people:,.0f} people: {population}"
 
-    def _context(self) -> Sequence[str]:
+    def context(self) -> Sequence[str]:
         timing = [f"{name or 'Timing'}: {own.timing}" for name, own in self._terms.items()]
-        return [*self.evsi._context(), *(timing if "people" in self.table else ())]
+        return [*self.evsi.context(), *(timing if "people" in self.table else ())]
 
     def _many_best_sizes(self) -> list[str]:
         """Too many for a sentence each. A program can look them up; anywhere else they are a table."""
@@ -122,7 +122,7 @@ class ENBS(Tabular):
         columns = [name for name in _BEST_COLUMNS if name in self.best]
         return ["The best size at each WTP:", *table_text(self.best[columns], whole=True).splitlines()]
 
-    def _verdict(self) -> Sequence[str]:
+    def verdict(self) -> Sequence[str]:
         if len(self.best) > _MOST_ADVICE:
             return [*self._many_best_sizes(), *self.diagnostics]
         labels = [doubts.label(row, self.best) for _, row in self.best.iterrows()]
@@ -152,7 +152,7 @@ def _plans(result: Estimate, terms: Mapping[str, Terms], participants: int | Non
     if result.participants is not None and participants is not None:
         raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
     if result.participants is not None:
-        return workings_of(result).plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+        return result.workings.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
     own = terms[""]
     if participants is None and (own.costs["cost_per_participant"][0] or own.recruitment_rate or own.arms):
         raise InputError(
@@ -269,7 +269,7 @@ def enbs(
     terms = terms_by_design(
         result.studies or [""],
         axis_of(result.table) or "n",
-        workings_of(result).means,
+        result.workings.means,
         population=population,
         horizon=horizon,
         setup_cost=setup_cost,

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..limits import MAX_SAMPLE_SIZE
 from ..measures.estimator.means import Means
 from ..phrasing import argument, exact
-from ..studies.design import Design
+from ..studies.base import Study
 from .ledger import forgone
 from .terms import Terms
 
@@ -28,7 +28,7 @@ _SHORTEST = 1e-3  # follow-up, in any unit
 
 @dataclass
 class SizeSearch:
-    design: Design
+    design: Study
     terms: Terms
     means: Means
     wtp: Floats  # one threshold

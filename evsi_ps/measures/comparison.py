@@ -1,7 +1,7 @@
 """Every method on the same draws."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import checks
 from ..errors import EvsiWarning, InputError
-from ..notes import Note
+from ..notes import Note, Trait, warn_of
 from ..options.reading import Columns
 from ..phrasing import argument
 from ..psa.psa import PSA, as_psa
@@ -19,17 +19,26 @@ from .valuing.estimate import Estimate
 from .valuing.simulation import Wtp
 from .voi import evppi, evsi
 
-_SAME_FOR_EVERY_METHOD: tuple[str, ...] = (
-    "reading",
-    "unrelated",
-    "design",
-    "informs",
-    "repeated",
-    "autocorrelated",
-    "tied",
-)
-_SAME_FOR_EVERY_METHOD += ("priors", "unexplained", "contradicted", "other best")
-_OF_ONE_METHOD = {"noise", "unsure", "dominated", "collapsed", "analysis", "dependent", "no priors"}
+_SLACK = 0.01  # of the largest value, by which a method may miss the interval and still agree
+
+
+def _notes(results: Sequence[Estimate]) -> Iterator[Note]:
+    """Those about the input once, then each method's doubts. These are no warning, since others stand beside it."""
+    yield from (note for note in results[0].diagnostics if note.has(Trait.OF_THE_INPUT))
+    for result in results:
+        for note in result.diagnostics:
+            if not note.has(Trait.OF_THE_INPUT) and not note.has(Trait.REASSURING):
+                yield Note(f"{result.method}: {note}", note.code)
+
+
+def _agreement(results: Sequence[Estimate]) -> Note:
+    first = results[0]
+    slack = _SLACK * first.table[first.measure].max()
+    lower, upper = first.table["lower"] - slack, first.table["upper"] + slack
+    apart = [str(result.method) for result in results if not result.table[first.measure].between(lower, upper).all()]
+    if apart:
+        return Note(f"Outside the interval of {first.method}: {', '.join(apart)}.", "disagreement")
+    return Note(f"Every method lies within the interval of {first.method}.", "ok")
 
 
 def compare(
@@ -89,17 +98,7 @@ def compare(
             results.append(evsi(psa, **own) if parameters is None else evppi(psa, parameters, **own))
 
     first = results[0]
-    notes = [Note(reason, "unavailable") for reason in reasons]
-    notes += [note for note in first.diagnostics if note.code in _SAME_FOR_EVERY_METHOD]
-    for result in results:
-        doubts = [note for note in result.diagnostics if note.code in _OF_ONE_METHOD]
-        notes += [Note(f"{result.method}: {note}", note.code) for note in doubts]
-    slack = 0.01 * first.table[first.measure].max()
-    lower, upper = first.table["lower"] - slack, first.table["upper"] + slack
-    apart = [str(result.method) for result in results if not result.table[first.measure].between(lower, upper).all()]
-    if apart:
-        notes.append(Note(f"Outside the interval of {first.method}: {', '.join(apart)}.", "disagreement"))
-    else:
-        notes.append(Note(f"Every method lies within the interval of {first.method}.", "ok"))
+    notes = [*(Note(reason, "unavailable") for reason in reasons), *_notes(results), _agreement(results)]
+    warn_of(notes)
     table = pd.concat([result.table.assign(method=result.method) for result in results], ignore_index=True)
     return replace(first, table=table[["method", *first.table]], method=None, diagnostics=tuple(notes))

@@ -6,9 +6,9 @@ import pandas as pd
 
 from .. import checks
 from ..errors import InputError
-from ..notes import Note
+from ..notes import Note, Trait
 from ..phrasing import argument
-from .valuing.estimate import HEALTH, Estimate, with_workings
+from .valuing.estimate import HEALTH, Estimate
 
 # Their sentences quote amounts of money, which would no longer match the table.
 _IN_MONEY = "Amounts in these notes are in money."
@@ -49,7 +49,8 @@ def net_health_benefit(result: Estimate, *, wtp: float | None = None) -> Estimat
     if (table := in_health(result.table)).empty:
         raise InputError("At a willingness to pay of 0, money has no equivalent in health. Use another.")
     notes = result.diagnostics
-    if any(note.code not in ("ok", "precision") for note in notes):
+    if not all(note.has(Trait.REASSURING) for note in notes):
         notes = (*notes, Note(_IN_MONEY, "units"))
     ceilings = None if result.ceilings is None else in_health(result.ceilings)
-    return with_workings(replace(result, table=table, ceilings=ceilings, currency=HEALTH, diagnostics=notes), fit=None)
+    workings = replace(result.workings, fit=None)  # which is in money
+    return replace(result, table=table, ceilings=ceilings, currency=HEALTH, diagnostics=notes, workings=workings)

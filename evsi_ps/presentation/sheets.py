@@ -14,7 +14,7 @@ from ..measures.valuing.estimate import Estimate
 from ..phrasing import argument
 from ..reporting.document import Document, Points
 from ..reporting.findings import Findings
-from ..results import Tabular, wording_of
+from ..results import Tabular
 from ..version import __version__
 
 _COLUMNS = {
@@ -41,12 +41,11 @@ def book_of(tables: Mapping[str, pd.DataFrame | None], lines: Iterable[tuple[str
 
 
 def _lines(result: Tabular) -> Iterator[tuple[str, str]]:
-    wording = wording_of(result)
-    yield "Result", wording.heading
+    yield "Result", result.heading()
     if isinstance(result, ENBS):
-        yield "From", wording_of(result.evsi).heading
-    yield from (("Study", line) for line in wording.context)
-    yield from (("Warning" if getattr(line, "serious", False) else "Note", str(line)) for line in wording.verdict)
+        yield "From", result.evsi.heading()
+    yield from (("Study", line) for line in result.context())
+    yield from (("Warning" if getattr(line, "serious", False) else "Note", str(line)) for line in result.verdict())
     for name, own in (getattr(result, "assumptions", None) or {}).items():
         yield from ((f"Assumed for {name}" if name else "Assumed", text) for text in own)
 

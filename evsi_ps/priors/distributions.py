@@ -170,14 +170,16 @@ def _check_width(names: Sequence[str], width: int) -> None:
 
 
 def from_scipy(names: Sequence[str], given: Any) -> Prior:
-    """A frozen SciPy distribution for these columns."""
+    """A frozen SciPy distribution for these columns. SciPy does not export their classes, so one of each is made."""
+    from scipy import stats
+
     if hasattr(given, "cdf") and (hasattr(given, "ppf") or hasattr(given, "icdf")):
         _check_width(names, 1)
         return _single(names[0], given)
-    if type(given).__name__ == "multivariate_normal_frozen" and np.all(np.diagonal(given.cov) > 0):
+    if isinstance(given, type(stats.multivariate_normal())) and np.all(np.diagonal(given.cov) > 0):
         _check_width(names, len(given.mean))
         return multivariate_normal(names, given.mean, np.asarray(given.cov))
-    if type(given).__name__ == "dirichlet_frozen":
+    if isinstance(given, type(stats.dirichlet([1, 1]))):
         _check_width(names, len(given.alpha))
         return dirichlet(names, [float(value) for value in given.alpha])
     raise InputError(

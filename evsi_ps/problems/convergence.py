@@ -52,10 +52,10 @@ class Reproduction(Tabular):
     slopes: pd.DataFrame
     notes: tuple[str, ...]
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
         return f"Mean squared errors over {self.table['runs'].max()} runs, beside Hironaka and Goda's"
 
-    def _verdict(self) -> Sequence[str]:
+    def verdict(self) -> Sequence[str]:
         return [*table_text(self.slopes).splitlines(), "", *self.notes]
 
 

@@ -60,62 +60,62 @@ class PSA(Plottable):
         chosen = Options.given_to("PSA", options, files=False)
         self._fill(find_layout([Input(Table(_as_frame(frame)))], chosen), chosen, ())
         # The frame may be edited later; the draws must not change with it.
-        self._draws.parameters = [replace(column, values=column.values.copy()) for column in self._draws.parameters]
+        self.draws.parameters = [replace(column, values=column.values.copy()) for column in self.draws.parameters]
 
     def _fill(self, layout: Layout, options: Options, files: Iterable[SourceFile]) -> None:
         found = apply(layout, options.strategies)
         currency = None if options.currency is None else str(options.currency)
         account = Account.of(layout, found.strategies, files)
-        self._draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
+        self.draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
         if options.priors is not None or options.more_draws is not None:
-            said = declare(options.priors, options.more_draws, found.parameters, self._draws.dependence)
-            self._draws.declared = said.declared
-            self._draws.account = replace(account, lines=account.lines + said.lines).with_files(said.files)
-        for doubt in self._draws.account.doubts:
+            said = declare(options.priors, options.more_draws, found.parameters, self.draws.dependence)
+            self.draws.declared = said.declared
+            self.draws.account = replace(account, lines=account.lines + said.lines).with_files(said.files)
+        for doubt in self.draws.account.doubts:
             warn(doubt)
 
     def __len__(self) -> int:
-        return len(self._draws)
+        return len(self.draws)
 
     @property
     def strategies(self) -> list[str]:
         """The strategies' names."""
-        return list(self._draws.strategies)
+        return list(self.draws.strategies)
 
     @property
     def parameters(self) -> pd.DataFrame:
         """The inputs, one row a draw: parameters, and any study summaries."""
-        return parameter_frame(self._draws.parameters, len(self))
+        return parameter_frame(self.draws.parameters, len(self))
 
     @property
     def costs(self) -> pd.DataFrame | None:
         """One column a strategy, or None if the PSA has only net benefit."""
-        return self._by_strategy(self._draws.outcomes[0]) if self._draws.has_costs else None
+        return self._by_strategy(self.draws.outcomes[0]) if self.draws.has_costs else None
 
     @property
     def effects(self) -> pd.DataFrame | None:
         """One column a strategy, signed so that more is better, or None if the PSA has only net benefit."""
-        return self._by_strategy(self._draws.outcomes[1]) if self._draws.has_costs else None
+        return self._by_strategy(self.draws.outcomes[1]) if self.draws.has_costs else None
 
     @property
     def currency(self) -> str | None:
         """The currency given, or the sign found in the file."""
-        return self._draws.currency
+        return self.draws.currency
 
     def _by_strategy(self, values: Floats) -> pd.DataFrame:
-        return pd.DataFrame(values.T, columns=self._draws.strategies, copy=True)
+        return pd.DataFrame(values.T, columns=self.draws.strategies, copy=True)
 
     def net_benefit(self, wtp: float | None = None) -> pd.DataFrame:
         """One column a strategy, at one willingness to pay."""
-        threshold, outcomes = self._draws.one_wtp(wtp), self._draws.outcomes
+        threshold, outcomes = self.draws.one_wtp(wtp), self.draws.outcomes
         return self._by_strategy(outcomes[0] if threshold is None else threshold * outcomes[1] - outcomes[0])
 
     def summary(self, wtp: float | None = None) -> pd.DataFrame:
         """Each strategy's means, ICER and dominance; given a `wtp`, also its net benefit and chance of being best."""
-        return summary_table(self.strategies, self._draws.outcomes, None if wtp is None else self._draws.one_wtp(wtp))
+        return summary_table(self.strategies, self.draws.outcomes, None if wtp is None else self.draws.one_wtp(wtp))
 
     def __repr__(self) -> str:
-        return f"{self._draws.description()}\n\n{table_text(self.summary())}"
+        return f"{self.draws.description()}\n\n{table_text(self.summary())}"
 
 
 def _as_frame(frame: object) -> pd.DataFrame:
@@ -146,4 +146,4 @@ def psa_from(layout: Layout, options: Options, files: Iterable[SourceFile] = ())
 
 
 def draws_of(psa: PSA | pd.DataFrame) -> Draws:
-    return as_psa(psa)._draws
+    return as_psa(psa).draws

@@ -10,11 +10,10 @@ import pandas as pd
 import scipy
 
 from ..design.sampling_benefit import ENBS
-from ..measures.valuing.estimate import Estimate, axis_of, workings_of
+from ..measures.valuing.estimate import Estimate, axis_of
 from ..phrasing import chance, counted, exact, number
 from ..presentation.plots import style
-from ..psa.psa import draws_of
-from ..results import Plottable, wording_of
+from ..results import Plottable
 from ..version import __version__
 from .findings import Findings
 
@@ -102,14 +101,14 @@ def values_table(first: str, result: Estimate, found: Findings) -> TextTable:
 def means_table(found: Findings) -> TextTable:
     psa, table = found.psa, found.strategies
     columns = {"Strategy": list(table["strategy"])}
-    if draws_of(psa).has_costs:
+    if psa.draws.has_costs:
         ratios = [
             number(icer) or status.replace("on the frontier", "least costly")
             for icer, status in zip(table["icer"], table["status"], strict=True)
         ]
         columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
     columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
-    of_what = ", from the runs alone" if draws_of(psa).declared else ""
+    of_what = ", from the runs alone" if psa.draws.declared else ""
     return TextTable(f"Means{_unit(found)}{of_what}.", columns)
 
 
@@ -172,7 +171,7 @@ def _study(found: Findings, study: Estimate) -> Section:
     text = [
         "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
     ]
-    text += [f"{line}." for line in wording_of(study).context]
+    text += [f"{line}." for line in study.context()]
     section, table = Section("The study", text), study.table
     axis = axis_of(table)
     several = axis is not None and table[axis].nunique() > 1
@@ -228,7 +227,7 @@ def _assumptions(found: Findings) -> Section:
 
 def _fits(found: Findings) -> Iterator[Figure]:
     result = found.study or found.ranking
-    if result and (fit := workings_of(result).fit) and result.table[result.measure].max() > 0:
+    if result and (fit := result.workings.fit) and result.table[result.measure].max() > 0:
         for name in list(fit.summaries)[:4]:
             yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
 
@@ -239,7 +238,7 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     if fitted:
         how = _METHODS.get(str(fitted.method), f"the function {fitted.method}")
         text += f"Expected net benefit given the new information was estimated by {how}. "
-    if has_priors := draws_of(found.psa).declared is not None:
+    if has_priors := found.psa.draws.declared is not None:
         text += (
             "The priors were used: each value was computed on many further draws of the parameters, with outcomes from "
             "an emulator, and corrected by the emulator's errors on runs that it had not seen. "
@@ -260,16 +259,16 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     facts = list(settings.items())
     facts += [
         (f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED)
-        for file in draws_of(found.psa).account.files
+        for file in found.psa.draws.account.files
     ]
-    facts.append(("SHA-256 checksum of the numbers analysed", draws_of(found.psa).checksum()))
+    facts.append(("SHA-256 checksum of the numbers analysed", found.psa.draws.checksum()))
     return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
 
 
 def document_of(found: Findings, title: str, settings: dict[str, str]) -> Document:
     def without_folders(text: str) -> str:
         """The page is for other people, who need not see where the files were kept."""
-        for file in draws_of(found.psa).account.files:
+        for file in found.psa.draws.account.files:
             text = text.replace(file.name, os.path.basename(file.name))
         return text
 
@@ -285,7 +284,7 @@ def document_of(found: Findings, title: str, settings: dict[str, str]) -> Docume
         sections=[section for section in sections if section.items],
         checks=[(label, without_folders(text), serious) for label, text, serious in found.checks()],
         fits=list(_fits(found)),
-        account=[(label, without_folders(text)) for label, text in draws_of(found.psa).account.lines],
+        account=[(label, without_folders(text)) for label, text in found.psa.draws.account.lines],
         methods=methods,
         facts=facts,
     )

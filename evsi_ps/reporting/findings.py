@@ -23,7 +23,7 @@ from ..measures.voi import evpi, evppi, evsi
 from ..phrasing import argument, chance, money
 from ..presentation.plots.decision_plots import default_grid
 from ..psa.draws import Draws
-from ..psa.psa import PSA, draws_of
+from ..psa.psa import PSA
 
 _MORE_DIGITS = 5  # for an interval whose ends would look the same
 _MATTERS = 0.01  # of the EVPI
@@ -57,7 +57,7 @@ class Findings:
         common: dict[str, Any],
     ) -> Findings:
         """The dicts hold keywords: `research` of `evsi`, `people` and `terms` of `enbs`, `common` of every fit."""
-        draws = draws_of(psa)
+        draws = psa.draws
         threshold, population = draws.one_wtp(wtp), Population(**people) if people else None
         if terms and not (research and people):
             raise InputError(
@@ -97,7 +97,7 @@ class Findings:
 
     def _sharpest_means(self) -> pd.DataFrame:
         """With priors, net benefit is over the first strategy's, and known more closely than the runs' means show."""
-        draws, grid = draws_of(self.psa), np.array([self.wtp or 0.0])
+        draws, grid = self.psa.draws, np.array([self.wtp or 0.0])
         if draws.declared is None:
             return self.strategies
         gains = decision_of(draws, grid).strategy_means(draws.strategies).net_benefit(grid)[0]
@@ -158,8 +158,8 @@ class Findings:
                 "The summaries are all that the study would observe, and were simulated from each draw's parameters."
             )
             by_design = {"": [of_summaries, *by_design.get("", ())]}
-        if declared := draws_of(self.psa).declared:
-            of_priors = declared.assumptions(len(draws_of(self.psa).parameters))
+        if declared := self.psa.draws.declared:
+            of_priors = declared.assumptions(len(self.psa.draws.parameters))
             by_design = {name: [*own, *of_priors] for name, own in (by_design or {"": []}).items()}
         lists = list(by_design.values())
         shared = [text for text in lists[0] if all(text in own for own in lists)] if lists else []
@@ -205,8 +205,8 @@ class Findings:
 
     def checks(self) -> Iterator[tuple[str, str, bool]]:
         """Each diagnostic once: what it is about, its text, and whether it is serious."""
-        seen = set(draws_of(self.psa).account.doubts)
-        for doubt in draws_of(self.psa).account.doubts:
+        seen = set(self.psa.draws.account.doubts)
+        for doubt in self.psa.draws.account.doubts:
             yield "Input", doubt, True
         for label, result in (
             ("EVPI", self.perfect),

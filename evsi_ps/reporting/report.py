@@ -21,7 +21,7 @@ from ..measures.valuing.simulation import Sizes, Studies
 from ..options.reading import Columns
 from ..phrasing import argument, exact, nearest
 from ..presentation.sheets import findings_bytes
-from ..psa.psa import PSA, as_psa, draws_of
+from ..psa.psa import PSA, as_psa
 from ..smoothing.methods import DEFAULT, MethodLike
 from .document import document_of
 from .findings import Findings
@@ -111,13 +111,13 @@ def report(
     for name in terms.keys() - set(ENBS_OPTIONS):
         raise UnknownOptionError(f"report() does not support `{name}`. {nearest(name, list(ENBS_OPTIONS))}")
     psa = read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)
-    check_target(output, tuple(file.path for file in draws_of(psa).account.files))
+    check_target(output, tuple(file.path for file in psa.draws.account.files))
     if (population is None) != (horizon is None):
         raise InputError(f"Give both {argument('population')} and {argument('horizon')}, or neither.")
     if groups is not None and not isinstance(groups, Mapping):
         raise InputError(f"{argument('groups')} must give each group of parameters a name.")
     for group in (groups or {}).values():
-        check_width(draws_of(psa).inputs(group, "groups"), "groups")
+        check_width(psa.draws.inputs(group, "groups"), "groups")
 
     def given(**options: Any) -> dict[str, Any]:
         return {name: value for name, value in options.items() if value is not None}

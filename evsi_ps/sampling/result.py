@@ -51,11 +51,11 @@ class MonteCarlo(Tabular):
         row = {self.measure: self.value, "se": self.se, "lower": self.value - margin, "upper": self.value + margin}
         return pd.DataFrame([row | {"samples": self.samples}])
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
         title = "EVSI per person" if self.measure == "evsi" else "Nested expectation"
         return f"{title} by {self.method}, seed {self.seed}"
 
-    def _verdict(self) -> Sequence[str]:
+    def verdict(self) -> Sequence[str]:
         return self.diagnostics or [
             f"No problems found. The interval allows for a bias of about {number(self.bias, 2)}."
         ]

@@ -68,8 +68,8 @@ class Among(Composite):
             )
         super().__init__([those_with, outcome])
 
-    def _plan(self, n: int) -> Plan:
-        plan = self._parts[0]._plan(n)
+    def plan(self, n: int) -> Plan:
+        plan = self._parts[0].plan(n)
         return self._planned(n, plan.arms, plan.clusters)
 
     def _subject(self) -> str:
@@ -80,7 +80,7 @@ class Among(Composite):
     def description(self) -> str:
         return f"{self._parts[0].description}; and among those with the event, {self._subject()}"
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         first, outcome = self._parts
         arms = first._observe_arms(theta, n, noise)
         sizes = [np.asarray(arm.events) for arm in arms]

@@ -22,6 +22,7 @@ from .noise import Noise
 from .values import Theta, Value, check_range, spelled
 
 Size: TypeAlias = int | Floats  # an arm's size, which may differ between data sets
+_OF_THE_WHOLE_TRIAL = ("informs", "dropout", "follow_up", "accrual", "cluster_size", "icc")
 
 
 class Conduct(TypedDict, total=False):
@@ -47,6 +48,8 @@ class Observed:
 class Arms(Study, listed=False):
     _link = "identity"  # or "log", "log odds" or "log hazard"
     _counts_events = False  # whether each participant has an event or not
+    _family: str  # equal for designs that observe the same kind of outcome, with however many arms
+    follow_up = accrual = 0.0
 
     def __init__(
         self,
@@ -72,13 +75,13 @@ class Arms(Study, listed=False):
         self._set_conduct(conduct)
 
     @classmethod
-    def _arguments(cls) -> list[str]:
+    def arguments(cls) -> list[str]:
         takes_conduct = any(item.kind is item.VAR_KEYWORD for item in inspect.signature(cls).parameters.values())
-        return [*super()._arguments(), *(Conduct.__annotations__ if takes_conduct else ())]
+        return [*super().arguments(), *(Conduct.__annotations__ if takes_conduct else ())]
 
     def _set_conduct(self, conduct: Conduct) -> None:
         for name in conduct.keys() - Conduct.__annotations__.keys():
-            raise UnknownOptionError(f"{type(self).__name__} has no `{name}`. It takes {', '.join(self._arguments())}.")
+            raise UnknownOptionError(f"{type(self).__name__} has no `{name}`. It takes {', '.join(self.arguments())}.")
         informs, cluster_size, icc = conduct.get("informs"), conduct.get("cluster_size"), conduct.get("icc")
         self.informs = None if informs is None else checks.choice(informs, "informs", ("effect", "both"))
         if informs and self._second is None:
@@ -102,13 +105,13 @@ class Arms(Study, listed=False):
         return [math.floor(arm * (1 - self.dropout) / self._design_effect + 0.5) for arm in self._recruited(n)]
 
     @property
-    def _step(self) -> int:
+    def step(self) -> int:
         return self.cluster_size or 1
 
-    def _plan(self, n: int) -> Plan:
+    def plan(self, n: int) -> Plan:
         arms = self._recruited(n)
         clusters = sum(math.ceil(arm / self.cluster_size) for arm in arms) if self.cluster_size else 0
-        return Plan(tuple(arms), clusters, getattr(self, "follow_up", 0.0), getattr(self, "accrual", 0.0))
+        return Plan(tuple(arms), clusters, self.follow_up, self.accrual)
 
     # What it says of itself.
 
@@ -149,7 +152,7 @@ class Arms(Study, listed=False):
     def _error_assumptions(self) -> list[str]:
         what = "effect" if self._second else "result"
         scale = "on the outcome's own scale" if self._link == "identity" else f"on the {self._link} scale"
-        heterogeneity, bias = (self._values.get(name, (None,))[0] for name in ("heterogeneity", "bias"))
+        heterogeneity, bias = self._given("heterogeneity"), self._given("bias")
         if heterogeneity is None and bias is None:
             return [f"The study's {what} is unbiased, and is the same as in the model's population."]
         found = []
@@ -178,17 +181,20 @@ class Arms(Study, listed=False):
 
     @property
     def _outcomes(self) -> dict[Hashable, str]:
-        family = type(self).__name__.removeprefix("TwoArm").removesuffix("Mean")
-        control, treated = (self._values.get(str(name), (None,))[0] for name in (self._first, self._second))
+        control, treated = self._given(self._first), self._given(self._second)
         # Two outcomes may share one ratio, so a treated arm that has a ratio is known by its control too.
-        keys = (
-            (control, (family, control)),
-            (treated, (family, control, treated) if self._relative else (family, treated)),
-        )
-        return {key: spelled(value) for value, key in keys if value is not None}
+        treated_key = (self._family, control, treated) if self._relative else (self._family, treated)
+        keys = {(self._family, control): control, treated_key: treated}
+        return {key: spelled(value) for key, value in keys.items() if value is not None}
+
+    def _control_arm(self) -> dict[str, object]:
+        """All that comparisons must have in common to be one trial."""
+        values = {name: self._given(name) for name in (self._first, "sd", "cv")}
+        conduct = {name: getattr(self, name) for name in _OF_THE_WHOLE_TRIAL}
+        return {"design": type(self).__name__, **values, **conduct, "scale of effect": self._link}
 
     @property
-    def _has_a_limit(self) -> bool:
+    def has_a_limit(self) -> bool:
         return "heterogeneity" in self._values or "bias" in self._values
 
     def _reading_as(self, informs: str) -> Arms:
@@ -196,13 +202,13 @@ class Arms(Study, listed=False):
         other.informs = informs
         return other
 
-    def _as_effect_only(self) -> Study | None:
+    def as_effect_only(self) -> Study | None:
         return self._reading_as("effect") if self._second and self.informs is None else None
 
-    def _check(self, theta: Theta) -> None:
-        super()._check(theta)
+    def check(self, theta: Theta) -> None:
+        super().check(theta)
         if self._second and self._relative and self._first in self._values:
-            first, second = (quoted(self._values[name][0]) for name in (self._first, self._second))
+            first, second = quoted(self._given(self._first)), quoted(self._given(self._second))
             subject = f"The treated arm's value, from {first} and the {self._second} {second},"
             check_range(self._in_the_model(self._resolved(theta))[1], self._kind, subject)
 
@@ -239,7 +245,7 @@ class Arms(Study, listed=False):
 
     def _with_errors(self, levels: list[Floats], values: Theta, noise: Noise) -> list[Floats]:
         """The study's own values. The treated arm carries the error in the effect."""
-        if not self._has_a_limit:
+        if not self.has_a_limit:
             return levels
         shift = values.get("bias", np.zeros(1))
         if "heterogeneity" in values:
@@ -286,7 +292,7 @@ class Arms(Study, listed=False):
             self._observe(level, size, values, noise) for level, size in zip(levels, self._analysed(n), strict=True)
         ]
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         summaries = self._summaries(self._observe_arms(theta, n, noise))
         return summaries | self._pooled(self._resolved(theta, noise.repeats), self._analysed(n), noise)
 
@@ -294,10 +300,10 @@ class Arms(Study, listed=False):
         """If one person's log likelihood is their outcome times a slope, less a constant: that slope and constant."""
         return None
 
-    def _log_likelihood(self, theta: Theta, n: int, noise: Noise) -> LogLikelihood | None:
+    def log_likelihood(self, theta: Theta, n: int, noise: Noise) -> LogLikelihood | None:
         values = self._resolved(theta)
         families = [self._exponential_family(level, values) for level in self._in_the_model(values)]
-        if self._has_a_limit or self.informs == "effect" or not all(families):
+        if self.has_a_limit or self.informs == "effect" or not all(families):
             return None
         slopes, constants = (
             np.array([np.broadcast_to(own, noise.draws) for own in part]) for part in zip(*families, strict=True)

@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -55,7 +55,9 @@ class Study(TakesValues, ABC, listed=False):
     (True, (50, 1))
     """
 
-    _axis: SizeName = "n"
+    axis: SizeName = "n"
+    has_a_conjugate_prior = False
+    sum_of: ClassVar[Callable[..., Study]]  # `Combined`, which is itself a study, and so is defined later
 
     def __init__(self, dropout: float = 0.0, allocation: float | None = None) -> None:
         super().__init__()
@@ -65,7 +67,7 @@ class Study(TakesValues, ABC, listed=False):
     # How large it is.
 
     def _checked_size(self, size: object) -> Any:
-        if self._axis == "n":
+        if self.axis == "n":
             return checks.whole(size, "n", 0, MAX_SAMPLE_SIZE)
         return checks.real(size, "follow_up", 0, MAX_SAMPLE_SIZE)
 
@@ -75,22 +77,22 @@ class Study(TakesValues, ABC, listed=False):
     def _analysed(self, n: int) -> list[int]:
         return [math.floor(arm * (1 - self.dropout) + 0.5) for arm in self._recruited(n)]
 
-    def _plan(self, n: Any) -> Plan:
+    def plan(self, n: Any) -> Plan:
         return Plan(tuple(self._recruited(n)))
 
     @property
-    def _step(self) -> int:
+    def step(self) -> int:
         """Sizes that are multiples of this waste nothing."""
         return 1
 
     @property
-    def _largest_size(self) -> float:
+    def largest_size(self) -> float:
         """That which can be simulated."""
         return MAX_SAMPLE_SIZE
 
     def participants(self, n: int) -> int:
         """How many people a study of size `n` recruits."""
-        return self._plan(self._checked_size(n)).participants
+        return self.plan(self._checked_size(n)).participants
 
     # What it says of itself.
 
@@ -125,20 +127,18 @@ class Study(TakesValues, ABC, listed=False):
         return f"{type(self).__name__}: {self.description}"
 
     def __add__(self, other: Study | Simulator) -> Any:
-        from .composite import Combined  # which is made of studies, and so cannot be imported first
-
-        return Combined(self, other)
+        return Study.sum_of(self, other)
 
     # What those who value it need to know.
 
     @property
-    def _built_in(self) -> bool:
+    def built_in(self) -> bool:
         """Whether it runs only this package's code, which needs only `parameters` and is safe on threads."""
         return True
 
     @property
-    def _names_its_parameters(self) -> bool:
-        return self._built_in or bool(self.parameters)
+    def names_its_parameters(self) -> bool:
+        return self.built_in or bool(self.parameters)
 
     @property
     def _outcomes(self) -> dict[Hashable, str]:
@@ -146,34 +146,34 @@ class Study(TakesValues, ABC, listed=False):
         return {}
 
     @property
-    def _has_a_limit(self) -> bool:
+    def has_a_limit(self) -> bool:
         """Whether it is worth less than its parameters, however large it is."""
         return False
 
-    def _as_effect_only(self) -> Study | None:
+    def as_effect_only(self) -> Study | None:
         """The other reading of a trial, if the user did not say whether its baseline is the model's."""
         return None
 
-    def _doubts(self, theta: Theta, size: float) -> list[str]:
+    def doubts(self, theta: Theta, size: float) -> list[str]:
         """Reasons to think that the design, at its largest `size`, is not what was meant."""
         return []
 
-    def _log_likelihood(self, theta: Theta, n: int, noise: Noise) -> LogLikelihood | None:
-        """For the data sets that `_simulate` would give, if the design has a likelihood in closed form."""
+    def log_likelihood(self, theta: Theta, n: int, noise: Noise) -> LogLikelihood | None:
+        """For the data sets that `simulate` would give, if the design has a likelihood in closed form."""
         return None
 
     @abstractmethod
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         """Sufficient statistics. The calls on `noise` must not depend on `n`, so that every size shares them."""
 
-    def _raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         """For the user's own likelihood or analysis, which can take missing cells, as a regression cannot."""
-        return self._simulate(theta, n, noise)
+        return self.simulate(theta, n, noise)
 
     def __call__(self, parameters: pd.DataFrame, n: int, rng: Seed = None) -> pd.DataFrame:
         columns = from_frame(parameters)
-        theta = {} if self._built_in else {column.name: column.values for column in columns}
+        theta = {} if self.built_in else {column.name: column.values for column in columns}
         theta |= {name: find(columns, name, "study")[0].numbers() for name in self.parameters}
-        self._check(theta)
+        self.check(theta)
         noise = Noise(np.random.default_rng(rng), len(parameters), 1)
-        return pd.DataFrame(self._simulate(theta, self._checked_size(n), noise), index=parameters.index)
+        return pd.DataFrame(self.simulate(theta, self._checked_size(n), noise), index=parameters.index)

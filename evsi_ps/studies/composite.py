@@ -23,12 +23,12 @@ class Composite(Study, listed=False):
         self._parts = list(parts)
         if not self._parts:
             raise InputError(f"{type(self).__name__} needs at least one study.")
-        if len({part._axis for part in self._parts}) > 1:
+        if len({part.axis for part in self._parts}) > 1:
             raise InputError(
                 f"An OngoingTrial's size is its {argument('follow_up')} and other designs' is {argument('n')}, so they "
                 "cannot be joined. Value each on its own."
             )
-        self._axis = self._parts[0]._axis
+        self.axis = self._parts[0].axis
 
     @property
     def parameters(self) -> list[str]:
@@ -41,57 +41,57 @@ class Composite(Study, listed=False):
         return list(dict.fromkeys([*super().assumptions, *own]))
 
     @property
-    def _step(self) -> int:
-        return math.lcm(*(part._step for part in self._parts))
+    def step(self) -> int:
+        return math.lcm(*(part.step for part in self._parts))
 
     @property
-    def _largest_size(self) -> float:
-        return min(part._largest_size for part in self._parts)
+    def largest_size(self) -> float:
+        return min(part.largest_size for part in self._parts)
 
     @property
-    def _built_in(self) -> bool:
-        return all(part._built_in for part in self._parts)
+    def built_in(self) -> bool:
+        return all(part.built_in for part in self._parts)
 
     @property
-    def _names_its_parameters(self) -> bool:
-        return all(part._names_its_parameters for part in self._parts)
+    def names_its_parameters(self) -> bool:
+        return all(part.names_its_parameters for part in self._parts)
 
     @property
     def _outcomes(self) -> dict[Hashable, str]:
         return {key: name for part in self._parts for key, name in part._outcomes.items()}
 
     @property
-    def _has_a_limit(self) -> bool:
-        return any(part._has_a_limit for part in self._parts)
+    def has_a_limit(self) -> bool:
+        return any(part.has_a_limit for part in self._parts)
 
-    def _as_effect_only(self) -> Study | None:
-        others = [part._as_effect_only() for part in self._parts]
+    def as_effect_only(self) -> Study | None:
+        others = [part.as_effect_only() for part in self._parts]
         if not any(others):
             return None
         whole = copy.copy(self)
         whole._parts = [other or part for other, part in zip(others, self._parts, strict=True)]
         return whole
 
-    def _doubts(self, theta: Theta, size: float) -> list[str]:
-        return list(dict.fromkeys(doubt for part in self._parts for doubt in part._doubts(theta, size)))
+    def doubts(self, theta: Theta, size: float) -> list[str]:
+        return list(dict.fromkeys(doubt for part in self._parts for doubt in part.doubts(theta, size)))
 
-    def _essentials(self, theta: Theta) -> Summaries:
-        return {name: values for part in self._parts for name, values in part._essentials(theta).items()}
+    def sufficient_parameters(self, theta: Theta) -> Summaries:
+        return {name: values for part in self._parts for name, values in part.sufficient_parameters(theta).items()}
 
-    def _check(self, theta: Theta) -> None:
+    def check(self, theta: Theta) -> None:
         for part in self._parts:
-            part._check(theta)
+            part.check(theta)
 
     def _planned(self, n: int, arms: Iterable[int], clusters: int) -> Plan:
         """It lasts as long as its longest part."""
-        plans = [part._plan(n) for part in self._parts]
+        plans = [part.plan(n) for part in self._parts]
         return Plan(tuple(arms), clusters, max(plan.follow_up for plan in plans), max(plan.accrual for plan in plans))
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         return {
             f"{name}_{number}": values
             for number, part in enumerate(self._parts, 1)
-            for name, values in part._simulate(theta, n, noise).items()
+            for name, values in part.simulate(theta, n, noise).items()
         }
 
 
@@ -127,11 +127,11 @@ class Combined(Composite):
             "different people use Separate."
         ]
 
-    def _doubts(self, theta: Theta, size: float) -> list[str]:
-        return [*self._observed_twice(), *super()._doubts(theta, size)]
+    def doubts(self, theta: Theta, size: float) -> list[str]:
+        return [*self._observed_twice(), *super().doubts(theta, size)]
 
-    def _plan(self, n: int) -> Plan:
-        plans = [part._plan(n) for part in self._parts]
+    def plan(self, n: int) -> Plan:
+        plans = [part.plan(n) for part in self._parts]
         return self._planned(n, max(plans, key=lambda plan: plan.participants).arms, max(p.clusters for p in plans))
 
     def _subject(self) -> str:
@@ -147,6 +147,9 @@ class Combined(Composite):
             *super().assumptions,
             "The outcomes are measured in the same people, and are unrelated within a person.",
         ]
+
+
+Study.sum_of = Combined
 
 
 class Separate(Composite):
@@ -167,8 +170,8 @@ class Separate(Composite):
     def __init__(self, *studies: Study | Simulator) -> None:
         super().__init__(map(as_study, studies))
 
-    def _plan(self, n: int) -> Plan:
-        plans = [part._plan(n) for part in self._parts]
+    def plan(self, n: int) -> Plan:
+        plans = [part.plan(n) for part in self._parts]
         return self._planned(n, (arm for plan in plans for arm in plan.arms), sum(plan.clusters for plan in plans))
 
     def _subject(self) -> str:

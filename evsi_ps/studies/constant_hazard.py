@@ -45,7 +45,7 @@ class Survival(Arms):
     300
     """
 
-    _link = "log hazard"
+    _family, _link = "survival", "log hazard"
     _counts_events = True
 
     def __init__(

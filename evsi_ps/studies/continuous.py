@@ -24,11 +24,13 @@ def pooled_sd(sd: Floats, sizes: Sequence[int], noise: Noise) -> Floats:
 
 
 class _Normal(Arms, listed=False):
+    _family = "normal"
+
     def _variance(self, level: Floats, values: Theta) -> Floats:
         return values["sd"] ** 2
 
     def _exponential_family(self, level: Floats, values: Theta) -> tuple[Floats, Floats] | None:
-        if isinstance(self._values["sd"][0], str) or not values["sd"].all():
+        if isinstance(self._given("sd"), str) or not values["sd"].all():
             return None
         return level / values["sd"] ** 2, level**2 / values["sd"] ** 2 / 2
 
@@ -38,7 +40,7 @@ class _Normal(Arms, listed=False):
 
     def _pooled(self, values: Theta, sizes: Sequence[int], noise: Noise) -> Summaries:
         """The sample standard deviation is informative only if the true one is uncertain."""
-        return {"sd": pooled_sd(values["sd"], sizes, noise)} if isinstance(self._values["sd"][0], str) else {}
+        return {"sd": pooled_sd(values["sd"], sizes, noise)} if isinstance(self._given("sd"), str) else {}
 
 
 class NormalMean(_Normal):
@@ -58,6 +60,8 @@ class NormalMean(_Normal):
     >>> NormalMean("weight_lost", sd=4).description
     'a normal mean on weight_lost; n participants'
     """
+
+    has_a_conjugate_prior = True
 
     def __init__(self, mean: Value, sd: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
         super().__init__("number", ("mean", mean), {}, 1, dropout, **conduct)
@@ -117,9 +121,9 @@ class TwoArmNormal(_Normal):
     def _outcome(self) -> str:
         return "a two-arm trial with a normal outcome"
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         if self._second != "difference":
-            return super()._simulate(theta, n, noise)
+            return super().simulate(theta, n, noise)
         values, sizes = self._resolved(theta, noise.repeats), self._analysed(n)
         true, z = self._levels(theta, n, noise)[1], noise.normal()
         found = true + values["sd"] * np.sqrt(sum(1 / size for size in sizes)) * z if all(sizes) else np.zeros_like(z)

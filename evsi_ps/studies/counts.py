@@ -18,8 +18,8 @@ _TINY = 1e-15  # keeps the logarithm of a risk or rate finite
 
 
 class _Binomial(Arms, listed=False):
-    _link = "log odds"
-    _counts_events = True
+    _family, _link = "binary", "log odds"
+    _counts_events = has_a_conjugate_prior = True
 
     def _variance(self, level: Floats, values: Theta) -> Floats:
         return level * (1 - level)
@@ -124,7 +124,7 @@ class Poisson(Arms):
     ['falls_a_year', 'rr_exercise']
     """
 
-    _link = "log"
+    _family, _link = "Poisson", "log"
 
     def __init__(
         self,
@@ -191,10 +191,10 @@ class Multinomial(Study):
 
     @property
     def _outcomes(self) -> dict[Hashable, str]:
-        return {("Binary", name): name for name in self.parameters}
+        return {(_Binomial._family, name): name for name in self.parameters}
 
-    def _check(self, theta: Theta) -> None:
-        super()._check(theta)
+    def check(self, theta: Theta) -> None:
+        super().check(theta)
         total = np.sum(np.broadcast_arrays(*self._resolved(theta).values()), axis=0)
         if total.max() > 1.002:  # a saved file rounds each probability
             raise InputError(
@@ -203,7 +203,7 @@ class Multinomial(Study):
                 "which add up to 1 at most."
             )
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         probabilities = np.broadcast_arrays(*self._resolved(theta, noise.repeats).values())
         left, mass = np.full(noise.draws * noise.repeats, float(self._analysed(n)[0])), np.sum(probabilities, axis=0)
         complete = bool((mass > 0.998).all())  # then the last count follows from the others
@@ -259,12 +259,12 @@ class Diagnostic(Study):
 
     @property
     def _outcomes(self) -> dict[Hashable, str]:
-        return {("Binary", name): name for name in self.parameters}
+        return {(_Binomial._family, name): name for name in self.parameters}
 
     def _size(self) -> str:
         return super()._size().replace("treated", "cases").replace("in each arm", "cases and n controls")
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         values, sizes = self._resolved(theta, noise.repeats), self._analysed(n)
         cases: Floats | int = noise.binomial(sizes[0], values["prevalence"]) if len(sizes) == 1 else sizes[1]
         controls = sum(sizes) - cases

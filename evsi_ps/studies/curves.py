@@ -33,7 +33,7 @@ class SurvivalCurve(TakesValues, ABC, listed=False):
         self._takes(f"log_{name}", logarithm, "logarithm")
 
     def _scale_of(self, name: str) -> str:
-        if f"log_{name}" in self._arguments():
+        if f"log_{name}" in self.arguments():
             return f"and if it is a logarithm give it as {argument('log_' + name)}"
         if name.startswith("log_"):
             return f"and if it is no logarithm give it as {argument(name.removeprefix('log_'))}"
@@ -75,7 +75,7 @@ class SurvivalCurve(TakesValues, ABC, listed=False):
         for name in self.parameters:
             checks.choice(name, "parameters", list(parameters))
         theta = {name: np.asarray(parameters[name], float) for name in self.parameters}
-        self._check(theta)
+        self.check(theta)
         at = np.array([checks.real(time, "times", 0, self._last_time) for time in checks.as_list(times)])
         return np.exp(-self._cumulative_hazard(theta, at)).T
 

@@ -63,13 +63,13 @@ class Custom(Study, listed=False):
         return f"{exact(self._arms) if self._arms != 1 else ''}n participants"
 
     @property
-    def _built_in(self) -> bool:
+    def built_in(self) -> bool:
         return False
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         return self._run(theta, n, noise, gaps=False)
 
-    def _raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         return self._run(theta, n, noise, gaps=True)
 
     def _run(self, theta: Theta, n: int, noise: Noise, *, gaps: bool) -> Summaries:

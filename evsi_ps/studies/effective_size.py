@@ -69,7 +69,7 @@ class EffectiveSize(Study):
     def _outcomes(self) -> dict[Hashable, str]:
         return {("EffectiveSize", name): name for name in self.parameters}
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         values, size = np.array([theta[name] for name in self.parameters]), self._analysed(n)[0]
         independent = np.array([noise.normal() for _ in self.parameters])
         if size == 0:

@@ -14,22 +14,11 @@ from .composite import Composite
 from .noise import Noise
 from .values import Theta
 
-# These describe the trial, so every comparison must have the same.
-_SHARED = ("informs", "dropout", "dropout_rate", "follow_up", "accrual", "elapsed", "cluster_size", "icc")
-
-
-def _of_the_control_arm(part: Arms) -> dict[str, object]:
-    values = {name: part._values[name][0] for name in (part._first, "sd", "cv") if name in part._values}
-    curves = {"control": repr(part._curves[0])} if hasattr(part, "_curves") else {}
-    at_risk = {"at_risk": part.at_risk[0]} if hasattr(part, "at_risk") else {}
-    shared = {name: getattr(part, name, None) for name in _SHARED}
-    return {"design": type(part).__name__, **values, **curves, **at_risk, **shared, "scale of effect": part._link}
-
 
 def _check_one_control(parts: list[Arms]) -> None:
-    first = _of_the_control_arm(parts[0])
+    first = parts[0]._control_arm()
     for number, part in enumerate(parts[1:], 2):
-        own = _of_the_control_arm(part)
+        own = part._control_arm()
         for name in first | own:
             if first.get(name) != own.get(name):
                 raise InputError(
@@ -70,7 +59,7 @@ class MultiArm(Composite):
         super().__init__(part._reading_as(informs) if informs else part for part in comparisons)
         _check_one_control(self._parts)
 
-    def _plan(self, n: int) -> Plan:
+    def plan(self, n: int) -> Plan:
         first = self._parts[0]
         arms = [first._recruited(n)[0], *(part._recruited(n)[1] for part in self._parts)]
         clusters = sum(math.ceil(arm / first.cluster_size) for arm in arms) if first.cluster_size else 0
@@ -80,15 +69,15 @@ class MultiArm(Composite):
         return f"{len(self._parts) + 1} arms with one control, each compared as in {self._parts[0]._subject()},"
 
     def _size(self) -> str:
-        if self._axis != "n":
-            return f"{self._plan(0).participants:,} at risk"
+        if self.axis != "n":
+            return f"{self.plan(0).participants:,} at risk"
         shares = [part.allocation or 1 for part in self._parts]
         treated = ", ".join(f"{exact(share)}n" for share in shares)
         arms = "n in each arm" if set(shares) == {1} else f"n controls and {treated} treated"
         lost = f", of whom {100 * self._parts[0].dropout:.3g}% drop out" if self._parts[0].dropout else ""
         return f"{arms}, {exact(1 + sum(shares))}n participants{lost}"
 
-    def _simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
+    def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         first, *others = self._parts
         arms, sizes = first._observe_arms(theta, n, noise), first._analysed(n)
         for part in others:

@@ -40,10 +40,10 @@ def make(name: str, values: Sequence[object], keywords: Mapping[str, object]) ->
     design = TakesValues.known[design_name(name)]
     try:
         inspect.signature(design).bind(*values, **keywords)
-        for unknown in keywords.keys() - set(design._arguments()):
+        for unknown in keywords.keys() - set(design.arguments()):
             raise TypeError(f"got an unexpected keyword argument {unknown!r}")
     except TypeError as error:
-        raise InputError(f"{name}: {error}. It takes {', '.join(design._arguments())}.") from None
+        raise InputError(f"{name}: {error}. It takes {', '.join(design.arguments())}.") from None
     return design(*values, **keywords)
 
 

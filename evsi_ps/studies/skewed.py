@@ -65,6 +65,8 @@ class GammaMean(_Positive):
     'the mean of a gamma outcome on c_admission; n participants'
     """
 
+    _family = "gamma"
+
     def _outcome(self) -> str:
         return "the mean of a gamma outcome"
 
@@ -96,6 +98,8 @@ class LogNormalMean(_Positive):
     200
     """
 
+    _family = "log-normal"
+
     def _outcome(self) -> str:
         return "the mean of a log-normal outcome"
 
@@ -108,7 +112,7 @@ class LogNormalMean(_Positive):
         return Observed({"mean_of_logs": mean_of_logs}, mean_of_logs, np.exp(mean_of_logs + np.mean(spread**2) / 2))
 
     def _pooled(self, values: Theta, sizes: Sequence[int], noise: Noise) -> Summaries:
-        if not isinstance(self._values["sd" if "sd" in values else "cv"][0], str):
+        if not isinstance(self._given("sd" if "sd" in values else "cv"), str):
             return {}
         return {"sd_of_logs": pooled_sd(self._sd_of_logs(values["mean"], values), sizes, noise)}
 
@@ -133,7 +137,7 @@ class BetaMean(Arms):
     'the mean of a beta outcome on u_stable; n participants'
     """
 
-    _link = "log odds"
+    _family, _link = "beta", "log odds"
 
     def __init__(
         self,
@@ -151,8 +155,8 @@ class BetaMean(Arms):
     def _outcome(self) -> str:
         return "the mean of a beta outcome"
 
-    def _check(self, theta: Theta) -> None:
-        super()._check(theta)
+    def check(self, theta: Theta) -> None:
+        super().check(theta)
         values = self._resolved(theta)
         for name, mean in zip((self._first, self._second), self._in_the_model(values), strict=False):
             means, sds = np.broadcast_arrays(mean, values["sd"])
@@ -160,7 +164,7 @@ class BetaMean(Arms):
                 at = impossible[0]
                 raise InputError(
                     f"BetaMean: in draw {at + first_position()} ({len(impossible):,} such draws) the mean "
-                    f"{quoted(self._values[str(name)][0])} is {exact(means[at])}, and no outcome between 0 and 1 with "
+                    f"{quoted(self._given(name))} is {exact(means[at])}, and no outcome between 0 and 1 with "
                     f"that mean has an {argument('sd')} of {exact(sds[at])}. Give a smaller one, or use NormalMean."
                 )
 

@@ -59,8 +59,8 @@ class SurvivalAt(SurvivalCurve):
             return self._times, alive
         return np.append(0, self._times), np.vstack([np.ones(alive.shape[1]), alive])
 
-    def _check(self, theta: Theta) -> None:
-        super()._check(theta)
+    def check(self, theta: Theta) -> None:
+        super().check(theta)
         alive = np.array(np.broadcast_arrays(*self._resolved(theta).values()))
         if len(rises := np.argwhere(np.diff(alive, axis=0) > _ROUNDING)):
             step, draw = rises[0]
@@ -72,9 +72,9 @@ class SurvivalAt(SurvivalCurve):
                 "alive rather than of the event."
             )
 
-    def _essentials(self, theta: Theta) -> dict[str, Floats]:
+    def sufficient_parameters(self, theta: Theta) -> dict[str, Floats]:
         """A curve's columns move together, so a few principal components stand for any number of them."""
-        columns = super()._essentials(theta)
+        columns = super().sufficient_parameters(theta)
         if len(columns) < 2:
             return columns
         alive = np.array(list(columns.values()))

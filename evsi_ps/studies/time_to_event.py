@@ -104,14 +104,19 @@ class _Timed(Arms, listed=False):
     def _outcomes(self) -> dict[Hashable, str]:
         return {repr(curve): repr(curve) for curve in self._curves}
 
-    def _essentials(self, theta: Theta) -> dict[str, Floats]:
-        of_the_curves = {name: values for curve in self._curves for name, values in curve._essentials(theta).items()}
+    def _control_arm(self) -> dict[str, object]:
+        return super()._control_arm() | {"control": repr(self._curves[0]), "dropout_rate": self.dropout_rate}
+
+    def sufficient_parameters(self, theta: Theta) -> dict[str, Floats]:
+        of_the_curves = {
+            name: values for curve in self._curves for name, values in curve.sufficient_parameters(theta).items()
+        }
         return of_the_curves | {name: theta[name] for name in super().parameters}
 
-    def _check(self, theta: Theta) -> None:
-        super()._check(theta)
+    def check(self, theta: Theta) -> None:
+        super().check(theta)
         for curve in self._curves:
-            curve._check(theta)
+            curve.check(theta)
 
     def _typical_hazard(self, curve: SurvivalCurve, theta: Theta, times: Floats) -> Floats:
         if times[-1] > curve._last_time:
@@ -122,7 +127,7 @@ class _Timed(Arms, listed=False):
         spread_out = {name: theta[name][:: max(1, len(theta[name]) // _TYPICAL_DRAWS)] for name in curve.parameters}
         return np.median(curve._cumulative_hazard(spread_out, times), axis=1)
 
-    def _doubts(self, theta: Theta, size: float) -> list[str]:
+    def doubts(self, theta: Theta, size: float) -> list[str]:
         start, end = self._window(size)
         doubts = []
         for curve in self._curves if end > start else ():
@@ -260,7 +265,7 @@ class OngoingTrial(_Timed):
     290
     """
 
-    _axis: SizeName = "follow_up"
+    axis: SizeName = "follow_up"
 
     def __init__(
         self,
@@ -295,14 +300,17 @@ class OngoingTrial(_Timed):
             raise InputError(f"OngoingTrial: {argument(name)} must be {wanted}, but is {quoted(counts)}.")
         return found
 
+    def _control_arm(self) -> dict[str, object]:
+        return super()._control_arm() | {"at_risk": self.at_risk[0], "elapsed": self.elapsed}
+
     def _recruited(self, n: int) -> list[int]:
         return self.at_risk
 
-    def _plan(self, n: int) -> Plan:
-        return Plan(tuple(self.at_risk), super()._plan(n).clusters, follow_up=n)
+    def plan(self, n: int) -> Plan:
+        return Plan(tuple(self.at_risk), super().plan(n).clusters, follow_up=n)
 
     @property
-    def _largest_size(self) -> float:
+    def largest_size(self) -> float:
         return min(MAX_SAMPLE_SIZE, *(curve._last_time - self.elapsed for curve in self._curves))
 
     def _outcome(self) -> str:

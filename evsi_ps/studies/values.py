@@ -55,7 +55,7 @@ class TakesValues:
         self._values: dict[str, tuple[Value, str]] = {}
 
     @classmethod
-    def _arguments(cls) -> list[str]:
+    def arguments(cls) -> list[str]:
         """The names that the constructor takes."""
         return [name for name, item in inspect.signature(cls).parameters.items() if item.kind is not item.VAR_KEYWORD]
 
@@ -67,20 +67,29 @@ class TakesValues:
             check_range(np.array([checks.real(value, name)]), kind, argument(name), self._scale_of(name))
         self._values[name] = value, kind
 
+    def _given(self, name: str | None) -> Value | None:
+        """The column or number that was given under this name, if any."""
+        return self._values[name][0] if name in self._values else None
+
     def _scale_of(self, name: str) -> str:
         """How a value should be given, for when it is out of range."""
         return _NATURAL_SCALE
+
+    def fits(self, name: str, values: Floats) -> bool:
+        """Whether these draws could be its value of that name."""
+        low, high, _ = _RANGES[self._values[name][1]]
+        return bool(low <= values.min() <= values.max() <= high)
 
     @property
     def parameters(self) -> list[str]:
         """The columns that it depends on."""
         return list(dict.fromkeys(value for value, _ in self._values.values() if isinstance(value, str)))
 
-    def _essentials(self, theta: Theta) -> dict[str, Floats]:
+    def sufficient_parameters(self, theta: Theta) -> dict[str, Floats]:
         """The parameters, or fewer numbers that say the same. Learning them exactly is the most that a study can do."""
         return {name: theta[name] for name in self.parameters}
 
-    def _check(self, theta: Theta) -> None:
+    def check(self, theta: Theta) -> None:
         """Refuse impossible parameters, before any work is done."""
         for name, (value, kind) in self._values.items():
             if isinstance(value, str):

@@ -10,7 +10,7 @@ from support import codes
 
 import evsi_ps as ev
 from evsi_ps.emulation.emulator import CrossFit
-from evsi_ps.measures.with_priors import twins as emulated
+from evsi_ps.measures.with_priors import twins
 
 pytestmark = pytest.mark.filterwarnings("ignore::evsi_ps.EvsiWarning")
 NORMALS = {name: stats.norm() for name in "abc"}
@@ -94,7 +94,7 @@ def test_a_wrong_emulator_widens_the_interval_and_leaves_no_bias(monkeypatch):
             return 0.4 * super().__call__(parameters, fold) - 0.5 + 0.3 * parameters[1] ** 2
 
     right = rows(psa_of(runs(0), priors=NORMALS))
-    monkeypatch.setattr(emulated, "CrossFit", Wrong)
+    monkeypatch.setattr(twins, "CrossFit", Wrong)
     found = np.array([rows(psa_of(runs(seed), priors=NORMALS), seed) for seed in range(16)])
     values = found[:, :, 0]
     assert (np.abs(values.mean(axis=0) - TRUTHS) < 3 * values.std(axis=0) / 4).all()
@@ -107,7 +107,7 @@ def test_intervals_allow_for_a_long_tail_that_no_run_reached(monkeypatch):
         def __call__(self, parameters, fold):
             return 10 - 0.8 * np.exp(2 * parameters[0]) * np.ones_like(super().__call__(parameters, fold))
 
-    monkeypatch.setattr(emulated, "CrossFit", Short)
+    monkeypatch.setattr(twins, "CrossFit", Short)
     frame = runs(0)[["a"]].query("a < 2.6")
     result = ev.evpi(psa_of(frame.assign(old=0.0, new=10 - np.exp(2 * frame.a)), priors={"a": stats.norm()}))
     beyond = np.log(10) / 2
@@ -180,7 +180,7 @@ def test_one_emulator_serves_every_threshold(priced, monkeypatch):
     wtp = np.array([30_000, 10_000, 20_000])
     perfect = normal_value((0.2 * wtp) ** 2 + 3_000**2, 0.5 * wtp - 10_000)
     np.testing.assert_allclose(ev.evpi(priced, wtp=wtp).table["evpi"], perfect, rtol=0.01)
-    monkeypatch.setattr(emulated, "CrossFit", None)
+    monkeypatch.setattr(twins, "CrossFit", None)
     found = ev.evsi(priced, study=STUDY, n=100, wtp=wtp[[0, 2]], rng=1).table["evsi"]
     np.testing.assert_allclose(found, normal_value(0.8 * (0.2 * wtp) ** 2, 0.5 * wtp - 10_000)[[0, 2]], rtol=0.01)
 

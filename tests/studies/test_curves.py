@@ -38,8 +38,8 @@ FAMILIES = [
 @pytest.mark.parametrize(("family", "values", "expected"), FAMILIES)
 def test_each_family_on_either_scale(family, values, expected):
     on_log_scale = {
-        f"log_{name}" if f"log_{name}" in family._arguments() else name: np.log(value)
-        if f"log_{name}" in family._arguments()
+        f"log_{name}" if f"log_{name}" in family.arguments() else name: np.log(value)
+        if f"log_{name}" in family.arguments()
         else value
         for name, value in values.items()
     }

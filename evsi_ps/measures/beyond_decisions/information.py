@@ -14,7 +14,7 @@ from ...arrays import Floats, Ints, Seed
 from ...dependence.chains import chain_in
 from ...dependence.groups import Dependence
 from ...errors import InputError
-from ...notes import Note, warn_of
+from ...notes import Note
 from ...phrasing import argument, first_position, number
 from ...smoothing.fit import informative
 from ...smoothing.strata import stratify
@@ -142,6 +142,5 @@ def eig(
         )
         notes.append(Note(text, "unsure", True))
     verdict = diagnostics.verdict(notes, list(diagnostics.of_draws(dependence)))
-    warn_of(verdict)
     table = pd.DataFrame([{"eig": value, "se": se, "lower": lower, "upper": upper}])
     return Estimate(table=table, measure="eig", method="ps", draws=size, diagnostics=verdict, seed=seed)

@@ -11,7 +11,6 @@ from ...arrays import Floats, Ints
 from ...dependence.groups import Dependence, Groups
 from ...errors import InputError
 from ...limits import MAX_SUMMARIES, MIN_DRAWS
-from ...notes import warn_of
 from ...phrasing import argument, counted, first_position
 from ...smoothing.fit import Fit
 from ...smoothing.methods import DEFAULT, MethodLike, resolve
@@ -81,7 +80,6 @@ def _result(method: str, curve: ValueCurve, dependence: Dependence) -> Estimate:
     notes = diagnostics.verdict(
         diagnostics.of_curves([curve], [""], None, size, None), list(diagnostics.of_draws(dependence))
     )
-    warn_of(notes)
     return Estimate(table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes)
 
 

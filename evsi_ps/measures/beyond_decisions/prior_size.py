@@ -6,27 +6,30 @@ import numpy as np
 import pandas as pd
 
 from ... import checks
-from ...arrays import Floats, Ints, Seed
+from ...arrays import Floats, Seed
+from ...dependence.groups import Groups
 from ...errors import InputError, warn
 from ...options.reading import Columns
 from ...phrasing import argument, exact, quoted
 from ...psa.psa import PSA, draws_of
 from ...smoothing.adaptive import adaptive
-from ...studies.base import Simulator, Study
+from ...studies.base import Simulator, Study, Summaries
 from ...studies.custom import as_study
-from ...studies.design import design_of
-from ...studies.noise import Noise
-from ..valuing.simulation import checked_inputs, checked_sizes, default_repeats, shared_generator
+from ..valuing.data_sets import DataSets, checked_sizes, default_repeats
 
 # Where a study explains less of a parameter's variance than this, or leaves less, the ratio of the two is unreliable.
 _RELIABLE_SHARE = 0.02
 
 
-def _share_explained(values: Floats, summaries: Floats, draw_of: Ints | None) -> float:
+def _share_explained(data: DataSets, values: Floats, summaries: Summaries) -> float:
     """Var E[parameter | data] / Var parameter, less what the fit would explain by chance."""
-    fit = adaptive(values[None], summaries, draw_of, degree=3)
-    residual = float((values - fit.fitted[0]).var() / values.var())
-    return 1 - residual / max(1 - fit.degrees_of_freedom / len(values), 1e-9)
+    if not summaries or np.ptp(values) == 0:
+        return 0.0
+    values, same_draw = np.tile(values, data.repeats), Groups().repeated(data.draws, data.repeats).clusters
+    fit = adaptive(values[None], np.array(list(summaries.values())), same_draw, degree=3)
+    residual_share = float((values - fit.fitted[0]).var() / values.var())
+    adjusted = residual_share / max(1 - fit.degrees_of_freedom / len(values), 1e-9)  # as in the adjusted R²
+    return max(1 - adjusted, 0.0)
 
 
 def prior_sample_size(
@@ -65,22 +68,17 @@ def prior_sample_size(
     100.0
     """
     draws, design = draws_of(psa), as_study(study)
-    if design_of(design).axis != "n":
+    if design.axis != "n":
         raise InputError(f"An OngoingTrial has no {argument('n')} to compare with. Use TimeToEvent.")
     if parameters is None and not design.parameters:
         raise InputError(f"Say which parameters the study's function informs, with {argument('parameters')}.")
-    theta, seed, repeats = checked_inputs(draws, design), checks.seed(rng), default_repeats(len(draws))
+    data = DataSets.of(draws, design, checks.seed(rng), default_repeats(len(draws)))
     columns = draws.inputs(design.parameters if parameters is None else parameters, "parameters")
-    draw_of = np.tile(np.arange(len(draws)), repeats) if repeats > 1 else None
     rows = []
     for size in checked_sizes(n):
-        summaries = design_of(design).simulate(
-            theta, checks.whole(size, "n", 1), Noise(shared_generator(seed), len(draws), repeats)
-        )
+        summaries = data.summaries(checks.whole(size, "n", 1))
         for column in columns:
-            varies = np.ptp(column.values) > 0 and summaries
-            values = np.tile(column.values, repeats)
-            share = max(_share_explained(values, np.array(list(summaries.values())), draw_of), 0) if varies else 0
+            share = _share_explained(data, column.values, summaries)
             if not _RELIABLE_SHARE < share < 1 - _RELIABLE_SHARE:
                 warn(
                     f"A study of {exact(size)} explains {share:.1%} of the variance of {quoted(column.name)}, so its "

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...arrays import Floats, Seed
 from ...columns.column import from_frame
 from ...errors import InputError
 from ...limits import MIN_DRAWS
-from ...notes import Note, warn_of
+from ...notes import Note
 from ...options.reading import Columns
 from ...phrasing import argument, number
 from ...psa.account import Account
@@ -21,13 +22,13 @@ from ...psa.draws import Draws
 from ...smoothing.methods import DEFAULT, Method, MethodLike, resolve
 from ...studies.base import Simulator, Study
 from ...studies.custom import as_study
-from ...studies.design import design_of
-from ...studies.noise import Noise
 from ..estimator.interval import ValueCurve
 from ..valuing import diagnostics
 from ..valuing.columns import as_summaries, parameter_groups
-from ..valuing.estimate import Estimate, size_text, tidy
-from ..valuing.simulation import Sizes, checked_inputs, checked_sizes, default_repeats, shared_generator
+from ..valuing.data_sets import DataSets, checked_sizes, default_repeats
+from ..valuing.estimate import Estimate, tidy
+from ..valuing.result import label_of
+from ..valuing.simulation import Sizes
 from .nested import curve_of_a_mean
 
 
@@ -63,18 +64,19 @@ def _result(
     measure: str,
     draws: Draws,
     method: Method,
-    curves: list[ValueCurve],
-    labels: list[str],
-    key: dict[str, Any],
+    key: str,
+    rows: Sequence[tuple[Any, ValueCurve]],
     doubts: Sequence[Note] = (),
     **more: Any,
 ) -> Estimate:
+    """Each of the `rows` is a value of the column `key`, with its curve."""
+    keys, curves = zip(*rows, strict=True)
+    labels = [label_of(key, own) for own in keys]
     of_the_curves = diagnostics.of_curves(curves, labels, None, len(draws), None)
     notes = diagnostics.verdict(of_the_curves, [*diagnostics.of_draws(draws.dependence), *doubts])
-    warn_of(notes)
     variance = float(draws.outcomes[0, 1].var(ddof=1))
     today = Note(f"Today the variance is {number(variance)}.", "variance")
-    table, ceilings = tidy(measure, curves, None, **key), pd.DataFrame({"variance": [variance]})
+    table, ceilings = tidy(measure, curves, None, **{key: keys}), pd.DataFrame({"variance": [variance]})
     return Estimate(
         table=table,
         measure=measure,
@@ -120,13 +122,13 @@ def evppivar(
     4
     """
     draws, chosen = _draws(quantity, inputs), resolve(method, gam_formula)
-    groups = parameter_groups(draws, parameters)
-    curves = [_fall(draws, chosen, [column.name for column in own], as_summaries(own)) for _, own in groups]
-    order = list(range(len(groups)))
+    rows = [
+        (label, _fall(draws, chosen, [column.name for column in columns], as_summaries(columns)))
+        for label, columns in parameter_groups(draws, parameters)
+    ]
     if parameters is None:
-        order.sort(key=lambda at: -curves[at].value[0])
-    labels = [groups[at][0] for at in order]
-    return _result("evppivar", draws, chosen, [curves[at] for at in order], labels, {"parameters": labels})
+        rows.sort(key=lambda row: -row[1].value[0])
+    return _result("evppivar", draws, chosen, "parameters", rows)
 
 
 def evsivar(
@@ -165,21 +167,14 @@ def evsivar(
     0.012
     """
     draws, design, seed = _draws(quantity, inputs), as_study(study), checks.seed(rng)
-    chosen, axis = replace(resolve(method, gam_formula), in_series=True), design_of(design).axis
-    theta, sizes = checked_inputs(draws, design), checked_sizes(n, axis)
-    repeats = default_repeats(len(draws)) if chosen.name == DEFAULT else 1
-
-    def fall(reading: Study, size: Any) -> ValueCurve:
-        noise = Noise(shared_generator(seed), len(draws), repeats)
-        return _fall(draws, chosen, list(theta), design_of(reading).simulate(theta, size, noise) if size else {})
-
-    curves, largest = [fall(design, size) for size in sizes], max(sizes)
-    doubts = [Note(doubt, "design", True) for doubt in design_of(design).doubts(theta, largest)]
-    if effect_only := design_of(design).as_effect_only():
-        readings = {largest: (curves[sizes.index(largest)], fall(effect_only, largest))}
-        doubts += diagnostics.of_readings("", axis, readings, None)
-    about = {"seed": seed, "repeats": repeats, "studies": {"": design.description}}
-    labels = [size_text(axis, size) for size in sizes]
+    chosen, axis = replace(resolve(method, gam_formula), in_series=True), design.axis
+    data = DataSets.of(draws, design, seed, default_repeats(len(draws)) if chosen.name == DEFAULT else 1)
+    fall, sizes = partial(_fall, draws, chosen, list(data.theta)), checked_sizes(n, axis)
+    curves, largest = {size: data.valued(fall, size) for size in sizes}, max(sizes)
+    doubts = data.doubts(largest)
+    if effect_only := data.as_effect_only():
+        doubts += diagnostics.of_readings(axis, {largest: (curves[largest], effect_only.valued(fall, largest))}, None)
+    about = {"studies": {"": design.description}, "assumptions": {"": design.assumptions}}
     return _result(
-        "evsivar", draws, chosen, curves, labels, {axis: sizes}, doubts, assumptions={"": design.assumptions}, **about
+        "evsivar", draws, chosen, axis, list(curves.items()), doubts, seed=seed, repeats=data.repeats, **about
     )

@@ -18,10 +18,10 @@ from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..valuing.estimate import Estimate
 from ..valuing.result import Valued
-from ..valuing.simulation import Cell, Simulation, Studies
+from ..valuing.simulation import Cell, Simulation, Studies, sizes_of
 from .importance import ImportanceSampling, by_importance
-from .informed import Informed
 from .moments import MomentMatching, by_moments
+from .partial_fit import PartialFit
 
 CrossCheck: TypeAlias = ImportanceSampling | MomentMatching
 
@@ -46,30 +46,30 @@ class CheckedSimulation(Simulation):
 
     def _as_assumed(self, cell: Cell) -> ValueCurve:
         """By the same method as the other reading, or a difference between methods would pass for one of readings."""
-        return self._run([self._task(*cell)])[0].curve
+        return self._run({cell: self._task(self.data[cell[0]], cell[1])})[cell].curve
 
     def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Note]:
         yield from (*self._notes, *super()._doubts(cells, effect_only))
 
-    def _informed(self, name: str) -> Informed:
+    def _partial_fit(self, name: str) -> PartialFit:
         design, named = self.designs[name], self._check.parameters
         if named is None and not design.parameters:
             raise InputError(f"This method needs to know which {argument('parameters')} the study informs. Name them.")
         columns = self.draws.inputs(design.parameters if named is None else named, "parameters")
         assert isinstance(self.decision, Decision)
-        return Informed(self.decision, design, self.inputs[name], columns, self._regression, self.seed)
+        return PartialFit(self.decision, self.data[name], columns, self._regression)
 
     def checked(self, cells: Sequence[Cell], progress: parallel.Progress | None) -> Estimate:
         check = self._check
         for name in self.designs:
-            if not (sizes := [size for own, size in cells if own == name and size]):
+            if not (sizes := [size for size in sizes_of(name, cells) if size]):
                 continue
-            informed = self._informed(name)
+            partial_fit = self._partial_fit(name)
             if isinstance(check, MomentMatching):
-                curves = by_moments(informed, check, sizes, progress)
+                curves = by_moments(partial_fit, check, sizes, progress)
             else:
-                tasks = [partial(by_importance, informed, check, size) for size in sizes]
+                tasks = [partial(by_importance, partial_fit, check, size) for size in sizes]
                 curves = parallel.run(tasks, threads=False, progress=progress)
             self._valued |= {(name, size): Valued(curve) for size, curve in zip(sizes, curves, strict=True)}
-            self._notes += informed.doubts.values()
+            self._notes += partial_fit.doubts.values()
         return replace(self.result(cells), method="mm" if isinstance(check, MomentMatching) else "is")

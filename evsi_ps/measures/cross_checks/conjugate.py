@@ -32,7 +32,7 @@ class Conjugate:
 
     @classmethod
     def of(cls, study: Study, summaries: tuple[str, ...], args: Mapping[str, Any]) -> "Conjugate":
-        is_plain = type(study).__name__ in ("Binary", "TwoArmBinary", "NormalMean") and study.participants(1) <= 2
+        is_plain = study.has_a_conjugate_prior and study.participants(1) <= 2
         if not is_plain or study.dropout or summaries not in _NEEDED or len(study.parameters) != len(summaries):
             raise InputError(f"This design has no conjugate prior. Leave out {argument('analysis_args')}.")
         if missing := [name for name in _NEEDED[summaries] if name not in args]:

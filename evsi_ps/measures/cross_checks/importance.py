@@ -21,10 +21,9 @@ from ...phrasing import argument, first_position
 from ...smoothing.fit import Fit
 from ...smoothing.methods import DEFAULT, MethodLike
 from ...studies.base import LogLikelihood
-from ...studies.design import design_of
 from ..estimator.interval import ValueCurve
-from .informed import FEWEST_EFFECTIVE, Informed
 from .model_runs import check_functions
+from .partial_fit import FEWEST_EFFECTIVE, PartialFit
 
 _MOST_WEIGHTED = 20_000  # draws; the time grows with their number times that of the data sets
 _VALUES_AT_A_TIME = 2**20
@@ -92,28 +91,28 @@ def weights_of(log_likelihood: Floats) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def _reweighted(informed: Fit, log_likelihood: LogLikelihood) -> tuple[Fit, bool]:
+def _reweighted(partial_fit: Fit, log_likelihood: LogLikelihood) -> tuple[Fit, bool]:
     """The expectation given each draw's data set, and whether the weights collapsed."""
-    size = informed.fitted.shape[1]
+    size = partial_fit.fitted.shape[1]
     weighted: Ints = np.arange(0, size, -(-size // _MOST_WEIGHTED))
-    values, fitted, effective = informed.fitted[:, weighted], np.empty(informed.fitted.shape), np.empty(size)
+    values, fitted, effective = partial_fit.fitted[:, weighted], np.empty(partial_fit.fitted.shape), np.empty(size)
     for rows in chunks(size, max(_VALUES_AT_A_TIME // len(weighted), 1)):
         weights = weights_of(log_likelihood(rows, weighted))
         fitted[:, rows], effective[rows] = values @ weights.T, 1 / np.einsum("rd,rd->r", weights, weights)
     # A weighted mean errs by about one draw's deviation over the root of their effective number.
-    error = (informed.fitted - fitted) / np.sqrt(effective) + (0 if informed.error is None else informed.error)
-    fit = Fit(fitted, error, informed.degrees_of_freedom, informed.undetected, caveat=informed.caveat)
+    error = (partial_fit.fitted - fitted) / np.sqrt(effective) + (0 if partial_fit.error is None else partial_fit.error)
+    fit = Fit(fitted, error, partial_fit.degrees_of_freedom, partial_fit.undetected, caveat=partial_fit.caveat)
     return fit, bool(np.mean(effective < FEWEST_EFFECTIVE) > _TOO_MANY)
 
 
-def by_importance(informed: Informed, method: ImportanceSampling, size: Any) -> ValueCurve:
+def by_importance(partial_fit: PartialFit, method: ImportanceSampling, size: Any) -> ValueCurve:
     if method.likelihood is None:
-        log_likelihood = informed.own_likelihood(size, "likelihood")
+        log_likelihood = partial_fit.own_likelihood(size, "likelihood")
     else:
         check_functions(likelihood=method.likelihood)
-        summaries = design_of(informed.study).raw_data(informed.theta, size, informed.noise())
-        log_likelihood = _from_a_function(method.likelihood, summaries, informed.theta, size)
-    fit, collapsed = _reweighted(informed.fit, log_likelihood)
+        summaries = partial_fit.data.design.raw_data(partial_fit.data.theta, size, partial_fit.data.noise())
+        log_likelihood = _from_a_function(method.likelihood, summaries, partial_fit.data.theta, size)
+    fit, collapsed = _reweighted(partial_fit.fit, log_likelihood)
     if collapsed:
-        informed.collapsed()
-    return informed.decision.of_a_fit(fit)
+        partial_fit.collapsed()
+    return partial_fit.decision.of_a_fit(fit)

@@ -21,8 +21,8 @@ from ...options.reading import Columns
 from ...smoothing.methods import DEFAULT, MethodLike
 from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
-from .informed import Informed
 from .model_runs import ModelFunction, Sampler
+from .partial_fit import PartialFit
 from .posteriors import Analyses
 
 AnalysisFunction: TypeAlias = Callable[[pd.DataFrame, dict[str, Any], list[str]], Any]
@@ -116,22 +116,22 @@ def _matched(
 
 
 def by_moments(
-    informed: Informed, method: MomentMatching, sizes: Sequence[Any], progress: parallel.Progress | None
+    partial_fit: PartialFit, method: MomentMatching, sizes: Sequence[Any], progress: parallel.Progress | None
 ) -> list[ValueCurve]:
-    count, decision = checks.whole(method.quantiles, "quantiles", 3, _MOST_QUANTILES), informed.decision
-    analyses = Analyses(informed, method.model_fn, method.par_fn, method.analysis_fn, method.analysis_args)
+    count, decision = checks.whole(method.quantiles, "quantiles", 3, _MOST_QUANTILES), partial_fit.decision
+    analyses = Analyses(partial_fit, method.model_fn, method.par_fn, method.analysis_fn, method.analysis_args)
     # Whole draws are taken, at quantiles of the first parameter, so that the others keep their dependence on it.
     places = ((np.arange(count) + 0.5) / count * decision.draws).astype(int)
-    rows = np.argsort(informed.parameters.iloc[:, 0].to_numpy())[places]
-    analysed = _sizes_to_analyse(sizes, count, np.random.default_rng([informed.seed, 2]))
+    rows = np.argsort(partial_fit.parameters.iloc[:, 0].to_numpy())[places]
+    analysed = _sizes_to_analyse(sizes, count, np.random.default_rng([partial_fit.data.seed, 2]))
     tasks = [partial(analyses.fall, int(row), size) for row, size in zip(rows, analysed, strict=True)]
     falls = np.array(parallel.run(tasks, threads=False, progress=progress))
 
-    variance = np.broadcast_to(informed.fit.fitted.var(axis=1), falls.shape)
+    variance = np.broadcast_to(partial_fit.fit.fitted.var(axis=1), falls.shape)
     shares, errors = _shares_learnt(ratio(falls, variance).T, np.array(analysed), np.array(sizes))
-    evppi, fitted = decision.of_a_fit(informed.fit), informed.fit.fitted.reshape(decision.increments.shape)
+    evppi, fitted = decision.of_a_fit(partial_fit.fit), partial_fit.fit.fitted.reshape(decision.increments.shape)
     text = "Moment matching is an approximation, which is poorest for small studies. The interval leaves that out."
-    informed.doubt(text, "approximate", serious=False)
+    partial_fit.doubt(text, "approximate", serious=False)
     quantile = float(stdtrit(count - 1, 0.975))
     return [
         _matched(decision, evppi, fitted, own, error, quantile) for own, error in zip(shares.T, errors.T, strict=True)

@@ -11,7 +11,6 @@ from ...arrays import Floats
 from ...dependence.groups import Dependence, Groups
 from ...smoothing.fit import Fit
 from ...smoothing.methods import Method
-from ...studies.noise import Noise
 from .gains import add_up
 from .interval import ValueCurve, summarise
 from .means import Means
@@ -53,12 +52,9 @@ class Decision:
     def strategy_means(self, strategies: Sequence[str]) -> Means:
         return Means.of(strategies, self.increments)
 
-    def rows(self, parameters: Mapping[str, Floats], repeats: int | None = None) -> dict[str, Floats]:
-        """The parameters from which to make summaries. `noise` sees to the repeats."""
+    def rows(self, parameters: Mapping[str, Floats]) -> dict[str, Floats]:
+        """The parameters of every row that is valued. Without priors, those are just the draws."""
         return dict(parameters)
-
-    def noise(self, rng: np.random.Generator, repeats: int) -> Noise:
-        return Noise(rng, self.draws, repeats)
 
     def _unseen(self, curve: ValueCurve, fit: Fit) -> Floats:
         draws = UNSEEN_DRAWS / np.sqrt(1 + curve.changed) + (

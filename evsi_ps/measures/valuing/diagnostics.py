@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...dependence.groups import Dependence
-from ...notes import Note
+from ...notes import Note, Trait, warn_of
 from ...phrasing import argument, counted, exact, listing, number
 from ..estimator.interval import ValueCurve
 
@@ -34,7 +34,7 @@ def of_parameters(doubts: Sequence[str]) -> list[Note]:
 
 
 def of_readings(
-    label: str, axis: str, readings: Mapping[float, tuple[ValueCurve, ValueCurve]], wtp: Floats | None
+    axis: str, readings: Mapping[float, tuple[ValueCurve, ValueCurve]], wtp: Floats | None
 ) -> Iterator[Note]:
     """Whether it matters what a trial informs. At some sizes, `readings` has its value as "both" and as "effect"."""
     found = []
@@ -48,7 +48,7 @@ def of_readings(
     _, size, at, of_both, of_effect = max(found)
     threshold = f" and a WTP of {exact(wtp[at])}" if wtp is not None and len(wtp) > 1 else ""
     yield Note(
-        f"{label}At {axis} = {exact(size)}{threshold} the trial is worth {number(of_both, 3)} if its baseline is the "
+        f"At {axis} = {exact(size)}{threshold} the trial is worth {number(of_both, 3)} if its baseline is the "
         f"model's, as was assumed, but {number(of_effect, 3)} if only its relative effect carries over. Say which in "
         'the design, with informs="both" or informs="effect".',
         "informs",
@@ -56,7 +56,7 @@ def of_readings(
     )
 
 
-def of_ceiling(label: str, curves: Mapping[str, ValueCurve], ceiling: ValueCurve) -> Iterator[Note]:
+def of_ceiling(curves: Mapping[str, ValueCurve], ceiling: ValueCurve) -> Iterator[Note]:
     """A study cannot be worth more than its parameters, but the two are estimated apart. `curves` is by size."""
     size, curve = max(curves.items(), key=lambda item: item[1].value.max())
     at = int(curve.value.argmax())
@@ -64,7 +64,7 @@ def of_ceiling(label: str, curves: Mapping[str, ValueCurve], ceiling: ValueCurve
         beyond_chance = curve.value[at] > ceiling.upper[at]
         cure = "more than chance explains. Run more draws" if beyond_chance else "within their errors. Take the lower"
         yield Note(
-            f"{label}At {size} the EVSI, {number(curve.value[at], 3)}, is above the EVPPI of the study's parameters, "
+            f"At {size} the EVSI, {number(curve.value[at], 3)}, is above the EVPPI of the study's parameters, "
             f"{number(ceiling.value[at], 3)}, which it cannot truly be. Both are estimates, and the gap is {cure}.",
             "ceiling",
             bool(beyond_chance),
@@ -166,10 +166,11 @@ def of_curves(
 
 
 def verdict(of_the_curves: Sequence[Note], of_the_draws: Sequence[Note]) -> tuple[Note, ...]:
-    """All the diagnostics, or one line when all is well."""
+    """All the diagnostics, or one line when all is well. The serious ones are raised as warnings."""
     if any(note.code == "unrelated" for note in of_the_draws):  # more draws would not help, so do not advise them
-        of_the_curves = [note for note in of_the_curves if note.code in ("noise", "certain")]
+        of_the_curves = [note for note in of_the_curves if not note.has(Trait.ADVISES_MORE_DRAWS)]
     notes = [*of_the_draws, *of_the_curves]
-    if all(note.code in ("priors", "precision") for note in notes):
+    if all(note.has(Trait.REASSURING) for note in notes):
         return (Note(" ".join(["No problems found.", *notes]), "ok"),)
+    warn_of(notes)
     return tuple(notes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -108,7 +108,7 @@ class Estimate(Tabular):
     people: float | None = None
     explained: float | None = None
     equivalent_runs: int | None = None
-    _workings: Workings = Workings()
+    workings: Workings = Workings()
 
     @property
     def value(self) -> float:
@@ -120,12 +120,12 @@ class Estimate(Tabular):
     def __float__(self) -> float:
         return self.value
 
-    def _heading(self) -> str:
+    def heading(self) -> str:
         parts = [f"{title_of(self)}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
         parts += [f"method {self.method}"] * bool(self.method) + [f"seed {self.seed}"] * (self.seed is not None)
         return ", ".join(parts) + ", with 95% intervals"
 
-    def _context(self) -> Sequence[str]:
+    def context(self) -> Sequence[str]:
         return [f"{name or 'Study'}: {description}" for name, description in (self.studies or {}).items()]
 
     def _shown(self) -> pd.DataFrame:
@@ -134,16 +134,8 @@ class Estimate(Tabular):
         keys = [name for name in ("study", "wtp") if name in self.ceilings]
         return self.table.merge(self.ceilings, on=keys or None, how="left" if keys else "cross")
 
-    def _verdict(self) -> Sequence[str]:
+    def verdict(self) -> Sequence[str]:
         return self.diagnostics
-
-
-def workings_of(result: Estimate) -> Workings:
-    return result._workings
-
-
-def with_workings(result: Estimate, **changes: Any) -> Estimate:
-    return replace(result, _workings=replace(result._workings, **changes))
 
 
 def scope_of(result: Estimate) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...errors import InputError
 from ...limits import MAX_SUMMARIES
-from ...notes import Note, warn_of
+from ...notes import Note
 from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import Method
@@ -33,6 +33,8 @@ class Valued:
 
 def value_of(decision: AnyDecision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
     """The value of learning `summaries`, with a few of the fitted draws to plot."""
+    if not summaries:
+        return Valued(ValueCurve.of_nothing(len(decision.wtp)))
     if len(summaries) > MAX_SUMMARIES:
         raise InputError(  # what a study's own function returns is known only now
             f"The {argument('study')} gives {len(summaries):,} summaries, and the limit is {MAX_SUMMARIES}. Return a "
@@ -42,6 +44,11 @@ def value_of(decision: AnyDecision, method: Method, summaries: Mapping[str, Floa
     rows = slice(0, decision.draws, -(-decision.draws // _KEPT_DRAWS))
     kept = dict(zip(summaries, y[:, rows].copy(), strict=True))
     return Valued(curve, FitSample(kept, fitted[:, :, rows].copy(), decision.means))
+
+
+def label_of(column: str, value: Any) -> str:
+    """For a diagnostic, what a row's value in one of the table's key columns stands for."""
+    return size_text(column, value) if column in ("n", "follow_up") else str(value)
 
 
 def build(
@@ -64,10 +71,7 @@ def build(
     `doubts` are any about the parameters or the designs that were valued.
     """
     curves = [item.curve for item in valued]
-    parts = [
-        [size_text(name, item) if name in ("n", "follow_up") else str(item) for item in items]
-        for name, items in key.items()
-    ]
+    parts = [[label_of(name, item) for item in items] for name, items in key.items()]
     labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
     of_priors: Sequence[Note] = ()
     if isinstance(decision, EmulatedDecision):
@@ -84,7 +88,6 @@ def build(
             *of_priors,
         ],
     )
-    warn_of(notes)
     if method is not None and ceilings is None:
         ceilings = by_threshold({"evpi": [decision.perfect.value]}, wtp)
     top = max(range(len(curves)), key=lambda at: (valued[at].sample is not None, curves[at].value.max()))
@@ -97,6 +100,6 @@ def build(
         strategies=tuple(draws.strategies),
         currency=draws.currency,
         ceilings=ceilings,
-        _workings=Workings(valued[top].sample, labels[top], plans, means),
+        workings=Workings(valued[top].sample, labels[top], plans, means),
         **more,
     )

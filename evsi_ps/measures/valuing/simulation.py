@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,15 @@ from ... import checks, limits, parallel
 from ...arrays import Floats, Seed
 from ...errors import InputError
 from ...notes import Note
-from ...phrasing import argument, listing, option
+from ...phrasing import argument, listing
 from ...psa.draws import Draws
 from ...smoothing.methods import DEFAULT, Method, resolve
 from ...studies.base import Simulator, SizeName, Study
 from ...studies.custom import as_study
-from ...studies.design import design_of
 from ..estimator.interval import ValueCurve
 from ..with_priors.decision import EmulatedDecision
 from . import diagnostics
-from .columns import check_width
+from .data_sets import DataSets, checked_sizes, default_repeats
 from .decisions import AnyDecision, decision_of
 from .estimate import Estimate, by_threshold, check_rows, size_text
 from .result import Valued, build, value_of
@@ -32,9 +31,8 @@ Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float
 Wtp: TypeAlias = float | Iterable[float] | None
 Cell: TypeAlias = tuple[str, Any]  # a design's name, and a size
 
-# Data sets for each draw, until there are about this many in all. More would cost time and gain little, since the
-# error that remains is that of the PSA's own draws.
-_DATA_SETS, _MOST_REPEATS = 20_000, 16
+Key = TypeVar("Key")
+
 _ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
 
 
@@ -48,29 +46,19 @@ def by_design(value: Any, names: Iterable[str], name: str) -> dict[str, Any]:
     return {str(design): item for design, item in value.items()}
 
 
-def checked_sizes(sizes: Any, axis: SizeName = "n") -> list[Any]:
-    if sizes is None and axis == "n":
-        raise InputError(f"Give the study's size, or several to compare, as in {option('n', [50, 100, 200])}.")
-    if sizes is None:
-        raise InputError(f"Say how much longer the trial would be followed, as in {option('follow_up', [12, 24])}.")
-    grid = checks.grid(sizes, axis, limits.MAX_SAMPLE_SIZES, limits.MAX_SAMPLE_SIZE)
-    return [checks.whole(size, "n") if axis == "n" else float(size) for size in grid]
+def sizes_along(axis: SizeName, n: Any, follow_up: Any) -> Any:
+    """Whichever of the two is the size of such a design. The other must not be given."""
+    sizes, other = (n, follow_up) if axis == "n" else (follow_up, n)
+    if other is not None:
+        raise InputError(
+            f"An OngoingTrial's size is its further {argument('follow_up')}, and it takes no {argument('n')}. Any "
+            f"other design takes {argument('n')}, and has its follow-up among its own values."
+        )
+    return sizes
 
 
-def checked_inputs(draws: Draws, study: Study) -> dict[str, Floats]:
-    theta = {} if design_of(study).built_in else {column.name: column.values for column in draws.parameters}
-    columns = check_width([draws.inputs(name, "study")[0] for name in study.parameters], "study")
-    for name, column in zip(study.parameters, columns, strict=True):
-        if column.categories and design_of(study).built_in:
-            raise InputError(
-                f"{argument('study')}: column {column.title} holds categories ({listing(column.categories)}), where "
-                "the design needs a number."
-            )
-        theta[name] = column.values
-    if not theta:
-        raise InputError(f"The study ({study.description}) depends on no parameter. Name a PSA column in it, as text.")
-    design_of(study).check(theta)
-    return theta
+def sizes_of(name: str, cells: Iterable[Cell]) -> list[Any]:
+    return [size for design, size in cells if design == name]
 
 
 def named_designs(study: Studies) -> dict[str, Study]:
@@ -80,7 +68,7 @@ def named_designs(study: Studies) -> dict[str, Study]:
     designs = {str(name): as_study(item) for name, item in study.items()}
     if not designs:
         raise InputError(f"{argument('study')} is empty. Name at least one design.")
-    if len({design_of(design).axis for design in designs.values()}) > 1:
+    if len({design.axis for design in designs.values()}) > 1:
         raise InputError(
             f"An OngoingTrial's size is its {argument('follow_up')} and other designs' is {argument('n')}, so they "
             "cannot share a result. Value each on its own, and compare the best of each."
@@ -88,38 +76,9 @@ def named_designs(study: Studies) -> dict[str, Study]:
     return designs
 
 
-def default_repeats(draws: int) -> int:
-    return max(1, min(_MOST_REPEATS, 2 * round(_DATA_SETS / draws / 2)))
-
-
-def shared_generator(seed: int) -> np.random.Generator:
-    """Every size and design starts from the same seed, so their errors are alike and cancel in comparisons."""
-    return np.random.default_rng([seed, 0x57D])
-
-
-def _rows(decision: AnyDecision, study: Study, theta: Mapping[str, Floats], repeats: int | None) -> dict[str, Floats]:
-    rows = decision.rows(theta, repeats)
-    if isinstance(decision, EmulatedDecision):
-        try:
-            design_of(study).check(rows)
-        except InputError:  # a prior's far tail is impossible, as a normal one's is for a probability
-            return {name: values.clip(theta[name].min(), theta[name].max()) for name, values in rows.items()}
-    return rows
-
-
-def _value_of_size(
-    decision: AnyDecision, method: Method, study: Study, theta: Mapping[str, Floats], size: Any, seed: int, repeats: int
-) -> Valued:
-    noise = decision.noise(shared_generator(seed), repeats)
-    summaries = design_of(study).simulate(_rows(decision, study, theta, repeats), size, noise) if size else {}
-    if not summaries:
-        return Valued(ValueCurve.of_nothing(len(decision.wtp)))
-    return value_of(decision, replace(method, in_series=True), summaries)
-
-
-def _value_of_parameters(decision: AnyDecision, study: Study, theta: Mapping[str, Floats]) -> Valued:
+def _value_of_parameters(decision: AnyDecision, data: DataSets) -> Valued:
     """It is a property of the parameters, so it comes from the best method whichever was asked for."""
-    return value_of(decision, resolve(DEFAULT), design_of(study).essentials(_rows(decision, study, theta, None)))
+    return value_of(decision, resolve(DEFAULT), data.perfect_summaries())
 
 
 class Simulation:
@@ -136,71 +95,70 @@ class Simulation:
         executor: Executor | None,
     ) -> None:
         self.draws, self.wtp, self.designs = draws, wtp, named_designs(study)
-        self.axis = design_of(next(iter(self.designs.values()))).axis
+        self.axis = next(iter(self.designs.values())).axis
         self._named, self._method, self._executor = isinstance(study, Mapping), method, executor
         if repeats is None:
             repeats = default_repeats(len(draws)) if method.name == DEFAULT or draws.declared else 1
         self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(draws)))
-        self.inputs = {name: checked_inputs(draws, design) for name, design in self.designs.items()}
-        self.seed, self.decision = checks.seed(rng), decision_of(draws, wtp)
+        self.seed = checks.seed(rng)
+        self.data = {name: DataSets.of(draws, own, self.seed, self._repeats) for name, own in self.designs.items()}
+        self.decision = decision_of(draws, wtp)
+        if isinstance(self.decision, EmulatedDecision):
+            self.data = {name: replace(own, emulated=self.decision.about(own.theta)) for name, own in self.data.items()}
         self.means = self.decision.strategy_means(draws.strategies)
         self._valued: dict[Cell, Valued] = {}
 
     def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[Cell]:
-        given = {"n": n, "follow_up": follow_up}
-        if given["follow_up" if self.axis == "n" else "n"] is not None:
-            raise InputError(
-                f"An OngoingTrial's size is its further {argument('follow_up')}, and it takes no {argument('n')}. Any "
-                f"other design takes {argument('n')}, and has its follow-up among its own values."
-            )
-        sizes = by_design(given[self.axis], self.designs, self.axis)
+        sizes = by_design(sizes_along(self.axis, n, follow_up), self.designs, self.axis)
         return [(name, size) for name in self.designs for size in checked_sizes(sizes[name], self.axis)]
 
-    def _task(self, name: str, size: Any, design: Study | None = None) -> partial[Valued]:
-        own = design or self.designs[name], self.inputs[name], size
-        return partial(
-            _value_of_size, self.decision.about(self.inputs[name]), self._method, *own, self.seed, self._repeats
-        )
+    def _task(self, data: DataSets, size: Any) -> partial[Valued]:
+        value = partial(value_of, self.decision.about(data.theta), replace(self._method, in_series=True))
+        return partial(data.valued, value, size)
 
-    def _run(self, tasks: Sequence[partial[Valued]], progress: parallel.Progress | None = None) -> list[Valued]:
-        threads = self._method.threads and all(design_of(design).built_in for design in self.designs.values())
+    def _run(
+        self, tasks: Mapping[Key, partial[Valued]], progress: parallel.Progress | None = None
+    ) -> dict[Key, Valued]:
+        threads = self._method.threads and all(design.built_in for design in self.designs.values())
         threads &= parallel.worth_threads(len(self.draws) * self._repeats) or self.draws.declared is not None
-        return parallel.run(tasks, self._executor, threads=threads, progress=progress)
+        valued = parallel.run(list(tasks.values()), self._executor, threads=threads, progress=progress)
+        return dict(zip(tasks, valued, strict=True))
+
+    def _new_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
+        return {
+            (name, size): self._task(self.data[name], size) for name, size in cells if (name, size) not in self._valued
+        }
 
     def curves(self, cells: Sequence[Cell]) -> list[ValueCurve]:
-        new = [cell for cell in dict.fromkeys(cells) if cell not in self._valued]
-        self._valued |= zip(new, self._run([self._task(*cell) for cell in new]), strict=True)
+        self._valued |= self._run(self._new_tasks(cells))
         return [self._valued[cell].curve for cell in cells]
 
-    def _ceiling_tasks(self) -> dict[Cell, partial[Valued]]:
-        """By design and name: the EVPPI of its parameters, and its value as n grows."""
-        tasks = {}
-        for name, design in self.designs.items():
-            if design_of(design).names_its_parameters:
-                theta = {parameter: self.inputs[name][parameter] for parameter in design.parameters}
-                tasks[name, "evppi"] = partial(_value_of_parameters, self.decision.about(theta), design, theta)
-            if design_of(design).has_a_limit and self.axis == "n":
-                tasks[name, "limit"] = self._task(name, _ENDLESS)
-        return tasks
-
-    def _ceiling_key(self, name: str) -> Hashable:
+    def _evppi_key(self, name: str) -> Hashable:
         """All that a design's EVPPI depends on, besides the draws."""
         design = self.designs[name]
-        return (
-            "evppi",
-            design_of(design).names_its_parameters,
-            *design_of(design).essentials(self.inputs[name]),
-            self.decision.wtp.tobytes(),
-        )
+        parameters = design.sufficient_parameters(self.data[name].theta)
+        return "evppi", design.names_its_parameters, *parameters, self.decision.wtp.tobytes()
+
+    def _ceiling_tasks(self) -> dict[Cell, partial[Valued]]:
+        """By design and kind: the EVPPI of its parameters, and its value as n grows."""
+        tasks = {}
+        for name, data in self.data.items():
+            if data.design.names_its_parameters:
+                decision = self.decision.about(data.design.parameters)
+                own = replace(data, emulated=decision) if isinstance(decision, EmulatedDecision) else data
+                tasks[name, "evppi"] = partial(_value_of_parameters, decision, own)
+            if data.design.has_a_limit and self.axis == "n":
+                tasks[name, "limit"] = self._task(data, _ENDLESS)
+        return tasks
 
     def _effect_only_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
         """The other reading of each trial whose reading was left open, at its smallest, middle and largest size."""
         tasks = {}
-        for name, design in self.designs.items():
-            sizes = sorted(size for own, size in cells if own == name and size)
-            if sizes and (other := design_of(design).as_effect_only()):
+        for name, data in self.data.items():
+            sizes = sorted(size for size in sizes_of(name, cells) if size)
+            if sizes and (other := data.as_effect_only()):
                 for size in (sizes[0], sizes[len(sizes) // 2], sizes[-1]):
-                    tasks[name, size] = self._task(name, size, other)
+                    tasks[name, size] = self._task(other, size)
         return tasks
 
     def _ceilings(self, valued: Mapping[Cell, Valued]) -> pd.DataFrame:
@@ -219,45 +177,47 @@ class Simulation:
 
     def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Note]:
         grid = None if self.wtp is None else self.decision.wtp
-        for name, design in self.designs.items():
-            label = f"{name}: " if name else ""
-            largest = max(size for own, size in cells if own == name)
-            for doubt in design_of(design).doubts(self.inputs[name], largest):
-                yield Note(label + doubt, "design", True)
-            both = {
-                cell[1]: (self._as_assumed(cell), other.curve) for cell, other in effect_only.items() if cell[0] == name
+        for name, data in self.data.items():
+            readings = {
+                size: (self._as_assumed((name, size)), effect_only[name, size].curve)
+                for size in sizes_of(name, effect_only)
             }
-            yield from diagnostics.of_readings(label, self.axis, both, grid)
+            notes = [*data.doubts(max(sizes_of(name, cells))), *diagnostics.of_readings(self.axis, readings, grid)]
+            yield from (note.about(name) for note in notes)
 
     def _above_the_ceiling(self, cells: Sequence[Cell], ceilings: Mapping[Cell, Valued]) -> Iterator[Note]:
-        for (name, kind), ceiling in ceilings.items():
-            if kind == "evppi":
-                curves = {
-                    size_text(self.axis, size): self._valued[own, size].curve for own, size in cells if own == name
-                }
-                yield from diagnostics.of_ceiling(f"{name}: " if name else "", curves, ceiling.curve)
+        for name in self.designs:
+            if (name, "evppi") in ceilings:
+                curves = {size_text(self.axis, size): self._valued[name, size].curve for size in sizes_of(name, cells)}
+                yield from (note.about(name) for note in diagnostics.of_ceiling(curves, ceilings[name, "evppi"].curve))
+
+    def _value_all(
+        self, cells: Sequence[Cell], chosen: Sequence[Cell], progress: parallel.Progress | None
+    ) -> tuple[dict[Cell, Valued], dict[Cell, Valued]]:
+        """Value the cells. Their ceilings and other readings, which are returned, run with them to share the cores."""
+        keys = {(name, "evppi"): self._evppi_key(name) for name in self.designs}
+        remembered = {cell: found for cell, key in keys.items() if (found := self.draws.recall(key))}
+        groups = (
+            {cell: task for cell, task in self._ceiling_tasks().items() if cell not in remembered},
+            self._new_tasks(cells),
+            self._effect_only_tasks(chosen),
+        )
+        valued = self._run({(at, cell): group[cell] for at, group in enumerate(groups) for cell in group}, progress)
+        ceilings, new, effect_only = ({cell: valued[at, cell] for cell in group} for at, group in enumerate(groups))
+        self._valued |= new
+        for cell in keys.keys() & ceilings.keys():
+            self.draws.remember(keys[cell], Valued(ceilings[cell].curve))
+        return ceilings | remembered, effect_only
 
     def result(
         self, cells: Sequence[Cell], progress: parallel.Progress | None = None, *, chosen: Sequence[Cell] = ()
     ) -> Estimate:
         """If some of the sizes were `chosen` from the rest, what a trial informs is in doubt only at those."""
         check_rows(len(cells), self.wtp)
-        new = {cell: self._task(*cell) for cell in cells if cell not in self._valued}
-        known = {
-            (name, "evppi"): found for name in self.designs if (found := self.draws.recall(self._ceiling_key(name)))
-        }
-        unknown = {cell: task for cell, task in self._ceiling_tasks().items() if cell not in known}
-        groups = unknown, new, self._effect_only_tasks(chosen or cells)
-        valued = iter(self._run([task for tasks in groups for task in tasks.values()], progress))
-        ceilings, own, effect_only = ({cell: next(valued) for cell in tasks} for tasks in groups)
-        self._valued |= own
-        for name in self.designs:
-            if (name, "evppi") in ceilings:
-                self.draws.remember(self._ceiling_key(name), Valued(ceilings[name, "evppi"].curve))
-        ceilings |= known
-
+        ceilings, effect_only = self._value_all(cells, chosen or cells, progress)
         key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if self._named else {}
-        plans = {(name, size): design_of(self.designs[name]).plan(size) for name, size in cells}
+        plans = {(name, size): self.designs[name].plan(size) for name, size in cells}
+        parameters = [name for data in self.data.values() for name in data.theta]
         return build(
             "evsi",
             self.draws,
@@ -268,7 +228,7 @@ class Simulation:
             key | {self.axis: [size for _, size in cells]},
             self._ceilings(ceilings),
             doubts=[
-                *diagnostics.of_parameters(self.draws.doubts_about(c for theta in self.inputs.values() for c in theta)),
+                *diagnostics.of_parameters(self.draws.doubts_about(parameters)),
                 *self._doubts(cells, effect_only),
                 *self._above_the_ceiling(cells, ceilings),
             ],

@@ -10,7 +10,7 @@ from ... import checks
 from ...arrays import Floats
 from ...phrasing import exact
 from ...psa.frontier import chance_of_being_best
-from ...psa.psa import PSA, draws_of
+from ...psa.psa import PSA
 from . import style
 from .value_plots import Legend, wtp_label
 
@@ -23,7 +23,7 @@ _POINTS = 3_000
 def default_grid(psa: PSA) -> Floats:
     """Thresholds from zero to well past the first few changes of decision."""
     ratios = psa.summary()["icer"].dropna()
-    costs, effects = np.ptp(draws_of(psa).outcomes, axis=1).mean(axis=1)
+    costs, effects = np.ptp(psa.draws.outcomes, axis=1).mean(axis=1)
     top = 2.5 * (ratios.median() if len(ratios) else costs / effects if costs and effects else 20_000)
     return np.linspace(0, float(f"{top:.2g}"), 101)
 
@@ -32,7 +32,7 @@ def plane(psa: PSA, ax: Axes, *, wtp: float | None = None, reference: str | None
     """Each draw's costs and effects over the reference strategy's, by default the first."""
     names = psa.strategies
     base = 0 if reference is None else names.index(checks.choice(reference, "reference", names))
-    outcomes = draws_of(psa).outcomes
+    outcomes = psa.draws.outcomes
     costs, effects = outcomes - outcomes[:, base : base + 1]
     rows = slice(None, None, -(-len(psa) * (len(names) - 1) // _POINTS))
     entries: Legend = []
@@ -72,10 +72,10 @@ def plane(psa: PSA, ax: Axes, *, wtp: float | None = None, reference: str | None
 
 def acceptability(psa: PSA, ax: Axes, *, wtp: Any = None) -> Axes:
     """Each strategy's chance of being best, with the frontier: that of the strategy that is best on average."""
-    given = default_grid(psa) if wtp is None else draws_of(psa).wtp_grid(wtp)
+    given = default_grid(psa) if wtp is None else psa.draws.wtp_grid(wtp)
     assert given is not None
     grid = np.sort(given) if len(given) > 1 else np.linspace(0, 2 * given[0], 101)
-    costs, effects = draws_of(psa).outcomes
+    costs, effects = psa.draws.outcomes
     chances = np.array([chance_of_being_best(threshold * effects - costs) for threshold in grid])
     chosen = (grid[:, None] * effects.mean(axis=1) - costs.mean(axis=1)).argmax(axis=1)
     entries: Legend = [

@@ -11,10 +11,10 @@ import pandas as pd
 from ... import checks
 from ...design.sampling_benefit import ENBS
 from ...errors import InputError
-from ...measures.valuing.estimate import Estimate, axis_of, workings_of
+from ...measures.valuing.estimate import Estimate, axis_of
 from ...phrasing import argument, nearest
 from ...problems.convergence import Reproduction
-from ...psa.psa import PSA, draws_of
+from ...psa.psa import PSA
 from ...results import draw
 from ...sampling.result import MonteCarlo
 from . import decision_plots, design_plots, sampling_plots, style, value_plots
@@ -50,14 +50,14 @@ def _estimate(result: Estimate, ax: Axes | None, kind: str | None, **options: An
     kinds["ranking"] = value_plots.ranking
     kinds |= {"wtp": value_plots.against_wtp} if thresholds else {}
     kinds |= dict.fromkeys((axis, "n"), value_plots.against_size) if sizes else {}
-    kinds |= {"fit": value_plots.fit} if workings_of(result).fit else {}
+    kinds |= {"fit": value_plots.fit} if result.workings.fit else {}
     return _draw(kinds, result, ax, kind, options)
 
 
 @draw.register(PSA)
 def _psa(psa: PSA, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
     kinds: dict[str, Callable[..., Axes]] = {}
-    if draws_of(psa).has_costs:
+    if psa.draws.has_costs:
         kinds = {"plane": decision_plots.plane, "acceptability": decision_plots.acceptability}
     return _draw(kinds | {"chances": decision_plots.chances}, psa, ax, kind, options)
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from ... import checks
 from ...problems.convergence import PROBLEMS, Reproduction
-from ...results import wording_of
 from ...sampling.result import MonteCarlo
 from . import style
 from .value_plots import Legend, intervals
@@ -27,7 +26,7 @@ _METHODS = {
 
 def interval(result: MonteCarlo, ax: Axes) -> Axes:
     intervals(ax, result.table, result.measure, 1)
-    return style.finish(ax, f"{wording_of(result).heading}, with its 95% interval", "", rows=True)
+    return style.finish(ax, f"{result.heading()}, with its 95% interval", "", rows=True)
 
 
 def convergence(result: Reproduction, ax: Axes, *, problem: int = 3) -> Axes:

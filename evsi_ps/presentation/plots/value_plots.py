@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import checks
 from ...errors import InputError
-from ...measures.valuing.estimate import Estimate, axis_of, scope_of, title_of, workings_of
+from ...measures.valuing.estimate import Estimate, axis_of, scope_of, title_of
 from ...phrasing import argument, exact, number
 from . import style
 
@@ -150,7 +150,7 @@ def ranking(result: Estimate, ax: Axes, *, wtp: float | None = None, top: int = 
 
 def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | None = None) -> Axes:
     """The fitted gain from the best other strategy, against one summary. Above zero the decision changes."""
-    sample = workings_of(result).fit
+    sample = result.workings.fit
     assert sample is not None
     name = next(iter(sample.summaries)) if summary is None else checks.choice(summary, "summary", sample.summaries)
     wtp = at_wtp(result.table, result.measure, wtp)[1]
@@ -181,5 +181,5 @@ def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | 
         )
         entries.append((dots[0], label))
     ax.axhline(0, color=style.INK, linewidth=0.9)
-    about = f" ({workings_of(result).fit_label})" if workings_of(result).fit_label not in ("", name) else ""
+    about = f" ({result.workings.fit_label})" if result.workings.fit_label not in ("", name) else ""
     return style.finish(ax, name + about, value_label(result, "Gain from switching", wtp, "per person"), entries)

@@ -2,41 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
 from ...columns.column import Column
 from ...errors import InputError
 from ...notes import Note
 from ...phrasing import argument
 from ...smoothing.methods import Method
-from ...studies.base import LogLikelihood, Study
-from ...studies.design import design_of
-from ...studies.noise import Noise
+from ...studies.base import LogLikelihood
 from ..estimator.decision import Decision
 from ..valuing.columns import as_summaries
-from ..valuing.simulation import shared_generator
+from ..valuing.data_sets import DataSets
 
 FEWEST_EFFECTIVE = 10  # draws, below which a data set's importance weights have collapsed
 
 
-class Informed:
+class PartialFit:
     """One design, with the incremental outcomes regressed on the parameters that it informs."""
 
-    def __init__(
-        self,
-        decision: Decision,
-        study: Study,
-        theta: Mapping[str, Floats],
-        columns: Sequence[Column],
-        regression: Method,
-        seed: int,
-    ) -> None:
-        self.study, self.theta, self.seed = study, theta, seed
+    def __init__(self, decision: Decision, data: DataSets, columns: Sequence[Column], regression: Method) -> None:
+        self.data = data  # the same as the default method's, with one data set for each draw
         self.names = [column.name for column in columns]
         self.parameters = pd.DataFrame({column.name: column.values for column in columns})
         self.decision, summaries = decision.about(self.names), as_summaries(columns)
@@ -54,14 +43,10 @@ class Informed:
             "collapsed",
         )
 
-    def noise(self) -> Noise:
-        """The same as the default method's, with one data set for each draw."""
-        return Noise(shared_generator(self.seed), self.decision.draws, 1)
-
     def own_likelihood(self, size: Any, instead: str) -> LogLikelihood:
-        if (found := design_of(self.study).log_likelihood(self.theta, size, self.noise())) is None:
+        if (found := self.data.design.log_likelihood(self.data.theta, size, self.data.noise())) is None:
             raise InputError(
-                f"This design ({self.study.description}) has no likelihood of its own. Give {argument(instead)}, or "
-                "use the default method."
+                f"This design ({self.data.design.description}) has no likelihood of its own. Give {argument(instead)}, "
+                "or use the default method."
             )
         return found
