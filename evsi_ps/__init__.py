@@ -4,7 +4,8 @@ from . import ctrl_c as _ctrl_c  # noqa: F401  # before the slow imports
 from . import problems, studies
 from .design.best_size import best_size
 from .design.population import population_value
-from .design.sampling_benefit import ENBS, enbs
+from .design.result import ENBS
+from .design.sampling_benefit import enbs
 from .errors import EvsiWarning, InputError
 from .loading.files import read_psa, read_psa_files
 from .measures.beyond_decisions.information import eig

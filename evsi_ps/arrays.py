@@ -13,6 +13,7 @@ Objects: TypeAlias = NDArray[np.object_]
 Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
 
 CHUNK = 1 << 16
+Z = 1.959963984540054  # standard deviations from the middle of a normal 95% interval to its ends
 
 
 def chunks(size: int, step: int = CHUNK) -> Iterator[slice]:

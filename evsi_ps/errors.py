@@ -3,12 +3,18 @@
 import inspect
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message says where it is, what was found and what to do."""
+
+    # Where they are known, so that an analysis file can name its key, and the app can point to its field.
+    option: str | None = None
+    study: str | None = None
 
 
 class MissingDependencyError(InputError, ImportError):
@@ -21,6 +27,16 @@ class UnknownOptionError(InputError, TypeError):
 
 class EvsiWarning(UserWarning):
     """A result was computed, but there is a reason to doubt it."""
+
+
+@contextmanager
+def blaming(option: str | None = None, *, study: str | None = None) -> Iterator[None]:
+    """Mark any InputError as being about this option or study, unless it is marked more closely already."""
+    try:
+        yield
+    except InputError as error:
+        error.option, error.study = error.option or option, error.study or study
+        raise
 
 
 def warn(message: str) -> None:

@@ -1,73 +1,83 @@
+"""The package's shape, as docs/architecture.md gives it."""
+
 import ast
+import graphlib
+import re
 import subprocess
 import sys
+from collections import defaultdict
 
 from support import ROOT
 
-LAYERS = [
-    "app",
-    "cli",
-    "bridge",
-    "reporting",
-    "problems",
-    "design",
-    "measures",
-    "sampling",
-    "studies",
-    "loading",
-    "psa",
-    "priors",
-    "layout",
-    "io",
-    "emulation",
-    "dependence",
-    "smoothing",
-]
-OF_PYTHON_DOCX = {"_p", "_tr", "_inline"}  # its way to the XML, for caption numbers, header rows and alternative text
+SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "evsi_ps").rglob("*.py")}
+TABLE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").partition("| Part |")[2].partition("\n\n")[0]
+LAYERS = [f"evsi_ps.{name.replace('/', '.')}" for name in re.findall(r"^\|[^|]*\| `([\w/]+)/` \|", TABLE, re.MULTILINE)]
 
 
-def imports(path):
-    """The absolute names that a module imports, anywhere in it."""
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def parsed(module):
+    return ast.parse(SOURCES[module].read_text(encoding="utf-8"))
+
+
+def imports(module):
+    """The modules that one imports, anywhere in it."""
+    package = module.split(".")[:-1]
+    for node in ast.walk(parsed(module)):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            base = [*package[: len(package) + 1 - node.level]] if node.level else []
-            yield from ([*base, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names)
+            start = package[: len(package) + 1 - node.level] if node.level else []
+            base = ".".join([*start, *filter(None, [node.module])])
+            for alias in node.names:
+                candidates = [f"{base}.{alias.name}", f"{base}.{alias.name}.__init__", f"{base}.__init__"]
+                yield next((name for name in candidates if name in SOURCES), base)
 
 
-def depth(name):
-    return LAYERS.index(name) if name in LAYERS else len(LAYERS)
+def depth(module):
+    """The row of its innermost folder. What has no row is at the top of the package, and serves all."""
+    rows = [at for at, layer in enumerate(LAYERS) if module.startswith(f"{layer}.")]
+    return max(rows, key=lambda at: len(LAYERS[at]), default=len(LAYERS))
+
+
+def imported_by(folder):
+    return {name for module in SOURCES if module.startswith(f"evsi_ps.{folder}.") for name in imports(module)}
+
+
+def test_every_folder_has_its_row():
+    assert {".".join(module.split(".")[:2]) for module in SOURCES if module.count(".") > 1} <= set(LAYERS)
 
 
 def test_imports_point_down():
-    for path in (ROOT / "evsi_ps").rglob("*.py"):
-        layer = path.relative_to(ROOT / "evsi_ps").parts[0].removesuffix(".py")
-        for name in imports(path):
-            if name[0] == "evsi_ps" and layer not in ("__init__", "__main__"):
-                assert depth(name[1]) >= depth(layer), f"{path} imports {'.'.join(name)}"
-            assert not (layer == "smoothing" and name[0] == "pandas")
+    for module in SOURCES.keys() - {"evsi_ps.__init__", "evsi_ps.__main__"}:
+        assert [name for name in imports(module) if name in SOURCES and depth(name) < depth(module)] == [], module
 
 
-def private_names(path, *, defined):
-    """The attributes with one leading underscore that a module defines, or else those that it reads."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Attribute):
-            is_own = isinstance(node.value, ast.Name) and node.value.id in ("self", "cls")
-            name = node.attr if is_own == defined else ""
-        else:
-            name = (getattr(node, "name", None) or getattr(node, "id", "")) if defined else ""
-        if name.startswith("_") and not name.startswith("__"):
-            yield name
+def test_no_import_is_circular():
+    order = graphlib.TopologicalSorter({module: set(imports(module)) for module in SOURCES}).static_order()
+    assert set(order) >= SOURCES.keys()
 
 
-def test_private_attributes_stay_in_their_package():
-    for package in LAYERS:
-        paths = list((ROOT / "evsi_ps" / package).rglob("*.py"))
-        own = OF_PYTHON_DOCX | {name for path in paths for name in private_names(path, defined=True)}
-        for path in paths:
-            assert set(private_names(path, defined=False)) <= own, path
+def test_the_statistics_know_nothing_of_files():
+    for folder in ("studies", "measures", "design", "smoothing", "emulation"):
+        assert not [name for name in imported_by(folder) if re.match(r"evsi_ps\.(layout|io|loading)\.", name)], folder
+    assert "pandas" not in imported_by("smoothing")
+
+
+def test_a_face_uses_another_only_by_its_door():
+    faces = ("cli", "app", "bridge", "reporting")
+    for face in faces:
+        others = {name for name in imported_by(face) if name in SOURCES and name.split(".")[1] in set(faces) - {face}}
+        assert others <= {"evsi_ps.reporting.report", "evsi_ps.app.server"}, face
+
+
+def test_a_class_or_alias_has_one_meaning():
+    places = defaultdict(list)
+    for module in SOURCES:
+        for node in parsed(module).body:
+            target = node.targets[0] if isinstance(node, ast.Assign) else getattr(node, "target", None)
+            name = node.name if isinstance(node, ast.ClassDef) else getattr(target, "id", "")
+            if re.match("_?[A-Z][a-z]", name):
+                places[name.lstrip("_")].append(module)
+    assert {name: modules for name, modules in places.items() if len(modules) > 1} == {}
 
 
 def test_heavy_libraries_wait_for_first_use():

@@ -2,10 +2,10 @@
 #'
 #' @param x A result of [evpi()], [evppi()] or [evsi()], or numbers per person.
 #' @param population,horizon People who face the decision each year, and the years for which it stays relevant.
-#' @param discount The yearly discount rate, as a fraction.
-#' @param discounting `"yearly"` leaves the first year undiscounted; `"continuous"` is as in voi.
+#' @param discount The yearly discount rate, as a fraction. By default 0.035.
+#' @param discounting `"yearly"`, the default, leaves the first year undiscounted; `"continuous"` is as in voi.
 #' @param delay Years until the results arrive. They come out of the horizon.
-#' @param uptake The share of people whose treatment follows the results.
+#' @param uptake The share of people whose treatment follows the results. By default all.
 #' @param prevalent People who have the condition already, and can still be treated by the results when those arrive.
 #' @param voi,pop,time,dis voi's names for the same, with continuous discounting.
 #' @return `x`, multiplied by the discounted number of people.
@@ -13,8 +13,8 @@
 #' population_value(evpi(example_psa(1000)), population = 500, horizon = 10)
 #' pop_voi(c(10, 20), pop = 500, time = 10)
 #' @export
-population_value <- function(x = 1, population, horizon, discount = 0.035, discounting = "yearly", delay = 0,
-                             uptake = 1, prevalent = 0) {
+population_value <- function(x = 1, population, horizon, discount = NULL, discounting = NULL, delay = NULL,
+                             uptake = NULL, prevalent = NULL) {
   people <- given()[-1]
   if (is.numeric(x)) x * call_core("people", people) else new_result(
     call_core("population_value", c(describe_result(x, "x"), people))
@@ -207,9 +207,8 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
     output = path.expand(file), groups = input_groups(groups, psa, "groups"),
     method = as_method(method, options$gam_formula), follow_up = follow_up
   )
-  against_size <- unlist(options[c("cost_per_participant", "cost_per_cluster", "recruitment_rate")])
-  searched <- is.null(n) && any(against_size > 0) && takes_a_size(study %||% datagen_fn)
-  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats, searched)
+  own$can_search <- takes_a_size(study %||% datagen_fn)
+  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, summaries, n, seed, repeats)
   arguments <- c(psa_arguments(psa, either(k, wtp), names_in(list(own$groups, research))), own, research, options)
   invisible(call_core("report", arguments, verbose = FALSE))
 }

@@ -63,7 +63,9 @@ def _choose_design(entries: Entries, kind: str) -> None:
     """Columns chosen for one design seldom fit another, unless they have the same part to play."""
     before, after = CHOICES.get(entries.typed.get("design-kind", "")), CHOICES.get(kind)
     if before and after and before.design != after.design:
-        entries.typed = {id: text for id, text in entries.typed.items() if id[7:] not in before.columns}
+        entries.typed = {
+            id: text for id, text in entries.typed.items() if id.removeprefix("design-") not in before.columns
+        }
     entries.typed["design-kind"] = kind
 
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from operator import methodcaller
 from typing import Any
 
+from ..analysis.file import Keys
 from ..checks import as_list
-from ..loading.files import COLUMN_OPTIONS
-from ..options.reading import Kind, declared
+from ..loading.source import reading_call
+from ..options.declaring import Kind
+from ..options.reading import Source
 from ..quoting import r_literal, toml_key, toml_literal
 from ..studies.notation import design_name, read_notation
-from .entries import Keys
-from .uploads import OF_THE_PSA
 
-_TAKES_POSITIONS = {own.name for own in declared(files=True) if own.kind in (Kind.COLUMNS, Kind.COLUMN, Kind.PARTS)}
+_TAKES_POSITIONS = Source.names(Kind.COLUMNS, Kind.COLUMN, Kind.PARTS)
 _TAKES_A_VECTOR_IN_R = ("Multinomial", "EffectiveSize")
 _WIDTH = 100
 
@@ -87,14 +87,9 @@ class _R(_Python):
 
 
 def _reading(language: _Python, keys: Keys) -> _Code:
-    """As `load_psa` chooses between the two readers."""
     options = {name: language.position(own) if name in _TAKES_POSITIONS else own for name, own in keys.items()}
-    files = {key: options.pop(key, []) for key in OF_THE_PSA}
-    beside = files.pop("files") + files.pop("parameters_file")
-    if not (by_role := {key.removesuffix("_file"): names for key, names in files.items() if names}):
-        return language.call("read_psa", beside, options)
-    options = {COLUMN_OPTIONS.get(name, name): value for name, value in options.items()}  # type: ignore[call-overload]
-    return language.call("read_psa_files", [], by_role | ({"parameters": beside} if beside else {}) | options)
+    reader, paths, keywords = reading_call(Source(**options))
+    return language.call(reader.__name__, paths, keywords)
 
 
 def _by_study(studies: Sequence[Keys], value_of: Callable[[Keys], Any]) -> Any:
@@ -107,8 +102,9 @@ def _study_lines(language: _Python, keys: Keys, common: Keys) -> list[str]:
 
     studies, psa = keys["studies"], _Code("psa")
     used = dict.fromkeys(key for study in studies for key in study if key not in ("name", "design"))
-    terms: Keys = {key: _by_study(studies, methodcaller("get", key, 0 if key == "delay" else None)) for key in used}
+    terms: Keys = {key: _by_study(studies, methodcaller("get", key)) for key in used}
     sizes = {key: terms.pop(key) for key in ("n", "follow_up") if key in terms}
+    terms |= {key: keys[key] for key in ("tolerance",) if key in keys and terms}
     research: Keys = {"study": _Code("study")} | common
     research |= {key: keys[key] for key in ("rng", "repeats") if key in keys}
     lines = [f"study {language.assign} {language.literal(_by_study(studies, design))}"]

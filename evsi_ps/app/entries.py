@@ -8,18 +8,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis.file import Keys, study_name
 from ..checks import as_list
-from ..design.terms import COSTS
 from ..errors import InputError
-from ..options.reading import Kind, declared
+from ..options.declaring import Kind
+from ..options.reading import Source
+from ..options.terms import Terms
 from ..phrasing import speaking
+from ..smoothing.methods import DEFAULT
 from .designs import Unfinished, design_text, entries_for
-from .fields import BY_ID, POPULATION, READING, SETTINGS, TERMS, WTP, Field, label_of, one_number
+from .fields import LABELS, METHODS, POPULATION, READING, SETTINGS, TERMS, WTP, Field, one_number
 from .uploads import HOLDS, OF_THE_PSA, Uploads, plain_name
-
-Keys = dict[str, Any]
-_NAMES_COLUMNS = {option.name for option in declared(files=True) if option.kind in (Kind.COLUMNS, Kind.COLUMN)}
-_AGAINST_SIZE = ("cost_per_participant", "cost_per_cluster", "cost_per_time", "recruitment_rate", "budget", "time_unit")
 
 
 class FieldError(InputError):
@@ -31,8 +30,7 @@ class FieldError(InputError):
 
 
 def in_the_apps_words() -> Any:
-    names = [own.key for own in BY_ID.values()] + ["study", "design", "informs", *HOLDS]
-    return speaking("app", {name: label_of(name) for name in names})
+    return speaking("app", LABELS | {"informs": "What carries over"})
 
 
 @contextmanager
@@ -49,7 +47,7 @@ def _read(fields: Iterable[Field], typed: Mapping[str, str]) -> Keys:
     for own in fields:
         if text := typed.get(own.id, ""):
             with _at(own.id):
-                found[own.key] = own.read(text, own.key)
+                found[own.key] = own.read(text)
     return found
 
 
@@ -99,7 +97,7 @@ class Entries:
                 f"The analysis file names {', '.join(missing)}. Give {'it' if len(missing) == 1 else 'them'} too."
             )
         keys, known = {**self.uploads.holding, **_read(READING, self.typed)}, set(headers)
-        for name in _NAMES_COLUMNS & keys.keys():
+        for name in keys.keys() & set(Source.names(Kind.COLUMNS, Kind.COLUMN)):
             columns = [int(own) if own.isdecimal() and own not in known else own for own in as_list(keys[name])]
             keys[name] = columns if isinstance(keys[name], list) else columns[0]
         typed_priors = {name: text for name, text in self.priors.items() if text}
@@ -113,9 +111,10 @@ class Entries:
 
     def _study(self, typed: Mapping[str, str], number: int) -> Keys:
         for id, text in typed.items():  # so that a bad number is shown beside its own field
-            if id.startswith("design-") and text and id[7:] in ("sd", "follow_up", "dropout", "allocation", "icc"):
+            name = id.removeprefix("design-")
+            if text and name in ("sd", "follow_up", "dropout", "allocation", "icc"):
                 with _at(id):
-                    one_number(text, id[7:])
+                    one_number(text, name)
         with _at("design-kind"):
             keys: Keys = {"name": f"Study {number}", "design": design_text(typed)}
         return keys | _read(TERMS, typed)
@@ -135,9 +134,10 @@ class Entries:
             if have_sizes and not have_terms and not population:
                 return {"studies": studies}
             raise Unfinished("Now say how many people face the decision each year, and for how many years.")
-        if not have_sizes and not all(study.keys() & {*_AGAINST_SIZE, "n", "follow_up"} for study in studies):
+        settles_the_size = {"n", "follow_up", *(option.name for option in Terms.options() if option.limits)}
+        if not all(study.keys() & settles_the_size for study in studies):
             raise Unfinished("Now give the cost per participant, or how fast the study would recruit.")
-        for cost in COSTS:
+        for cost in Terms.names(Kind.COST):
             if any(cost in study for study in studies):
                 studies = [study | {cost: study.get(cost, 0)} for study in studies]
         return {"population": population, "studies": studies}
@@ -145,7 +145,7 @@ class Entries:
     def reopen(self, keys: Keys) -> None:
         """Take an analysis file's contents. Whatever its paths, it can name only files that were uploaded."""
         reading, population = dict(keys.get("psa", {})), keys.get("population", {})
-        if keys.get("method", "ps") not in ("ps_auto", "ps", "ps_reg") or isinstance(reading.get("more_draws"), dict):
+        if keys.get("method", DEFAULT) not in METHODS or isinstance(reading.get("more_draws"), dict):
             raise InputError("The app cannot run this analysis file's method or draws. Run it at the command line.")
         if not all(isinstance(name, str) for group in keys.get("groups", {}).values() for name in as_list(group)):
             raise InputError("In the app, an analysis file's groups must name their parameters, and not number them.")
@@ -153,9 +153,9 @@ class Entries:
         holding = {key: [plain_name(str(name)) for name in as_list(reading[key])] for key in HOLDS if key in reading}
         if not holding.keys() & OF_THE_PSA:
             holding |= {key: names for key, names in self.uploads.holding.items() if key in OF_THE_PSA}
-        shared = {"delay": population["delay"]} if "delay" in population else {}
+        shared = {own.key: population[own.key] for own in TERMS if own.key in population}
         forms = [
-            _written(TERMS, {"name": f"Study {number}"} | shared | study) | entries_for(study["design"])
+            _written(TERMS, shared | study | {"name": study_name(study, number)}) | entries_for(study["design"])
             for number, study in enumerate(keys.get("studies", ()), 1)
         ]
         typed = {"top-rng": "1"} | _written([WTP, *SETTINGS], keys) | _written(READING, reading)

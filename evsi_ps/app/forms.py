@@ -30,7 +30,11 @@ def load_form(entries: Entries, contents: Contents) -> TagList:
         return TagList()
     choosers = [
         parts.control(
-            own.id, own.label, "", entries.typed.get(own.id, ""), {"": "As found"} | {spelled(n): n for n in names}
+            own.id,
+            own.option.label,
+            "",
+            entries.typed.get(own.id, ""),
+            {"": "As found"} | {spelled(n): n for n in names},
         )
         for option, names in contents.parts.items()
         if (own := BY_ID[f"psa-{option}"])

@@ -63,7 +63,7 @@ def page() -> Tag:
         tags.header(
             tags.h1("Is the research worth it?"),
             tags.div(status, id="status", role="status", hidden=True),
-            parts.control(WTP.id, WTP.label, WTP.help, ""),
+            parts.control(WTP.id, WTP.option.label, WTP.help, ""),
         ),
         tags.main(
             ui.navset_underline(

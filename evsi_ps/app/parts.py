@@ -7,8 +7,7 @@ import pandas as pd
 from htmltools import Tag, tags
 
 from ..phrasing import printable
-from ..reporting.document import Figure, TextTable
-from ..reporting.page import svg_address
+from ..presentation.tables import Figure, TextTable
 from ..results import formatted
 from .fields import Field
 
@@ -37,7 +36,9 @@ def error_place(id: str) -> Tag:
 
 
 def fields(own: Iterable[Field], typed: Mapping[str, str]) -> Tag:
-    return tags.div([control(f.id, f.label, f.help, typed.get(f.id, ""), f.choices) for f in own], class_="fields")
+    return tags.div(
+        [control(f.id, f.option.label, f.help, typed.get(f.id, ""), f.choices) for f in own], class_="fields"
+    )
 
 
 def button(text: str, action: str, about: Any = "", *, primary: bool = False, **attributes: Any) -> Tag:
@@ -63,7 +64,7 @@ def term(name: str, meaning: str) -> Tag:
 
 
 def figure(drawn: Figure) -> Tag:
-    return tags.figure(tags.img(src=svg_address(drawn), alt=drawn.caption), tags.figcaption(drawn.caption))
+    return tags.figure(tags.img(src=drawn.svg_address(), alt=drawn.caption), tags.figcaption(drawn.caption))
 
 
 def grid(headers: Iterable[str], rows: Iterable[Iterable[Any]], caption: str = "", *, numbers: bool = False) -> Tag:

@@ -1,48 +1,39 @@
-"""Running what was entered, through the same code as an analysis file at the command line."""
+"""Answering what was entered, as an analysis file's keys."""
 
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..cli.analysis import Analysis, KeyedError
-from ..cli.source import Source
+from ..analysis.answer import Answer, answer
+from ..analysis.file import AnalysisFile, Keys, analysis_of, source_of
 from ..columns.column import Column
-from ..design.sampling_benefit import ENBS
 from ..errors import InputError
 from ..layout.log import Log
 from ..layout.rows.tables import draw_columns
 from ..layout.sources import open_files
-from ..measures.valuing.estimate import Estimate
+from ..loading.source import load
 from ..options.reading import Options
 from ..parallel import Progress
 from ..psa.psa import PSA
-from ..reporting.findings import valued
 from .designs import Unfinished
-from .entries import Entries, FieldError, Keys, in_the_apps_words
-from .fields import BY_ID, POPULATION, TERMS
+from .entries import Entries, FieldError, in_the_apps_words
+from .fields import BY_ID
 from .uploads import OF_THE_PSA
 
-_FIELD_OF_KEY = [
-    (r"studies\[\d+\]\.design", "design-kind"),
-    (r"studies\[\d+\]\.(\w+)", r"study-\1"),
-    (r"(wtp|method|summaries)", r"top-\1"),
-    (r"groups.*", "group-name"),
-]
 
-
-def _field_for(message: str, key: str, otherwise: str) -> str:
-    """By the analysis file's key, or else by the first label that the message starts with."""
-    for pattern, field in _FIELD_OF_KEY:
-        if found := re.fullmatch(pattern, key):
-            return found.expand(field)
-    named = [own.id for own in BY_ID.values() if message.startswith(f"“{own.label}”")]
-    return named[0] if named else otherwise
+def _field_for(error: InputError, otherwise: str) -> str:
+    """By the option that is blamed, or else by the label that the message starts with."""
+    if error.option:
+        sections = ["study"] if error.study else ["top", "population"]
+        named = [id for section in sections if (id := f"{section}-{error.option}") in BY_ID]
+    else:
+        named = [own.id for own in BY_ID.values() if str(error).startswith(f"“{own.option.label}”")]
+    return named[0] if named else "group-name" if str(error.option).startswith("groups") else otherwise
 
 
 @contextmanager
@@ -54,19 +45,12 @@ def placing_errors(entries: Entries, otherwise: str) -> Iterator[None]:
     except FieldError:
         raise
     except InputError as error:
-        key, text = (error.key, error.text) if isinstance(error, KeyedError) else ("", str(error))
-        text = without_the_folder(text, entries)
-        raise FieldError(
-            text[:1].upper() + text[1:] if key.startswith("studies") else text, _field_for(text, key, otherwise)
-        ) from None
+        text = without_the_folder(str(error), entries)
+        raise FieldError(text[:1].upper() + text[1:] if error.study else text, _field_for(error, otherwise)) from None
 
 
 def without_the_folder(text: str, entries: Entries) -> str:
     return text.replace(f"{entries.uploads.folder}{os.sep}", "")
-
-
-def _analysis(entries: Entries, keys: Keys) -> Analysis:
-    return Analysis(entries.uploads.folder / "analysis.toml", keys, language="app")
 
 
 @dataclass(frozen=True)
@@ -94,36 +78,24 @@ def contents_of(entries: Entries) -> Contents:
     return found
 
 
-def headers_of(contents: Contents) -> list[str]:
-    return [column.name for column in contents.columns]
-
-
-def load(entries: Entries, keys: Keys) -> PSA:
+def psa_of(entries: Entries, keys: Keys) -> PSA:
     with placing_errors(entries, "files"):
-        return _analysis(entries, {"psa": keys}).load(Source())
+        return load(source_of(keys, entries.uploads.folder))
 
 
-def options_of(entries: Entries, psa: PSA, *, with_the_study: bool) -> tuple[Keys, Keys]:
-    """The analysis file's keys, other than those for reading, and the keywords of `report` that they give."""
-    keys = entries.top_keys(has_costs=psa.draws.has_costs) | (entries.study_keys() if with_the_study else {})
-    with placing_errors(entries, "design-kind"):
-        return keys, _analysis(entries, keys).options(psa)
+def keys_of(entries: Entries, psa: PSA, *, with_the_study: bool) -> Keys:
+    """Those of the analysis file, other than for reading."""
+    return entries.top_keys(has_costs=psa.draws.has_costs) | (entries.study_keys() if with_the_study else {})
 
 
-def study_of(entries: Entries, psa: PSA, progress: Progress) -> tuple[Estimate, ENBS | None]:
-    options = options_of(entries, psa, with_the_study=True)[1]
-    research = {
-        name: options[name] for name in ("study", "n", "follow_up", "rng", "repeats", "method") if name in options
-    }
-    people = {own.key: options[own.key] for own in POPULATION if own.key in options}
-    terms = {own.key: options[own.key] for own in TERMS if own.key in options.keys() - research.keys()}
-    with placing_errors(entries, "design-kind"):
-        return valued(psa, options.get("wtp"), research | {"progress": progress}, people, terms)
+@contextmanager
+def answering(entries: Entries, psa: PSA, progress: Progress | None, *, with_the_study: bool) -> Iterator[Answer]:
+    """The answer is worked out as it is used, so that is done within this context, which places any error."""
+    keys = keys_of(entries, psa, with_the_study=with_the_study)
+    with placing_errors(entries, "design-kind" if with_the_study else "top-wtp"):
+        yield answer(analysis_of(keys, psa), progress=progress)
 
 
 def read_analysis(path: Path, entries: Entries) -> None:
     with placing_errors(entries, "files"):
-        try:
-            entries.reopen(Analysis.read(path).keys)
-        except KeyedError as error:
-            raise InputError(str(error)) from None
+        entries.reopen(AnalysisFile.read(path).keys)

@@ -4,31 +4,22 @@ from collections.abc import Iterable
 
 from htmltools import Tag, TagList, tags
 
-from ..measures.voi import evpi, evppi
+from ..analysis.answer import usable_parameters
+from ..analysis.file import Keys
 from ..notes import Note
 from ..parallel import Progress
-from ..presentation.plots.decision_plots import default_grid
+from ..presentation import sentences, tables
+from ..presentation.tables import Figure
 from ..psa.psa import PSA
-from ..reporting import document
-from ..reporting.document import Figure
-from ..reporting.findings import Findings, thresholds_around, usable_parameters
 from . import code, parts, running
 from .designs import Unfinished
-from .entries import Entries, Keys
-from .running import placing_errors
+from .entries import Entries
 
 _EVPI = "is that figure: the expected value of perfect information, or the average loss from deciding today."
 _EVPPI = "is how much of that loss we would avoid by learning a parameter exactly. A study of it cannot be worth more."
 _EVSI = "is the loss that the study's results would avoid, for each person."
 _ENBS = "is that value for everyone affected, less the study's cost. Above zero, the study pays."
 _ICER = "is the extra cost of a unit of effect, over the next best strategy that is not dominated."
-
-
-def _basis(entries: Entries, psa: PSA) -> tuple[Findings, Keys]:
-    options = running.options_of(entries, psa, with_the_study=False)[1]
-    with placing_errors(entries, "top-wtp"):
-        wtp = options.get("wtp")
-        return Findings(psa, wtp, psa.summary(wtp), evpi(psa, wtp=wtp)), options
 
 
 def _notes(entries: Entries, lines: Iterable[str]) -> Tag:
@@ -50,53 +41,46 @@ def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
     if not draws.has_costs:
         read.append("The file has net benefit, which includes its own willingness to pay. The one above is not used.")
     try:
-        found = _basis(entries, psa)[0]
+        with running.answering(entries, psa, progress, with_the_study=False) as found:
+            notes = _notes(entries, [*found.perfect.diagnostics, *read])
     except Unfinished as wanted:
         doubts = [Note(doubt, "reading", True) for doubt in draws.account.doubts]
         return TagList(parts.prompt(str(wanted)), _notes(entries, [*doubts, *read]))
-    return TagList(
-        parts.answer(found.certainty()),
-        parts.term("The EVPI", _EVPI),
-        _notes(entries, [*found.perfect.diagnostics, *read]),
-    )
+    return TagList(parts.answer(sentences.certainty(found)), parts.term("The EVPI", _EVPI), notes)
 
 
 def today(entries: Entries, psa: PSA, progress: Progress) -> TagList:
-    found = _basis(entries, psa)[0]
+    with running.answering(entries, psa, progress, with_the_study=False) as found:
+        notes = [note for note in found.perfect.diagnostics if note.serious or note.code == "other best"]
     figures = [Figure("How often each strategy is best.", psa, "chances")]
     if found.wtp is not None:
-        grid = thresholds_around(found.wtp) if found.wtp else default_grid(psa)
         plane = "The cost-effectiveness plane. Each point is a draw, and large marks are means."
         curves = "Acceptability curves: the chance that each strategy is best, at each willingness to pay."
-        figures = [Figure(plane, psa, "plane", {"wtp": found.wtp}), Figure(curves, psa, "acceptability", {"wtp": grid})]
+        figures = [
+            Figure(plane, psa, "plane", {"wtp": found.wtp}),
+            Figure(curves, psa, "acceptability", {"wtp": found.thresholds}),
+        ]
     return TagList(
-        parts.answer(f"{found.best_today()} {found.chance_of_being_best()}"),
-        _notes(entries, [note for note in found.perfect.diagnostics if note.serious or note.code == "other best"]),
-        parts.table(document.means_table(found)),
+        parts.answer(f"{sentences.best_today(found)} {sentences.chance_of_being_best(found)}"),
+        _notes(entries, notes),
+        parts.table(tables.means_table(found)),
         parts.term("The ICER", _ICER) if found.wtp is not None else None,
         tags.div([parts.figure(figure) for figure in figures], class_="side-by-side"),
     )
 
 
 def matters(entries: Entries, psa: PSA, progress: Progress) -> TagList:
-    found, options = _basis(entries, psa)
-    common: Keys = {"wtp": found.wtp, "progress": progress} | {
-        key: options[key] for key in ("method",) if key in options
-    }
-    with placing_errors(entries, "group-name"):
-        usable = usable_parameters(psa.draws, options.get("summaries"))
-        ranking = evppi(psa, usable, **common) if usable != {} else None
-        groups = evppi(psa, options["groups"], **common) if "groups" in options else None
-    found = Findings(psa, found.wtp, found.strategies, found.perfect, ranking, groups)
-    results = [(result, name) for result, name in ((groups, "Group"), (ranking, "Parameter")) if result]
+    with running.answering(entries, psa, progress, with_the_study=False) as found:
+        results = [(result, name) for result, name in ((found.groups, "Group"), (found.ranking, "Parameter")) if result]
+        sentence = sentences.what_matters(found)
     return TagList(
-        parts.answer(found.what_matters()),
+        parts.answer(sentence),
         parts.term("The EVPPI", _EVPPI),
         _notes(entries, [note for result, _ in results for note in result.diagnostics]),
         [
             (
                 parts.figure(Figure(f"The EVPPI of each {name.lower()}.", result, "ranking", {"top": 12})),
-                parts.table(document.values_table(name, result, found)),
+                parts.table(tables.values_table(name, result, found)),
             )
             for result, name in results
         ],
@@ -104,25 +88,28 @@ def matters(entries: Entries, psa: PSA, progress: Progress) -> TagList:
 
 
 def study(entries: Entries, psa: PSA, progress: Progress) -> TagList:
-    found = _basis(entries, psa)[0]
-    value, net = running.study_of(entries, psa, progress)
-    found = Findings(psa, found.wtp, found.strategies, found.perfect, study=value, net=net)
+    with running.answering(entries, psa, progress, with_the_study=True) as found:
+        value, net = found.evsi, found.net
     caption = "The ENBS at each size." if net else "The EVSI at each size, under the most that it could be."
-    assumed = [f"{name}: {text}" if name else text for name, own in found.assumptions().items() for text in own]
+    assumed = [
+        f"{name}: {text}" if name else text for name, own in sentences.assumptions(found).items() for text in own
+    ]
     return TagList(
-        parts.answer(found.about_the_study()),
+        parts.answer(sentences.about_the_study(found)),
         parts.figure(Figure(caption, net or value, "n")),
         parts.term("The EVSI", _EVSI),
         parts.term("The ENBS", _ENBS) if net else None,
         _notes(entries, [*(net.diagnostics if net else ()), *value.diagnostics]),
         tags.h2("What is assumed"),
         parts.notes(assumed),
-        [parts.table(own) for own in document.study_tables(found, value)],
+        [parts.table(own) for own in tables.study_tables(found, value)],
     )
 
 
 def analysis_keys(entries: Entries, psa: PSA, psa_keys: Keys) -> Keys:
-    return running.options_of(entries, psa, with_the_study=entries.has_a_study)[0] | {"psa": psa_keys}
+    """Checked, so that no file is handed out that would not run."""
+    with running.answering(entries, psa, None, with_the_study=entries.has_a_study):
+        return running.keys_of(entries, psa, with_the_study=entries.has_a_study) | {"psa": psa_keys}
 
 
 def texts(keys: Keys, psa: PSA) -> dict[str, str]:

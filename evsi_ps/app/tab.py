@@ -12,13 +12,14 @@ from typing import Any
 from htmltools import TagList, tags
 from shiny import Session, reactive, render
 
+from ..analysis.file import Keys
 from ..errors import InputError
 from ..parallel import Progress
 from ..psa.psa import PSA
-from ..reporting.report import report
+from ..reporting.report import write_report
 from . import actions, forms, parts, roles, running, screens
 from .designs import Unfinished
-from .entries import Entries, FieldError, Keys
+from .entries import Entries, FieldError
 from .layout import SCREENS
 from .running import Contents
 from .work import Cancelled, Job
@@ -52,8 +53,8 @@ def _source_of(entries: Entries) -> str:
 def _load(entries: Entries, progress: Progress) -> Loaded:
     contents = running.contents_of(entries)
     try:
-        keys = entries.psa_keys(running.headers_of(contents))
-        return Loaded(_source_of(entries), keys, contents, running.load(entries, keys))
+        keys = entries.psa_keys(column.name for column in contents.columns)
+        return Loaded(_source_of(entries), keys, contents, running.psa_of(entries, keys))
     except (InputError, Unfinished) as failure:
         return Loaded(_source_of(entries), {}, contents, None, failure)
 
@@ -169,10 +170,9 @@ class Tab:
 
     def _report(self, entries: Entries, name: str, progress: Progress) -> bytes:
         psa, folder = self._loaded.usable(), entries.uploads.folder / "made"
-        options = running.options_of(entries, psa, with_the_study=entries.has_a_study)[1]
         folder.mkdir(exist_ok=True)
-        with running.placing_errors(entries, "download"):
-            return report(psa, folder / name, progress=progress, **options).read_bytes()
+        with running.answering(entries, psa, progress, with_the_study=entries.has_a_study) as found:
+            return write_report(found, folder / name).read_bytes()
 
     async def _download(self, name: str) -> AsyncIterator[bytes]:
         entries, loaded = self._entries.snapshot(), self._loaded

@@ -6,19 +6,15 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
+from ..options.declaring import Kind
+from ..options.reading import Source
 from ..phrasing import printable
 
 # What a file may hold, by its key in an analysis file.
+OF_THE_PSA = Source.names(Kind.FILES)
 HOLDS = {
-    "files": "The PSA, or part of it",
-    "costs_file": "Only costs",
-    "effects_file": "Only effects",
-    "net_benefit_file": "Only net benefit",
-    "parameters_file": "Only parameters",
-    "priors": "Priors",
-    "more_draws": "More draws of parameters",
+    option.name: option.label for kind in (Kind.FILES, Kind.TABLE) for option in Source.options() if option.kind is kind
 }
-OF_THE_PSA = ("files", "costs_file", "effects_file", "net_benefit_file", "parameters_file")
 _LONGEST_NAME = 60  # characters, which may be four bytes each
 
 

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ..checks import as_list
 from ..design.ledger import Ledger, cells_of
-from ..design.sampling_benefit import appraisal_of, enbs
+from ..design.sampling_benefit import enbs
 from ..design.tables import SCENARIO, by_scenario, estimate_from
 from ..errors import InputError
 from ..measures.valuing.estimate import Estimate
+from ..options.population import Population
 from ..phrasing import argument, listing
 from ..studies.base import Plan
 from .objects import Spec
@@ -43,7 +44,7 @@ def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
 def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **options: Any) -> Spec:
     """With `per_n`, the cost per participant is for each unit of n, as in voi."""
     result = _estimate(table, about, per_n)
-    values = {name: as_list(options.get(name, 0.035)) for name in SCENARIO}
+    values = {name: as_list(options.get(name, Population.discount)) for name in SCENARIO}
     if all(len(own) == 1 for own in values.values()):
         return result_spec(enbs(result, **options))
     if others := [argument(name) for name in options if name not in _WITH_SCENARIOS]:
@@ -53,9 +54,9 @@ def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **optio
     # Costs do not depend on the scenario, so the largest serves to work them out, and to check the terms.
     rate = max(values["discount"]) if math.inf in values["horizon"] else values["discount"][0]
     largest = {"population": max(values["population"]), "horizon": max(values["horizon"]), "discount": rate}
-    appraisal = appraisal_of(net := enbs(result, **options | largest))
-    ledger = Ledger.of(result, appraisal.terms, appraisal.plans)
-    table, best = by_scenario(ledger, appraisal.population, values, appraisal.tolerance)
+    net = enbs(result, **options | largest)
+    ledger = Ledger.of(result, net.costings, net.plans)
+    table, best = by_scenario(ledger, net.population_at(net.top), values, net.tolerance)
     spec = result_spec(net)
     notes = spec["about"]["diagnostics"]
     about = spec["about"] | {"best": best, "people": None, "assumptions": None, "diagnostics": notes[notes["serious"]]}

@@ -21,9 +21,11 @@ from ..measures.health import net_health_benefit
 from ..measures.valuing.simulation import named_designs
 from ..measures.voi import evpi, evppi, evsi
 from ..measures.with_priors.template import priors_template
+from ..options.terms import Terms
 from ..presentation.sheets import book_of, checked_xlsx
 from ..problems.medical import example
 from ..reporting.report import report
+from ..results import Tabular
 from ..smoothing.bound import mse_bound
 from .appraising import enbs_of
 from .designs import study_of
@@ -48,9 +50,15 @@ def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None,
         options.setdefault("n", usual_n)
     needs_inputs = function is not evpi
     result = function(psa_of(psa | {"needs_inputs": needs_inputs} if "table" in psa else psa), **options)
-    if function in (prior_sample_size, regression):
-        return result
-    return str(result) if function is report else result_spec(result)
+    return result_spec(result) if isinstance(result, Tabular) else result
+
+
+def _report(usual_n: int, can_search: bool, **given: Any) -> Any:
+    """The sizes are chosen if something counts against a larger study."""
+    against = [given[option.name] for option in Terms.options() if option.limits == "n" and option.name in given]
+    by_design = [own for value in against for own in (value.values() if isinstance(value, dict) else [value])]
+    is_limited = any(number for own in by_design for number in as_list(own))
+    return str(_on_psa(report, usual_n=None if can_search and is_limited else usual_n, **given))
 
 
 def _on_draws(function: Callable[..., Any], **options: Any) -> Spec:
@@ -72,11 +80,12 @@ def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
 CALLS: dict[str, Callable[..., Any]] = {
     **{
         function.__name__: partial(_on_psa, function)
-        for function in (evpi, evppi, evsi, compare, best_size, prior_sample_size, report, regression)
+        for function in (evpi, evppi, evsi, compare, best_size, prior_sample_size, regression)
     },
     **{function.__name__: partial(_on_draws, function) for function in (evppivar, evsivar, nested_expectation)},
     "effect_order": lambda costs, effects: effect_order(as_list(costs), as_list(effects)),
     "is_only_outputs": is_only_outputs,
+    "report": _report,
     "to_excel": _to_excel,
     "evppi_mc": _evppi_mc,
     "net_health_benefit": lambda table, about, **options: result_spec(

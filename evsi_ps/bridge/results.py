@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import as_list
-from ..design.sampling_benefit import ENBS, appraisal_of
+from ..design.result import ENBS
 from ..measures.estimator.means import Means
 from ..measures.valuing.estimate import Estimate, Workings, axis_of
 from ..measures.valuing.simulation import Cell
@@ -53,8 +53,8 @@ def result_spec(result: Tabular) -> Spec:
     if isinstance(result, ENBS):
         about |= {"measure": "enbs", "best": result.best, "people": result.people, "currency": result.evsi.currency}
         about |= {"choices": result.choices, "assumptions": _assumptions_table(result.assumptions)}
-        about |= {"seed": result.evsi.seed, "tolerance": appraisal_of(result).tolerance}
-        budgets = [(name, terms.budget) for name, terms in appraisal_of(result).terms.items()]
+        about |= {"seed": result.evsi.seed, "tolerance": result.tolerance}
+        budgets = [(name, costing.budget) for name, costing in result.costings.items()]
         about["budgets"] = pd.DataFrame(budgets, columns=["study", "budget"])
     return {"table": result.table, "about": about}
 

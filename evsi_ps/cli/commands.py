@@ -4,35 +4,38 @@ import importlib.util
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from ..design import sampling_benefit
-from ..design.best_size import best_size
+from ..analysis.analysis import Analysis, Proposal
+from ..analysis.answer import answer
+from ..analysis.file import AnalysisFile
 from ..design.population import population_value
 from ..errors import InputError, MissingDependencyError
 from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
+from ..loading.source import input_paths, load
 from ..measures import comparison, health, voi
 from ..measures.beyond_decisions import prior_size
 from ..measures.valuing.estimate import Estimate
 from ..measures.with_priors.template import priors_template
-from ..options.typed import names, numbers, pairs
+from ..options.declaring import Kind, Option
+from ..options.population import Population
+from ..options.reading import Source
+from ..options.settings import Settings
+from ..options.terms import ENBS_OPTIONS
+from ..options.typed import names
 from ..parallel import process_pool
 from ..presentation.plots import style
 from ..problems import convergence
 from ..problems.medical import example_frame
-from ..reporting.report import report as write_report
+from ..psa.psa import PSA
+from ..reporting.report import write_report
 from ..results import table_text
-from ..smoothing.methods import DEFAULT
-from ..studies.notation import parse_study
 from ..version import __version__
-from .analysis import Analysis
-from .groups import with_groups
+from .flags import Given, with_flags
 from .output import Output, OutputFormat, progress_bar, say
-from .research import Research, Stakes, Terms
-from .source import Source
 
 app = typer.Typer(
     add_completion=False,
@@ -42,18 +45,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-Wtp = Annotated[
-    list[str] | None, typer.Option(metavar="VALUES", help="Willingness to pay: 20000, a list, or FROM:TO:STEP.")
-]
-Method = Annotated[str, typer.Option(help="ps_auto, ps, ps_reg or gam; for a study's EVSI also is or mm.")]
+AsFormat = Annotated[OutputFormat | None, typer.Option(help="By default a table, or as the output file's ending says.")]
+ToFile = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")]
 InHealth = Annotated[bool, typer.Option("--net-health-benefit", help="Give the value in units of effect, not money.")]
-Formula = Annotated[str | None, typer.Option(help="With --method gam, the terms, such as 's(a) + te(b, c)'.")]
-Parameters = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
-Participants = Annotated[int | None, typer.Option(help="With --summaries, the study's head count.")]
-_TOLERANCE = "Sizes whose ENBS is within this share of the best are near-optimal."
-Groups = Annotated[
-    list[str] | None, typer.Option(metavar="NAME=COLUMNS", help="A named group of parameters; repeatable.")
-]
+ToValue = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
+
+_WTP = [replace(option, kind=Kind.GRID) for option in Settings.pick("wtp")]  # a measure takes any number of them
+_METHOD = Settings.pick("method", "gam_formula")
+_DESIGN = [option for option in Proposal.options() if option.by_design]
+_STUDY = [*_DESIGN, *Settings.pick("summaries", "rng", "repeats")]
+_PEOPLE = Population.options()
 
 
 def _version(wanted: bool) -> None:
@@ -71,195 +72,146 @@ def _program(
     """Value of information from a probabilistic sensitivity analysis (PSA)."""
 
 
-def _groups(group: list[str] | None) -> dict[str, list[str]]:
-    return {name: names([members]) or [] for name, members in pairs(group, "group").items()}
+def _psa(given: Given) -> PSA:
+    return load(Source(**Source.among(given)))
 
 
-@app.command()
-@with_groups
-def summary(wtp: Wtp = None, *, out: Output, source: Source) -> None:
-    """How the files were read, and each strategy's means, ICER and dominance."""
-    psa, grid = source.load(), numbers(wtp, "wtp")
-    table = psa.summary(None if grid is None else psa.draws.one_wtp(grid))
-    description = psa.draws.description()
-    out.write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
+def _keywords(given: Given, *options: Option) -> Given:
+    return {option.name: given[option.name] for option in options if option.name in given}
 
 
-@app.command()
-@with_groups
-def priors(wtp: Wtp = None, *, out: Output, source: Source) -> None:
-    """Write the table of priors to fill in, for --priors. The most influential parameter comes first."""
-    psa, grid = source.load(), numbers(wtp, "wtp")
-    table = priors_template(psa, wtp=None if grid is None else psa.draws.one_wtp(grid))
-    advice = "Fill in what the model drew from, not what fits these draws. Rows left empty follow the others."
-    shown = table.dropna(axis=1, how="all")
-    out.write(table, f"{table_text(shown, whole=True)}\n\nTo fill it in, save it with -o priors.csv.", advice)
+def _people(given: Given) -> Given:
+    """The keywords of `population_value`, checked before any work."""
+    if people := Population.among(given):
+        Population(**people)
+    return people
 
 
-def _scaled(result: Estimate, people: dict[str, Any], in_health: bool) -> Estimate:
+def _scaled(result: Estimate, people: Given, in_health: bool) -> Estimate:
     result = population_value(result, **people) if people else result
     return health.net_health_benefit(result) if in_health else result
 
 
-def _evsi(source: Source, research: Research, wtp: Wtp, method: str, gam_formula: str | None) -> Estimate:
-    options, grid = research.options(), numbers(wtp, "wtp")
-    with progress_bar("EVSI") as progress:
-        return voi.evsi(source.load(), wtp=grid, method=method, gam_formula=gam_formula, progress=progress, **options)
+@app.command()
+@with_flags(*_WTP)
+def summary(given: Given, format: AsFormat = None, output: ToFile = None) -> None:
+    """How the files were read, and each strategy's means, ICER and dominance."""
+    psa = _psa(given)
+    table, description = psa.summary(given.get("wtp")), psa.draws.description()
+    Output(format, output).write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
 
 
 @app.command()
-@with_groups
-def evpi(wtp: Wtp = None, net_health_benefit: InHealth = False, *, stakes: Stakes, out: Output, source: Source) -> None:
+@with_flags(*_WTP)
+def priors(given: Given, format: AsFormat = None, output: ToFile = None) -> None:
+    """Write the table of priors to fill in, for --priors. The most influential parameter comes first."""
+    table = priors_template(_psa(given), wtp=given.get("wtp"))
+    advice = "Fill in what the model drew from, not what fits these draws. Rows left empty follow the others."
+    shown = table_text(table.dropna(axis=1, how="all"), whole=True)
+    Output(format, output).write(table, f"{shown}\n\nTo fill it in, save it with -o priors.csv.", advice)
+
+
+@app.command()
+@with_flags(*_WTP, *_PEOPLE)
+def evpi(given: Given, net_health_benefit: InHealth = False, format: AsFormat = None, output: ToFile = None) -> None:
     """The expected value of perfect information."""
-    out.show(_scaled(voi.evpi(source.load(), wtp=numbers(wtp, "wtp")), stakes.options(), net_health_benefit))
+    Output(format, output).show(
+        _scaled(voi.evpi(_psa(given), wtp=given.get("wtp")), _people(given), net_health_benefit)
+    )
 
 
 @app.command()
-@with_groups
+@with_flags(*_WTP, *Settings.pick("groups"), *_METHOD, *_PEOPLE)
 def evppi(
-    wtp: Wtp = None,
-    parameters: Parameters = None,
-    group: Groups = None,
-    method: Method = DEFAULT,
-    gam_formula: Formula = None,
+    given: Given,
+    parameters: ToValue = None,
     net_health_benefit: InHealth = False,
-    *,
-    stakes: Stakes,
-    out: Output,
-    source: Source,
+    format: AsFormat = None,
+    output: ToFile = None,
 ) -> None:
     """The value of perfect information on some parameters, or on each, ranked."""
-    if parameters and group:
+    if parameters and "groups" in given:
         raise InputError("Give either --parameters or --group; not both.")
-    people, chosen, grid = stakes.options(), _groups(group) or names(parameters), numbers(wtp, "wtp")
+    people, chosen = _people(given), given.get("groups") or names(parameters)
     with progress_bar("EVPPI") as progress:
-        result = voi.evppi(source.load(), chosen, wtp=grid, method=method, gam_formula=gam_formula, progress=progress)
-    out.show(_scaled(result, people, net_health_benefit))
+        result = voi.evppi(_psa(given), chosen, progress=progress, **_keywords(given, *_WTP, *_METHOD))
+    Output(format, output).show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()
-@with_groups
-def evsi(
-    wtp: Wtp = None,
-    *,
-    research: Research,
-    method: Method = DEFAULT,
-    gam_formula: Formula = None,
-    net_health_benefit: InHealth = False,
-    stakes: Stakes,
-    out: Output,
-    source: Source,
-) -> None:
+@with_flags(*_WTP, *_STUDY, *_METHOD, *_PEOPLE)
+def evsi(given: Given, net_health_benefit: InHealth = False, format: AsFormat = None, output: ToFile = None) -> None:
     """The expected value of sample information."""
-    people = stakes.options()
-    out.show(_scaled(_evsi(source, research, wtp, method, gam_formula), people, net_health_benefit))
+    people = _people(given)
+    with progress_bar("EVSI") as progress:
+        result = voi.evsi(_psa(given), progress=progress, **_keywords(given, *_WTP, *_STUDY, *_METHOD))
+    Output(format, output).show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()
-@with_groups
-def enbs(
-    wtp: Wtp = None,
-    *,
-    research: Research,
-    stakes: Stakes,
-    terms: Terms,
-    participants: Participants = None,
-    tolerance: Annotated[float, typer.Option(help=_TOLERANCE)] = 0.05,
-    method: Method = DEFAULT,
-    gam_formula: Formula = None,
-    out: Output,
-    source: Source,
-) -> None:
+@with_flags(*_WTP, *_STUDY, *ENBS_OPTIONS, *Settings.pick("participants", "tolerance"), *_METHOD)
+def enbs(given: Given, format: AsFormat = None, output: ToFile = None) -> None:
     """Whether a study is worth its cost, and its best size. Without --n, it chooses the sizes to try."""
-    options = stakes.options(needed=True) | terms.options()
-    if research.study and not (research.n or research.follow_up or research.summaries or participants):
-        options |= research.options() | {"method": method, "gam_formula": gam_formula, "tolerance": tolerance}
-        psa = source.load()
-        with progress_bar("Sizes") as progress:
-            found = best_size(psa, wtp=psa.draws.one_wtp(numbers(wtp, "wtp")), progress=progress, **options)
-    else:
-        result = _evsi(source, research, wtp, method, gam_formula)
-        found = sampling_benefit.enbs(result, participants=participants, tolerance=tolerance, **options)
-    out.show(found)
+    with progress_bar("Sizes") as progress:
+        found = answer(Analysis(Source(**Source.among(given))).with_options(given), progress=progress).enbs
+    Output(format, output).show(found)
 
 
 @app.command()
-@with_groups
-def prior_sample_size(
-    study: Annotated[str, typer.Option(metavar="DESIGN", help='A design, such as "Binary(p)".')],
-    n: Annotated[list[str] | None, typer.Option("--n", "-n", metavar="SIZES", help="By default 100.")] = None,
-    parameters: Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="By default the design's.")] = None,
-    rng: Annotated[int | None, typer.Option("--rng", "--seed", help="The seed.")] = None,
-    *,
-    out: Output,
-    source: Source,
-) -> None:
-    """How many people in such a study today's knowledge of each parameter is worth."""
-    sizes: Any = numbers(n, "n") or 100
-    table = prior_size.prior_sample_size(
-        source.load(), study=parse_study(study), n=sizes, parameters=names(parameters), rng=rng
-    )
-    out.write(table, table_text(table, whole=True))
+@with_flags(*Proposal.pick("study", "n"), *Settings.pick("rng"))
+def prior_sample_size(given: Given, parameters: ToValue = None, format: AsFormat = None, output: ToFile = None) -> None:
+    """How many people in such a study today's knowledge of each parameter is worth. By default, --n is 100."""
+    if "study" not in given:
+        raise InputError('Give a design, as in --study "Binary(p)".')
+    table = prior_size.prior_sample_size(_psa(given), parameters=names(parameters), **_keywords(given, *_STUDY))
+    Output(format, output).write(table, table_text(table, whole=True))
 
 
 @app.command()
-@with_groups
+@with_flags(*_WTP, *_STUDY)
 def compare(
-    wtp: Wtp = None,
-    parameters: Parameters = None,
-    *,
-    research: Research,
+    given: Given,
+    parameters: ToValue = None,
     methods: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="By default, all that can run.")] = None,
-    out: Output,
-    source: Source,
+    format: AsFormat = None,
+    output: ToFile = None,
 ) -> None:
     """Every method on the same draws, for an EVPPI or an EVSI."""
-    options: dict[str, Any] = research.options() | {"wtp": numbers(wtp, "wtp"), "methods": names(methods)}
-    out.show(comparison.compare(source.load(), names(parameters), **options))
+    found = comparison.compare(
+        _psa(given), names(parameters), methods=names(methods), **_keywords(given, *_WTP, *_STUDY)
+    )
+    Output(format, output).show(found)
 
 
 @app.command()
-@with_groups
+@with_flags(*Settings.options(), *_DESIGN, *ENBS_OPTIONS)
 def report(
+    given: Given,
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write: .html, .docx or .xlsx.")] = Path(
         "report.html"
     ),
     config: Annotated[
         Path | None, typer.Option(help="An analysis file (TOML). It may also be given as a FILE.")
     ] = None,
-    wtp: Annotated[str | None, typer.Option(help="The willingness to pay.")] = None,
-    title: Annotated[str | None, typer.Option(help="The page's title.")] = None,
-    group: Groups = None,
-    method: Annotated[str | None, typer.Option(help="By default ps_auto.")] = None,
-    gam_formula: Formula = None,
-    *,
-    research: Research,
-    stakes: Stakes,
-    terms: Terms,
-    participants: Participants = None,
-    tolerance: Annotated[float | None, typer.Option(help=_TOLERANCE)] = None,
-    source: Source,
 ) -> None:
     """Write a report, as a web page or for Word. Options override the analysis file."""
-    files = [path for path in source.files or () if path.suffix.lower() != ".toml"]
-    configs = [path for path in source.files or () if path not in files] + ([config] if config else [])
+    files = [path for path in given.get("files", ()) if path.suffix.lower() != ".toml"]
+    configs = [path for path in given.get("files", ()) if path not in files] + ([config] if config else [])
     if len(configs) > 1:
         raise InputError("Give one analysis file.")
-    analysis, source = Analysis.read(configs[0]) if configs else None, replace(source, files=files)
-    check_target(output, analysis.inputs if analysis else ())
-    psa = analysis.load(source) if analysis else source.load()
-    psa.draws.add_files(Content.of(path).record for path in research.inputs)
-    typed: dict[str, Any] = {
-        "wtp": numbers([wtp] if wtp else None, "wtp"),
-        "title": title,
-        "groups": _groups(group) or None,
-    }
-    typed |= {"method": method, "gam_formula": gam_formula, "participants": participants, "tolerance": tolerance}
-    options = analysis.options(psa) if analysis else {}
-    options |= {name: value for name, value in typed.items() if value is not None}
-    options |= research.options() | stakes.options(known=options) | terms.options()
+    reading = Source.among(given | {"files": files or None})
+    if configs:
+        file = AnalysisFile.read(configs[0])
+        check_target(output, [file.path, *input_paths(file.source({}))])
+        analysis = file.analysis(file.source(reading))
+    else:
+        analysis = Analysis(Source(**reading))
+    if analysis.population is None:
+        _people(given | {name: None for name, value in given.items() if isinstance(value, dict)})
     with progress_bar("Report") as progress:
-        say(f"Wrote {write_report(psa, output, progress=progress, **options)}")
+        found = answer(analysis.with_options(given), progress=progress)
+        found.psa.draws.add_files(Content.of(path).record for path in given["scripts"])
+        say(f"Wrote {write_report(found, output)}")
 
 
 @app.command("app")
@@ -270,8 +222,9 @@ def browser_app(
     """Do all this in the browser, on this computer alone."""
     if importlib.util.find_spec("shiny") is None:
         raise MissingDependencyError(f'The app needs Shiny. Install it with: "{sys.executable}" -m pip install shiny')
-    # The app is built on the command line, which therefore knows it only by name.
-    importlib.import_module("evsi_ps.app.server").serve(port=port, open_browser=browser)
+    from ..app.server import serve
+
+    serve(port=port, open_browser=browser)
 
 
 @app.command()
@@ -300,13 +253,14 @@ def reproduce(
 
 
 @app.command()
-@with_groups
 def example(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
     draws: Annotated[int, typer.Option(help="How many draws.")] = 10_000,
     rng: Annotated[int, typer.Option(help="The seed.")] = 1,
 ) -> None:
     """Write the example PSA as CSV: the paper's medical problem, to be used with --wtp 75000."""
+    if output is not None:
+        check_target(output)
     Output(None if output and output.suffix.lower() == ".xlsx" else OutputFormat.csv, output).write(
         example_frame(draws, rng), ""
     )

@@ -8,10 +8,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
 
 import pandas as pd
-import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
@@ -54,12 +52,8 @@ def _print(content: str, *, is_data: bool) -> None:
 
 @dataclass(frozen=True)
 class Output:
-    format: Annotated[
-        OutputFormat | None, typer.Option(help="By default a table, or as the output file's ending says.")
-    ] = None
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")
-    ] = None
+    format: OutputFormat | None = None
+    output: Path | None = None
 
     def _kind(self) -> str:
         ending = self.output.suffix[1:].lower() if self.output else ""

@@ -8,15 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks, parallel
+from .. import parallel
 from ..arrays import Seed
 from ..errors import UnknownOptionError
-from ..measures.valuing.simulation import Cell, Simulation, Studies
-from ..phrasing import nearest
+from ..measures.valuing.simulation import Cell, Simulation, Studies, named_designs
+from ..options.declaring import refuse_unknown
+from ..options.settings import Settings
+from ..options.terms import ENBS_OPTIONS
+from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from .choices import old_and_new
-from .sampling_benefit import ENBS, ENBS_OPTIONS, appraisal_of, terms_by_design, weigh
+from .costing import Costing, costings_of
+from .result import ENBS
+from .sampling_benefit import weigh
 from .search import MOST_SIZES, SizeSearch
 
 
@@ -37,7 +42,7 @@ def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress
         cells = [(name, size) for name, search in searches.items() for size in search.next_sizes(largest[name])]
     # Approving with research and allowing only in research each have a best size of their own.
     for name, search in searches.items():
-        for strategy in old_and_new(search.terms, search.means, search.wtp[0]) or ():
+        for strategy in old_and_new(search.costing, search.means, search.wtp[0]) or ():
             if search.is_new(peak := search.with_meanwhile(strategy).peak()):
                 value([(name, peak)])
 
@@ -47,10 +52,34 @@ def _with_near_optimal_sizes(found: ENBS, searches: Mapping[str, SizeSearch], ax
     ends = []
     for _, row in found.best.iterrows():
         sizes, net = searches[row.get("study", "")].curve()
-        near = sizes[net >= row["enbs"] - appraisal_of(found).tolerance * abs(row["enbs"]) * (1 + 1e-9)]
+        near = sizes[net >= row["enbs"] - found.tolerance * abs(row["enbs"]) * (1 + 1e-9)]
         ends.append((near.min(initial=row[axis]), near.max(initial=row[axis])))
     low, high = np.array(ends).astype(found.best[axis].dtype).T  # type: ignore[arg-type]
     return replace(found, best=found.best.assign(**{f"{axis}_low": low, f"{axis}_high": high}))
+
+
+def at_the_best_size(
+    draws: Draws,
+    study: Studies,
+    costings: dict[str, Costing],
+    settings: Settings,
+    executor: Executor | None,
+    progress: parallel.Progress | None,
+) -> ENBS:
+    threshold, method = draws.one_wtp(settings.wtp), resolve(settings.method or DEFAULT, settings.gam_formula)
+    grid = None if threshold is None else np.array([threshold])
+    simulation = Simulation(draws, study, grid, method, settings.rng, settings.repeats, executor)
+    searches = {}
+    for name, design in simulation.designs.items():
+        search = searches[name] = SizeSearch(design, costings[name], simulation.means, simulation.decision.wtp)
+        search.costing.terms.check_strategies(draws.strategies)
+        search.costing.check_against(design.plan(search.rounded(1)), f"{name}: " if name else "")
+    _search(simulation, searches, progress)
+    tried = [(name, size) for name, search in searches.items() for size in sorted(search.values)]
+    result = simulation.result(tried, chosen=[(name, search.best_tried()) for name, search in searches.items()])
+    if progress:
+        progress(len(result.table), len(result.table))
+    return _with_near_optimal_sizes(weigh(result, costings, settings, searched=True), searches, simulation.axis)
 
 
 def best_size(
@@ -60,7 +89,7 @@ def best_size(
     wtp: float | None = None,
     population: float,
     horizon: float,
-    tolerance: float = 0.05,
+    tolerance: float = Settings.tolerance,
     method: MethodLike = DEFAULT,
     gam_formula: str | None = None,
     rng: Seed = None,
@@ -98,29 +127,11 @@ def best_size(
     >>> found.best_n
     50
     """
-    known = [name for name in ENBS_OPTIONS if name != "participants"]
-    for name in terms.keys() - set(known):
-        cure = (
-            "It chooses the sizes itself; to give them, use evsi and enbs."
-            if name in ("n", "follow_up")
-            else nearest(name, known)
-        )
-        raise UnknownOptionError(f"best_size() does not support `{name}`. {cure}")
-    draws, tolerance = draws_of(psa), checks.real(tolerance, "tolerance", 0, 1)
-    threshold = draws.one_wtp(wtp)
-    grid = None if threshold is None else np.array([threshold])
-    simulation = Simulation(draws, study, grid, resolve(method, gam_formula), rng, repeats, executor)
-    designs, axis, means = simulation.designs, simulation.axis, simulation.means
-    by_design = terms_by_design(designs, axis, means, population=population, horizon=horizon, **terms)
-    searches = {name: SizeSearch(designs[name], own, means, simulation.decision.wtp) for name, own in by_design.items()}
-    for name, search in searches.items():
-        search.terms.check_against(search.design.plan(search.rounded(1)), f"{name}: " if name else "")
-
-    _search(simulation, searches, progress)
-    tried = [(name, size) for name, search in searches.items() for size in sorted(search.values)]
-    result = simulation.result(tried, chosen=[(name, search.best_tried()) for name, search in searches.items()])
-    if progress:
-        progress(len(result.table), len(result.table))
-    return _with_near_optimal_sizes(
-        weigh(result, by_design, result.workings.plans or {}, tolerance, searched=True), searches, axis
+    if terms.keys() & {"n", "follow_up"}:
+        raise UnknownOptionError("best_size() chooses the sizes itself. To give them, use evsi and enbs.")
+    refuse_unknown("best_size", terms, [option.name for option in ENBS_OPTIONS])
+    settings, designs = Settings(**Settings.among(locals())), named_designs(study)
+    costings = costings_of(
+        terms | {"population": population, "horizon": horizon}, designs, next(iter(designs.values())).axis
     )
+    return at_the_best_size(draws_of(psa), study, costings, settings, executor, progress)

@@ -9,8 +9,8 @@ from ..measures.valuing.simulation import Cell
 from ..notes import Note
 from ..phrasing import argument, exact, option
 from ..studies.base import Plan
+from .costing import Costing
 from .ledger import cells_of
-from .terms import Terms
 
 
 def label(row: pd.Series, best: pd.DataFrame) -> str:
@@ -40,37 +40,37 @@ def of_edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Note]:
             yield Note(text, "edge", True)
 
 
-def _of_timing(terms: Terms, plans: Mapping[float | None, Plan]) -> Iterator[Note]:
-    horizon = terms.population.horizon
-    late = {size: years for size, plan in plans.items() if (years := terms.years_to_results(plan)) >= horizon}
-    if terms.population.uptake == 0 or terms.population.delay >= horizon:
+def _of_timing(costing: Costing, plans: Mapping[float | None, Plan]) -> Iterator[Note]:
+    horizon = costing.population.horizon
+    late = {size: years for size, plan in plans.items() if (years := costing.years_to_results(plan)) >= horizon}
+    if costing.population.uptake == 0 or costing.population.delay >= horizon:
         yield Note("Nobody benefits: the results arrive after the horizon, or have no uptake.", "nobody", True)
     elif late:
         size, years = min(late.items(), key=lambda item: item[1])
-        where = f"From {size_text(terms.axis, size)}, the" if size else "The"
-        sooner = f"a higher {argument('recruitment_rate')}" if terms.recruitment_rate else "a shorter follow-up"
+        where = f"From {size_text(costing.axis, size)}, the" if size else "The"
+        sooner = f"a higher {argument('recruitment_rate')}" if costing.terms.recruitment_rate else "a shorter follow-up"
         text = (
             f"{where} results take {years:.3g} years or more, which outlasts the {argument('horizon')} of "
             f"{exact(horizon)}, so nobody benefits. Use a smaller study, or {sooner}."
         )
         yield Note(text, "nobody", len(late) == len(plans))
     takes_time = any(plan.follow_up for plan in plans.values())
-    if takes_time and not terms.time_unit and (terms.axis != "n" or not terms.population.delay):
+    if takes_time and not costing.terms.time_unit and (costing.axis != "n" or not costing.population.delay):
         text = (
             "The time that the follow-up takes is not counted, so the study looks better than it is. Give the unit of "
             f"its times, as in {option('time_unit', 'months')}"
         )
-        yield Note(text + (f", or include it in {argument('delay')}." if terms.axis == "n" else "."), "time", True)
-    if (terms.recruitment_rate or 0) > terms.population.population and not terms.population.prevalent:
+        yield Note(text + (f", or include it in {argument('delay')}." if costing.axis == "n" else "."), "time", True)
+    if (costing.terms.recruitment_rate or 0) > costing.population.population and not costing.population.prevalent:
         text = (
             f"{argument('recruitment_rate')} is more than the {argument('population')} who face the decision each year."
         )
         yield Note(text + " That needs participants from elsewhere.", "recruitment")
 
 
-def of_terms(table: pd.DataFrame, terms: Mapping[str, Terms], plans: Mapping[Cell, Plan]) -> Iterator[Note]:
+def of_terms(table: pd.DataFrame, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> Iterator[Note]:
     cells = dict.fromkeys(cells_of(table))
-    for name, own in terms.items():
+    for name, own in costings.items():
         notes = list(
             _of_timing(own, {size: plans[design, size] for design, size in cells if design == name and size != 0})
         )

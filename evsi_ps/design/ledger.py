@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from ..arrays import Floats
+from ..arrays import Floats, Z
 from ..measures.estimator.means import Means
 from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.valuing.simulation import Cell
 from ..studies.base import Plan
-from .terms import Terms, Z
+from .costing import Costing
 
 
 def probability_pays(net: Floats, sd: Floats) -> Floats:
     return np.where(sd > 0, ndtr(net / np.where(sd > 0, sd, 1)).clip(1e-15, 1 - 1e-15), net > 0)
 
 
-def forgone(terms: Terms, plan: Plan, means: Means | None, wtp: Floats) -> tuple[Floats, Floats]:
+def forgone(costing: Costing, plan: Plan, means: Means | None, wtp: Floats) -> tuple[Floats, Floats]:
     """At each threshold, with its standard error."""
-    people = terms.given_each_strategy(plan, terms.meanwhile)
+    people = costing.given_each_strategy(plan)
     return means.forgone(people, wtp) if means and people else (np.zeros(len(wtp)), np.zeros(len(wtp)))
 
 
@@ -35,14 +35,14 @@ class Ledger:
     columns: pd.DataFrame
 
     @classmethod
-    def of(cls, result: Estimate, terms: Mapping[str, Terms], plans: Mapping[Cell, Plan]) -> Ledger:
+    def of(cls, result: Estimate, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> Ledger:
         source = result.table
         wtp = source["wtp"].to_numpy() if "wtp" in source else np.zeros(len(source))
         names = ("participants", "years_to_results", "people", "cost", "cost_sd", "forgone", "forgone_se", "budget")
         columns = {name: np.zeros(len(source)) for name in names}
         for (name, size), rows in _rows_by_cell(source).items():
-            own, plan = terms[name], plans[name, size]
-            columns["people"][rows], columns["budget"][rows] = own.people(plan).people, own.budget
+            own, plan = costings[name], plans[name, size]
+            columns["people"][rows], columns["budget"][rows] = own.people(plan), own.budget
             if size == 0:  # no study is run
                 continue
             columns["participants"][rows] = plan.participants

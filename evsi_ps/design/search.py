@@ -14,8 +14,8 @@ from ..limits import MAX_SAMPLE_SIZE
 from ..measures.estimator.means import Means
 from ..phrasing import argument, exact
 from ..studies.base import Study
+from .costing import Costing
 from .ledger import forgone
-from .terms import Terms
 
 _FIRST_LOOK = (1 / 200, 1 / 40, 1 / 10, 1 / 3)  # shares of the largest size that could pay
 MOST_SIZES = 9  # so that, with the checks that any result needs, a search costs less than a grid of 15
@@ -29,7 +29,7 @@ _SHORTEST = 1e-3  # follow-up, in any unit
 @dataclass
 class SizeSearch:
     design: Study
-    terms: Terms
+    costing: Costing
     means: Means
     wtp: Floats  # one threshold
     values: dict[float, float] = field(default_factory=dict)  # the EVSI at each size tried
@@ -42,8 +42,8 @@ class SizeSearch:
 
     def net_benefit(self, size: float, evsi: float) -> float:
         plan = self.design.plan(size)
-        outlay = self.terms.cost(plan)[0] + forgone(self.terms, plan, self.means, self.wtp)[0][0]
-        return float(self.terms.people(plan).people * evsi - outlay)
+        outlay = self.costing.cost(plan)[0] + forgone(self.costing, plan, self.means, self.wtp)[0][0]
+        return float(self.costing.people(plan) * evsi - outlay)
 
     def _last_where(self, holds: Callable[[float], bool]) -> float:
         """The largest size for which something holds that fails for all larger ones; by bisection."""
@@ -58,20 +58,20 @@ class SizeSearch:
         return low
 
     def _cost(self, size: float) -> float:
-        return self.terms.cost(self.design.plan(size))[0]
+        return self.costing.cost(self.design.plan(size))[0]
 
     def largest(self, evpi: float) -> float:
         """The largest size within the budget at which perfect information would do better than none."""
         smallest = self.rounded(0)
-        if self._cost(smallest) > self.terms.budget:
+        if self._cost(smallest) > self.costing.budget:
             raise InputError(
                 f"No study is within the {argument('budget')}: the smallest costs {exact(self._cost(smallest))}."
             )
-        for_nothing, horizon = self.net_benefit(smallest, 0), self.terms.population.horizon
+        for_nothing, horizon = self.net_benefit(smallest, 0), self.costing.population.horizon
 
         def could_be_best(size: float) -> bool:
-            in_time = self.terms.years_to_results(self.design.plan(size)) < horizon
-            return in_time and self._cost(size) <= self.terms.budget and self.net_benefit(size, evpi) > for_nothing
+            in_time = self.costing.years_to_results(self.design.plan(size)) < horizon
+            return in_time and self._cost(size) <= self.costing.budget and self.net_benefit(size, evpi) > for_nothing
 
         largest = self._last_where(could_be_best)
         if largest >= MAX_SAMPLE_SIZE:
@@ -88,7 +88,7 @@ class SizeSearch:
 
     def first_sizes(self, largest: float) -> list[float]:
         limited_by_money = (
-            self._cost(self.rounded(largest * (1 + _CLOSE_ENOUGH)) + self.design.step) > self.terms.budget
+            self._cost(self.rounded(largest * (1 + _CLOSE_ENOUGH)) + self.design.step) > self.costing.budget
         )
         at_a_wall = limited_by_money or largest == self.design.largest_size
         shares = (*_FIRST_LOOK[:-1], 0.4, 1) if at_a_wall else _FIRST_LOOK
@@ -139,8 +139,11 @@ class SizeSearch:
             return new(peak / 5) if self._smaller_might_pay() else []
         if peak == max(self.values) and (further := new(2 * peak)):
             return further
-        return new(*self._neighbours_wanted(peak))[: max(room - 1, 0)] or (new(peak) if room >= 0 else [])
+        neighbours = new(*self._neighbours_wanted(peak))
+        if neighbours and room > 1:
+            return neighbours[: room - 1]  # the last is kept for the peak
+        return new(peak) if room >= 0 else []
 
     def with_meanwhile(self, strategy: str) -> SizeSearch:
         """The same EVSIs under other terms."""
-        return replace(self, terms=replace(self.terms, meanwhile=strategy))
+        return replace(self, costing=self.costing.with_meanwhile(strategy))

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
+from ..arrays import Z
 from ..errors import InputError
 from ..limits import MAX_RESULT_ROWS, MAX_SAMPLE_SIZE
 from ..measures.valuing.estimate import Estimate
 from ..notes import Note
+from ..options.population import Population
 from ..phrasing import argument, listing
 from .ledger import Ledger, best_rows, cells_of
-from .population import Population
-from .terms import Z
+from .population import people_who_benefit
 
 SCENARIO = ("population", "horizon", "discount")
 
@@ -60,7 +61,7 @@ def estimate_from(table: pd.DataFrame) -> Estimate:
 def _people(assumed: Population, population: float, horizon: float, discount: float) -> float:
     if checks.real(population, "population", 0) == 0 or horizon == 0:
         return 0.0
-    return replace(assumed, population=population, horizon=horizon, discount=discount).people
+    return people_who_benefit(replace(assumed, population=population, horizon=horizon, discount=discount))
 
 
 def by_scenario(

@@ -9,7 +9,8 @@ from ..io.cells import Cells
 from ..layout.layout import Layout
 from ..layout.objects import Found
 from ..layout.sources import FilePath, open_files
-from ..options.reading import Columns, Options, Role, shows_options
+from ..options.declaring import describes
+from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument, listing, option, renaming
 from ..psa.psa import PSA, psa_from
 from .choosing import choose
@@ -50,7 +51,7 @@ def _load(paths: Mapping[Role | None, Sequence[FilePath]], options: Options) -> 
     return psa_from(*_with_currency(layout, picks, options), records)
 
 
-@shows_options(files=True)
+@describes(*Options.options())
 def read_psa(*paths: Paths, **options: Any) -> PSA:
     """Load a PSA from one file, or from several that lie side by side. Print the result to see how they were read.
 
@@ -81,7 +82,7 @@ def read_psa(*paths: Paths, **options: Any) -> PSA:
     return _load({None: _flattened(paths)}, Options.given_to("read_psa", options, files=True))
 
 
-@shows_options(files=True)
+@describes(*(option for option in Options.options() if option.name not in ROLES))
 def read_psa_files(
     *,
     costs: Paths | None = None,

@@ -1,17 +1,17 @@
-"""The options for reading a PSA. Python, the command line, analysis files and R all read this one declaration."""
+"""The options for reading a PSA."""
 
-import inspect
-import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
-from enum import Enum, auto
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeAlias, TypeVar, get_args
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, UnknownOptionError
-from ..phrasing import argument, nearest, quoted
+from ..errors import InputError
+from ..phrasing import argument, quoted
+from .declaring import Declared, Kind, declare, refuse_unknown
 
 Role = Literal["costs", "effects", "net_benefit", "parameters"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -23,139 +23,103 @@ NetBenefitFunction: TypeAlias = Callable[[pd.DataFrame], Any]
 Parts: TypeAlias = str | int | Sequence[str | int] | Mapping[str, str | int]
 
 
-class Kind(Enum):
-    """What an option takes. Each interface has its own way to spell each kind."""
+def _true_or_false(value: object, name: str) -> object:
+    if not isinstance(value, bool | np.bool_ | None):
+        raise InputError(f"{argument(name)} must be true or false, but is {quoted(value)}.")
+    return value
 
-    COLUMNS = auto()
-    COLUMN = auto()
-    NAMES = auto()
-    PAIRS = auto()  # a value for each of some columns
-    YES_OR_NO = auto()  # left out, the reader decides
-    SWITCH = auto()  # off unless given
-    TEXT = auto()
-    NUMBER = auto()
-    PARTS = auto()  # sheets or objects: one, a list, or one for each role
-    LINES = auto()
-    TABLE = auto()  # a file, or where the interface allows it the table itself
+
+_columns, _files = partial(declare, None, Kind.COLUMNS), partial(declare, None, Kind.FILES)
+_yes_or_no = partial(declare, None, Kind.YES_OR_NO, check=_true_or_false)
 
 
 @dataclass(frozen=True)
-class About:
-    kind: Kind
-    help: str
-    for_files: bool = False
+class FrameOptions(Declared):
+    """What the user said about the draws, wherever they come from."""
+
+    costs: Columns | None = _columns("Costs", "One cost column for each strategy; in a long table, one in all.")
+    effects: Columns | None = _columns("Effects", "The effect columns, in the same order.")
+    net_benefit: Columns | NetBenefitFunction | None = _columns(
+        "Net benefit", "Net benefit columns, instead of costs and effects."
+    )
+    parameters: Columns | None = _columns(
+        "Only these parameters", "The only columns to take as parameters and study summaries."
+    )
+    strategies: Iterable[str] | None = declare(
+        None, Kind.NAMES, "Strategy names", "Names to use instead of the headers'."
+    )
+    ignore: Columns | None = _columns("Leave out", "Columns to leave out.")
+    keep: Columns | None = _columns(
+        "Checked columns", "Columns that you have checked. They raise no doubt, and are parameters unless outcomes."
+    )
+    strategy_column: ColumnRef | None = declare(
+        None, Kind.COLUMN, "Strategy column", "In a long table, each row's strategy."
+    )
+    draw_column: ColumnRef | None = declare(None, Kind.COLUMN, "Draw column", "The column that identifies the draw.")
+    select: Mapping[str, Any] | None = declare(
+        None, Kind.PAIRS, "Only these rows", "Keep only the rows with these values in these columns."
+    )
+    incremental: bool | None = _yes_or_no(
+        "Outcomes are increments", "Whether the outcomes are increments over a comparator that has no columns."
+    )
+    higher_is_better: bool | None = _yes_or_no(
+        "More effect is better", "Whether effects are gains, rather than harms such as DALYs incurred."
+    )
+    cohort_size: float | None = declare(
+        None, Kind.AMOUNT, "Cohort size", "The number of people for whom the outcomes are totals."
+    )
+    transposed: bool | None = _yes_or_no("Draws are in columns", "Whether each draw is a column, not a row.")
+    drop_incomplete: bool = declare(
+        False,
+        Kind.SWITCH,
+        "Leave out incomplete draws",
+        "Leave out, and count, draws with a missing or non-numeric outcome or parameter.",
+        _true_or_false,
+    )
+    currency: str | None = declare(None, Kind.TEXT, "Currency", "A symbol or code for plots and reports.")
+    priors: Any = declare(
+        None,
+        Kind.TABLE,
+        "Priors",
+        "The distributions that the parameters were drawn from, which sharpen every estimate.",
+    )
+    more_draws: Any = declare(
+        None, Kind.TABLE, "More draws", "Many further draws of the parameters, without outcomes, for the same purpose."
+    )
 
 
 @dataclass(frozen=True)
-class Options:
-    """What the user said about the input."""
+class Options(FrameOptions):
+    """With what the user said about the files' format."""
 
-    costs: Annotated[
-        Columns | None, About(Kind.COLUMNS, "One cost column for each strategy; in a long table, one in all.")
-    ] = None
-    effects: Annotated[Columns | None, About(Kind.COLUMNS, "The effect columns, in the same order.")] = None
-    net_benefit: Annotated[
-        Columns | NetBenefitFunction | None, About(Kind.COLUMNS, "Net benefit columns, instead of costs and effects.")
-    ] = None
-    parameters: Annotated[
-        Columns | None, About(Kind.COLUMNS, "The only columns to take as parameters and study summaries.")
-    ] = None
-    strategies: Annotated[Iterable[str] | None, About(Kind.NAMES, "Names to use instead of the headers'.")] = None
-    ignore: Annotated[Columns | None, About(Kind.COLUMNS, "Columns to leave out.")] = None
-    keep: Annotated[
-        Columns | None,
-        About(Kind.COLUMNS, "Columns that you have checked. They raise no doubt, and are parameters unless outcomes."),
-    ] = None
-    strategy_column: Annotated[ColumnRef | None, About(Kind.COLUMN, "In a long table, each row's strategy.")] = None
-    draw_column: Annotated[ColumnRef | None, About(Kind.COLUMN, "The column that identifies the draw.")] = None
-    select: Annotated[
-        Mapping[str, Any] | None, About(Kind.PAIRS, "Keep only the rows with these values in these columns.")
-    ] = None
-    incremental: Annotated[
-        bool | None, About(Kind.YES_OR_NO, "Whether the outcomes are increments over a comparator that has no columns.")
-    ] = None
-    higher_is_better: Annotated[
-        bool | None, About(Kind.YES_OR_NO, "Whether effects are gains, rather than harms such as DALYs incurred.")
-    ] = None
-    cohort_size: Annotated[
-        float | None, About(Kind.NUMBER, "The number of people for whom the outcomes are totals.")
-    ] = None
-    transposed: Annotated[bool | None, About(Kind.YES_OR_NO, "Whether each draw is a column, not a row.")] = None
-    drop_incomplete: Annotated[
-        bool, About(Kind.SWITCH, "Leave out, and count, draws with a missing or non-numeric outcome or parameter.")
-    ] = False
-    currency: Annotated[str | None, About(Kind.TEXT, "A symbol or code for plots and reports.")] = None
-    priors: Annotated[
-        Any, About(Kind.TABLE, "The distributions that the parameters were drawn from, which sharpen every estimate.")
-    ] = None
-    more_draws: Annotated[
-        Any, About(Kind.TABLE, "Many further draws of the parameters, without outcomes, for the same purpose.")
-    ] = None
-
-    sheet: Annotated[
-        Parts | None,
-        About(Kind.PARTS, "A workbook's sheet, several side by side, or one for each role.", for_files=True),
-    ] = None
-    object: Annotated[
-        Parts | None,
-        About(Kind.PARTS, "An object in R data, several side by side, or one for each role.", for_files=True),
-    ] = None
-    encoding: Annotated[str | None, About(Kind.TEXT, "The text's encoding, such as cp1250.", for_files=True)] = None
-    separator: Annotated[
-        str | None, About(Kind.TEXT, "The character between cells, or tab or space.", for_files=True)
-    ] = None
-    decimal: Annotated[str | None, About(Kind.TEXT, "The decimal mark.", for_files=True)] = None
-    draw_lines: Annotated[
-        Sequence[int] | None,
-        About(Kind.LINES, "The first line of draws, or the first and the last, counted from 1.", for_files=True),
-    ] = None
+    sheet: Parts | None = declare(
+        None, Kind.PARTS, "Sheet", "A workbook's sheet, several side by side, or one for each role."
+    )
+    object: Parts | None = declare(
+        None, Kind.PARTS, "R object", "An object in R data, several side by side, or one for each role."
+    )
+    encoding: str | None = declare(None, Kind.TEXT, "Encoding", "The text's encoding, such as cp1250.")
+    separator: str | None = declare(None, Kind.TEXT, "Separator", "The character between cells, or tab or space.")
+    decimal: str | None = declare(None, Kind.TEXT, "Decimal mark", "The decimal mark.")
+    draw_lines: Sequence[int] | None = declare(
+        None, Kind.LINES, "Lines of draws", "The first line of draws, or the first and the last, counted from 1."
+    )
 
     @classmethod
     def given_to(cls, function: str, given: Mapping[str, Any], *, files: bool) -> Self:
         """The keywords of a call, checked. Only a function that reads `files` takes those about their format."""
-        known = {item.name: item for item in declared(files=files)}
-        for name, value in given.items():
-            if name not in known:
-                raise UnknownOptionError(f"{function}() does not support `{name}`. {nearest(name, list(known))}")
-            if known[name].kind in (Kind.YES_OR_NO, Kind.SWITCH) and not isinstance(value, bool | np.bool_ | None):
-                raise InputError(f"{argument(name)} must be true or false, but is {quoted(value)}.")
+        refuse_unknown(function, given, (Options if files else FrameOptions).names())
         # Reading may go over an option more than once, and would use up an iterator.
         lists: dict[str, Any] = {name: list(value) for name, value in given.items() if isinstance(value, Iterator)}
         return cls(**{**given, **lists})
 
 
-class Declaration(NamedTuple):
-    name: str
-    default: object
-    kind: Kind
-    help: str
+@dataclass(frozen=True)
+class Source(Options):
+    """Where a PSA is, and how to read it."""
 
-
-def declared(*, files: bool) -> list[Declaration]:
-    """The options for a data frame, or with `files` all of them."""
-    about = {item: get_args(item.type)[1] for item in fields(Options)}
-    return [
-        Declaration(item.name, item.default, own.kind, own.help)
-        for item, own in about.items()
-        if files or not own.for_files
-    ]
-
-
-Reader = TypeVar("Reader", bound=Callable[..., Any])
-
-
-def shows_options(*, files: bool) -> Callable[[Reader], Reader]:
-    """Spell out a function's or class's `**options` in its signature, and at `{options}` in its docstring."""
-
-    def decorate(reader: Reader) -> Reader:
-        function = vars(reader)["__init__"] if inspect.isclass(reader) else reader
-        signature = inspect.signature(function)
-        own = [item for item in signature.parameters.values() if item.kind is not item.VAR_KEYWORD]
-        added = [item for item in declared(files=files) if item.name not in signature.parameters]
-        keywords = [inspect.Parameter(o.name, inspect.Parameter.KEYWORD_ONLY, default=o.default) for o in added]
-        function.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[union-attr]
-        entries = [f"{item.name}\n{textwrap.indent(textwrap.fill(item.help, 100), '    ')}" for item in added]
-        reader.__doc__ = inspect.cleandoc(reader.__doc__ or "").replace("{options}", "\n".join(entries))
-        return reader
-
-    return decorate
+    files: list[Path] | None = _files("The PSA, or part of it", "PSA files, side by side.")
+    costs_file: list[Path] | None = _files("Only costs", "With a file for each role: the costs.")
+    effects_file: list[Path] | None = _files("Only effects", "The effects.")
+    net_benefit_file: list[Path] | None = _files("Only net benefit", "The net benefit, instead of those two.")
+    parameters_file: list[Path] | None = _files("Only parameters", "The parameters.")

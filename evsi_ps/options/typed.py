@@ -87,10 +87,8 @@ def numbers(typed: Sequence[str] | None, name: str) -> list[float] | None:
     return values if typed else None
 
 
-def amount(typed: str | None, name: str) -> float | None:
+def amount(typed: str, name: str) -> float:
     """One number that is often in the thousands."""
-    if typed is None:
-        return None
     _query_thousands(typed, name)
     try:
         return float(typed)

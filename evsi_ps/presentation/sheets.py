@@ -5,15 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..design.sampling_benefit import ENBS
+from ..design.result import ENBS
 from ..errors import InputError
 from ..io.excel import workbook_bytes
 from ..io.write import write_whole
 from ..layout.sources import FilePath
 from ..measures.valuing.estimate import Estimate
 from ..phrasing import argument
-from ..reporting.document import Document, Points
-from ..reporting.findings import Findings
 from ..results import Tabular
 from ..version import __version__
 
@@ -57,20 +55,6 @@ def result_bytes(result: Tabular) -> bytes:
     elif isinstance(result, Estimate):
         tables["Ceilings"] = result.ceilings
     return book_of(tables, _lines(result))
-
-
-def findings_bytes(found: Findings, document: Document) -> bytes:
-    results = {"EVPI": found.perfect, "Parameters": found.ranking, "Groups": found.groups, "EVSI": found.study}
-    tables: dict[str, pd.DataFrame | None] = {"Strategies": found.strategies}
-    tables |= {title: result.table for title, result in results.items() if result}
-    if found.net:
-        tables |= {"ENBS": found.net.table, "Best size": found.net.best, "Choices": found.net.choices}
-    tables["EVPI by WTP"] = found.perfect_curve.table if found.perfect_curve else None
-    points = [item for section in document.sections for item in section.items if isinstance(item, Points)]
-    lines = [("Title", document.title), *document.answers, ("Methods", document.methods)]
-    lines += [(f"Assumed {item.caption}".strip(" :"), text) for item in points for text in item.points]
-    lines += [(f"{'Warning' if serious else 'Note'} ({label})", text) for label, text, serious in document.checks]
-    return book_of(tables, [*lines, *document.account, *document.facts])
 
 
 def to_excel(result: Tabular, output: FilePath) -> Path:

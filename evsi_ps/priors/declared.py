@@ -30,7 +30,7 @@ _MOST_SHOWN = 3  # rows whose convention is unsettled
 
 
 @dataclass(frozen=True)
-class Declared:
+class DeclaredPriors:
     priors: list[Prior]
     more: MoreDraws | None
     table: pd.DataFrame  # those priors that were written down, in a form that can be read in only one way
@@ -51,10 +51,10 @@ class Declared:
 
 
 @dataclass(frozen=True)
-class DeclaredWithAccount:
+class Declaration:
     """With what the PSA's account should say."""
 
-    declared: Declared
+    declared: DeclaredPriors
     lines: list[tuple[str, str]]
     files: list[SourceFile]
 
@@ -92,7 +92,7 @@ def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, lis
     return settle(rows, parameters), [content.record for content in contents]
 
 
-def _checked_columns(declared: Declared, parameters: Sequence[Column]) -> list[Column]:
+def _checked_columns(declared: DeclaredPriors, parameters: Sequence[Column]) -> list[Column]:
     if repeated := [name for name, count in Counter(declared.names).items() if count > 1]:
         raise InputError(
             f"{listing(repeated)}: a parameter may be declared only once, in {argument('priors')} or in "
@@ -106,7 +106,7 @@ def _checked_columns(declared: Declared, parameters: Sequence[Column]) -> list[C
     return columns
 
 
-def _lines(declared: Declared, settled: Settled, parameters: Sequence[Column]) -> list[tuple[str, str]]:
+def _lines(declared: DeclaredPriors, settled: Settled, parameters: Sequence[Column]) -> list[tuple[str, str]]:
     lines = []
     if declared.priors:
         lines.append(("Priors", "; ".join(f"{', '.join(prior.present)} ~ {prior.text}" for prior in declared.priors)))
@@ -126,7 +126,7 @@ def _lines(declared: Declared, settled: Settled, parameters: Sequence[Column]) -
     return lines
 
 
-def declare(priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence) -> DeclaredWithAccount:
+def declaration_of(priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence) -> Declaration:
     subject = argument("more_draws" if priors is None else "priors")
     if not parameters:
         raise InputError(f"{subject} cannot be used, since this PSA has no parameters. Load their draws too.")
@@ -142,8 +142,8 @@ def declare(priors: Any, more_draws: Any, parameters: Sequence[Column], dependen
     more, more_files = (None, []) if more_draws is None else read_more_draws(more_draws, parameters)
     places = {column.name: at for at, column in enumerate(parameters)}
     in_order = sorted(settled.priors, key=lambda prior: min(places[name] for name in prior.present))
-    declared = Declared(in_order, more, pd.DataFrame(settled.table))
+    declared = DeclaredPriors(in_order, more, pd.DataFrame(settled.table))
     draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
     doubts = check_agreement(declared.priors, more, draws, dependence.worth(draws))
     lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]
-    return DeclaredWithAccount(declared, [(label, printable(text)) for label, text in lines], files + more_files)
+    return Declaration(declared, [(label, printable(text)) for label, text in lines], files + more_files)

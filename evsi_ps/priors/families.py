@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
+from ..arrays import Z
 from .distributions import LogitNormal, spelled
 
 Values: TypeAlias = Mapping[str, float]  # a row's numbers, by what their headers mean
-_Z = float(special.ndtri(0.975))
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(41)
 
 # Each family's own parameters, under headers that leave no doubt.
@@ -91,7 +91,7 @@ def _solved(gap: Callable[[Any], Any], start: tuple[Any, Any]) -> tuple[Any, Any
 
 def _ends(lower: Any, upper: Any) -> tuple[Any, Any]:
     """The mean and standard deviation of a normal distribution with this 95% interval."""
-    return (lower + upper) / 2, (upper - lower) / (2 * _Z)
+    return (lower + upper) / 2, (upper - lower) / (2 * Z)
 
 
 def _by_moments(family: str, mean: Any, se: Any) -> tuple[Any, ...]:
@@ -126,7 +126,7 @@ def _with_interval(family: str, lower: Any, upper: Any) -> tuple[Any, ...]:
     def gap(logs: Any) -> Any:
         first, second, ends = np.exp(logs[0]), np.exp(logs[1]), np.array([lower, upper])
         below = special.betainc(first, second, ends) if family == "beta" else special.gammainc(first, ends / second)
-        return special.ndtri(below) - [-_Z, _Z]
+        return special.ndtri(below) - [-Z, Z]
 
     return tuple(np.exp(_solved(gap, tuple(np.log(_by_moments(family, *_ends(lower, upper)))))))
 

@@ -21,7 +21,7 @@ from ..io.provenance import SourceFile
 from ..layout.audit.linkage import unrelated_parameters
 from ..limits import MAX_WTP_VALUES
 from ..phrasing import argument, counted, option
-from ..priors.declared import Declared
+from ..priors.declared import DeclaredPriors
 from .account import Account
 
 T = TypeVar("T")
@@ -36,7 +36,7 @@ class Draws:
     parameters: list[Column]
     currency: str | None
     account: Account
-    declared: Declared | None = None  # priors, or more draws
+    declared: DeclaredPriors | None = None  # priors, or more draws
     emulation: Any = field(default=None, repr=False)  # what the estimator makes of those, once it has
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 

@@ -18,16 +18,17 @@ from ..layout.apply import apply, parameter_frame
 from ..layout.find import find_layout
 from ..layout.layout import Layout
 from ..layout.rows.tables import Input
-from ..options.reading import Options, shows_options
+from ..options.declaring import describes
+from ..options.reading import FrameOptions, Options
 from ..phrasing import counted
-from ..priors.declared import declare
+from ..priors.declared import declaration_of
 from ..results import Plottable, table_text
 from .account import Account
 from .draws import Draws
 from .frontier import summary_table
 
 
-@shows_options(files=False)
+@describes(*FrameOptions.options())
 class PSA(Plottable):
     """The draws of a probabilistic sensitivity analysis.
 
@@ -68,7 +69,7 @@ class PSA(Plottable):
         account = Account.of(layout, found.strategies, files)
         self.draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
         if options.priors is not None or options.more_draws is not None:
-            said = declare(options.priors, options.more_draws, found.parameters, self.draws.dependence)
+            said = declaration_of(options.priors, options.more_draws, found.parameters, self.draws.dependence)
             self.draws.declared = said.declared
             self.draws.account = replace(account, lines=account.lines + said.lines).with_files(said.files)
         for doubt in self.draws.account.doubts:
@@ -147,3 +148,11 @@ def psa_from(layout: Layout, options: Options, files: Iterable[SourceFile] = ())
 
 def draws_of(psa: PSA | pd.DataFrame) -> Draws:
     return as_psa(psa).draws
+
+
+def default_grid(psa: PSA) -> Floats:
+    """Thresholds from zero to well past the first few changes of decision."""
+    ratios = psa.summary()["icer"].dropna()
+    costs, effects = np.ptp(psa.draws.outcomes, axis=1).mean(axis=1)
+    top = 2.5 * (ratios.median() if len(ratios) else costs / effects if costs and effects else 20_000)
+    return np.linspace(0, float(f"{top:.2g}"), 101)

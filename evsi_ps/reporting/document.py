@@ -1,7 +1,7 @@
 """What a report says, whichever format it is then written in."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,15 +9,19 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..design.sampling_benefit import ENBS
+from ..analysis.analysis import Analysis
+from ..analysis.answer import Answer
+from ..checks import as_list
+from ..design.population import population_text
 from ..measures.valuing.estimate import Estimate, axis_of
-from ..phrasing import chance, counted, exact, number
-from ..presentation.plots import style
+from ..options.declaring import Kind
+from ..options.terms import Terms
+from ..phrasing import counted, exact
+from ..presentation import sentences
+from ..presentation.tables import Figure, TextTable, choices_table, means_table, study_tables, values_table
 from ..results import Plottable
 from ..version import __version__
-from .findings import Findings
 
-_SIZE_HEADINGS = {"n": "n", "follow_up": "Further follow-up"}
 _CHANGED = "Not known: the file has changed or gone since it was read."
 _METHODS = {
     "ps_auto": "adaptive post-stratification, which extends the method of Hironaka and Goda (arXiv:2111.12278)",
@@ -26,23 +30,6 @@ _METHODS = {
     "earth": "multivariate adaptive regression splines, fitted with the R package earth",
     "gam": "generalised additive models, fitted with the R package mgcv",
 }
-
-
-@dataclass(frozen=True)
-class Figure:
-    caption: str
-    result: Plottable
-    kind: str
-    options: dict[str, Any] = field(default_factory=dict)
-
-    def image(self, format: str, width: float = style.WIDTH) -> bytes:
-        return style.image(self.result, format, width, kind=self.kind, **self.options)
-
-
-@dataclass(frozen=True)
-class TextTable:
-    caption: str
-    columns: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -74,45 +61,7 @@ def _figure(caption: str, result: Plottable, kind: str, **options: Any) -> Figur
     return Figure(caption, result, kind, options)
 
 
-def _column(values: Any, show: Callable[[Any], str] = number) -> list[str]:
-    return [show(value) for value in values]
-
-
-def _interval(table: pd.DataFrame) -> list[str]:
-    return [f"{number(low, 3)} to {number(high, 3)}" for low, high in zip(table["lower"], table["upper"], strict=True)]
-
-
-def _unit(found: Findings) -> str:
-    return f" per person, in {found.psa.currency}" if found.psa.currency else " per person"
-
-
-def values_table(first: str, result: Estimate, found: Findings) -> TextTable:
-    table = result.table.sort_values("evppi", ascending=False, kind="stable")
-    columns = {
-        first: list(table["parameters"]),
-        "EVPPI": _column(table["evppi"], lambda x: number(x, 3)),
-        "95% interval": _interval(table),
-    }
-    if found.people:
-        columns["For everyone"] = _column(table["evppi"] * found.people.people, found.money)
-    return TextTable(f"The EVPPI of each {first.lower()}{_unit(found)}.", columns)
-
-
-def means_table(found: Findings) -> TextTable:
-    psa, table = found.psa, found.strategies
-    columns = {"Strategy": list(table["strategy"])}
-    if psa.draws.has_costs:
-        ratios = [
-            number(icer) or status.replace("on the frontier", "least costly")
-            for icer, status in zip(table["icer"], table["status"], strict=True)
-        ]
-        columns |= {"Cost": _column(table["cost"]), "Effect": _column(table["effect"]), "ICER": ratios}
-    columns |= {"Net benefit": _column(table["net_benefit"]), "Chance best": _column(table["probability_best"], chance)}
-    of_what = ", from the runs alone" if psa.draws.declared else ""
-    return TextTable(f"Means{_unit(found)}{of_what}.", columns)
-
-
-def _today(found: Findings) -> Section:
+def _today(found: Answer) -> Section:
     psa, section = found.psa, Section("Today's decision", [], [means_table(found)])
     if found.perfect_curve:
         grid = found.perfect_curve.table["wtp"]
@@ -125,7 +74,7 @@ def _today(found: Findings) -> Section:
     return section
 
 
-def _information(found: Findings) -> Section:
+def _information(found: Answer) -> Section:
     text = (
         "The expected value of perfect information (EVPI) is the average loss from deciding under today's uncertainty. "
         "The partial value (EVPPI) is how much of that loss learning some parameters exactly would avoid. Partial "
@@ -143,31 +92,7 @@ def _information(found: Findings) -> Section:
     return section
 
 
-def _ledger(found: Findings, net: pd.DataFrame) -> dict[str, list[str]]:
-    columns = {"Participants": _column(net["participants"], exact)}
-    if "years_to_results" in net:
-        columns["Years to results"] = _column(net["years_to_results"], lambda years: number(years, 3))
-    columns["Cost"] = _column(net["cost"], found.money)
-    if "forgone" in net:
-        columns["Forgone"] = _column(net["forgone"], found.money)
-    columns["ENBS"] = _column(net["enbs"], found.money)
-    if found.has_costs:
-        columns["Chance ENBS is above zero"] = _column(net["probability_pays"], chance)
-    return columns
-
-
-def study_tables(found: Findings, study: Estimate) -> Iterator[TextTable]:
-    table, axis = study.table, axis_of(study.table)
-    columns = {_SIZE_HEADINGS[axis]: _column(table[axis], exact)} if axis else {}
-    columns["EVSI per person"] = _column(table["evsi"], found.money)
-    columns |= _ledger(found, found.net.table) if found.net else {"95% interval": _interval(table)}
-    for design in study.studies or [""]:
-        rows = np.flatnonzero(table["study"] == design) if "study" in table else range(len(table))
-        own = {name: [cells[row] for row in rows] for name, cells in columns.items()}
-        yield TextTable(f"{design or 'The study'}{', at each size tried' if axis else ''}.", own)
-
-
-def _study(found: Findings, study: Estimate) -> Section:
+def _study(found: Answer, study: Estimate) -> Section:
     text = [
         "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
     ]
@@ -184,7 +109,7 @@ def _study(found: Findings, study: Estimate) -> Section:
             f"The expected net benefit of sampling (ENBS) is that value for everyone affected, less its {outlay}."
         )
         section.items.append(_figure("The ENBS. Above zero, the study pays.", found.net, "n"))
-        if found.has_costs:
+        if sentences.has_costs(found):
             caption = "The chance that the best study's ENBS is above zero, for other populations and horizons."
             section.items.append(_figure(caption, found.net, "probability"))
     if found.study_curves:
@@ -200,24 +125,16 @@ def _study(found: Findings, study: Estimate) -> Section:
     return section
 
 
-def _choices(found: Findings, net: ENBS, table: pd.DataFrame) -> Section:
+def _choices(found: Answer, table: pd.DataFrame) -> Section:
     text = (
         f"The new strategy, {table['strategy'].iloc[0]}, can be approved or rejected, with the study or without it. "
         "Each value is over that of deciding on today's evidence with no study, so the highest is the best choice."
     )
-    columns = {"Choice": list(table["choice"]), "Outside the study, people have": list(table["strategy"])}
-    if "study" in table:
-        columns["Design"] = list(table["study"].fillna(""))
-    if axis := axis_of(net.table):
-        columns[_SIZE_HEADINGS[axis]] = _column(table[axis], lambda size: "" if pd.isna(size) else exact(size))
-    columns["Net benefit"] = _column(table["net_benefit"], found.money)
-    return Section(
-        "The four choices", [text], [TextTable("Each choice with research is at its own best size.", columns)]
-    )
+    return Section("The four choices", [text], [choices_table(found, table)])
 
 
-def _assumptions(found: Findings) -> Section:
-    by_design = found.assumptions()
+def _assumptions(found: Answer) -> Section:
+    by_design = sentences.assumptions(found)
     return Section(
         "What is assumed",
         ["The figures hold only as far as these do, and as far as the economic model itself is right."],
@@ -225,14 +142,34 @@ def _assumptions(found: Findings) -> Section:
     )
 
 
-def _fits(found: Findings) -> Iterator[Figure]:
+def _fits(found: Answer) -> Iterator[Figure]:
     result = found.study or found.ranking
     if result and (fit := result.workings.fit) and result.table[result.measure].max() > 0:
         for name in list(fit.summaries)[:4]:
             yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
 
 
-def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple[str, str]]]:
+def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    """The groups, summaries and costs, as they were given."""
+    if groups := analysis.settings.groups:
+        yield "Groups", "; ".join(f"{name}: {_listed(members)}" for name, members in groups.items())
+    if analysis.settings.summaries is not None:
+        yield "Summaries", _listed(analysis.settings.summaries)
+    for option in Terms.options():
+        costs = {
+            own.name: _listed(ends, " to ")
+            for own in analysis.proposals
+            if option.kind is Kind.COST and (ends := getattr(own.terms, option.name))
+        }
+        if costs:
+            yield option.label, "; ".join(f"{name}: {text}" if name else text for name, text in costs.items())
+
+
+def _listed(items: Any, between: str = ", ") -> str:
+    return between.join(item if isinstance(item, str) else exact(item) for item in as_list(items))
+
+
+def _methods(found: Answer) -> tuple[str, list[tuple[str, str]]]:
     fitted = found.study or found.ranking or found.groups
     text = f"Computed with evsi-ps {__version__} from {len(found.psa):,} draws. "
     if fitted:
@@ -249,14 +186,15 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     else:
         text += "The same draws always give the same result" if has_priors else "No random numbers were used"
         text += ", so there is no seed. "
-    text += f"The population is {found.people}: {found.people.people:,.0f} people. " if found.people else ""
+    if population := found.population:
+        text += f"The population is {population_text(population)}: {found.people:,.0f} people. "
     if found.net and "people" in found.net.table:
         text += f"Once the best study's own time is counted, {found.net.people:,.0f} of them benefit. "
     text += (
         "Intervals reflect the limited number of draws and the fit. They do not cover errors in the economic model or "
         "in its parameters' distributions."
     )
-    facts = list(settings.items())
+    facts = list(_settings(found.analysis))
     facts += [
         (f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED)
         for file in found.psa.draws.account.files
@@ -265,7 +203,7 @@ def _methods(found: Findings, settings: dict[str, str]) -> tuple[str, list[tuple
     return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
 
 
-def document_of(found: Findings, title: str, settings: dict[str, str]) -> Document:
+def document_of(found: Answer) -> Document:
     def without_folders(text: str) -> str:
         """The page is for other people, who need not see where the files were kept."""
         for file in found.psa.draws.account.files:
@@ -276,13 +214,13 @@ def document_of(found: Findings, title: str, settings: dict[str, str]) -> Docume
     if found.study:
         sections.append(_study(found, found.study))
     if found.net and found.net.choices is not None:
-        sections.append(_choices(found, found.net, found.net.choices))
-    methods, facts = _methods(found, settings)
+        sections.append(_choices(found, found.net.choices))
+    methods, facts = _methods(found)
     return Document(
-        title=title,
-        answers=list(found.answers()),
+        title=str(found.analysis.settings.title),
+        answers=list(sentences.answers(found)),
         sections=[section for section in sections if section.items],
-        checks=[(label, without_folders(text), serious) for label, text, serious in found.checks()],
+        checks=[(label, without_folders(text), serious) for label, text, serious in sentences.diagnostics(found)],
         fits=list(_fits(found)),
         account=[(label, without_folders(text)) for label, text in found.psa.draws.account.lines],
         methods=methods,

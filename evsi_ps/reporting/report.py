@@ -8,37 +8,38 @@ from typing import Any
 
 import pandas as pd
 
-from .. import checks, parallel
+from .. import parallel
+from ..analysis.analysis import Analysis
+from ..analysis.answer import Answer, answer
 from ..arrays import Seed
-from ..design.sampling_benefit import ENBS_OPTIONS, ByDesign
-from ..design.terms import COSTS, Cost
-from ..errors import InputError, UnknownOptionError
+from ..errors import InputError
 from ..io.write import check_target, write_whole
 from ..layout.sources import FilePath
 from ..loading.files import read_psa
-from ..measures.valuing.columns import check_width
 from ..measures.valuing.simulation import Sizes, Studies
+from ..options.declaring import refuse_unknown
+from ..options.population import Population
 from ..options.reading import Columns
-from ..phrasing import argument, exact, nearest
-from ..presentation.sheets import findings_bytes
+from ..options.settings import Settings
+from ..options.terms import ByDesign, Cost, Terms
+from ..phrasing import argument
 from ..psa.psa import PSA, as_psa
 from ..smoothing.methods import DEFAULT, MethodLike
 from .document import document_of
-from .findings import Findings
 from .page import html_bytes
 from .word import word_bytes
+from .workbook import workbook_of
 
 
-def _spelled(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "; ".join(f"{name}: {_spelled(item)}" for name, item in value.items())
-    return ", ".join(item if isinstance(item, str) else exact(item) for item in checks.as_list(value))
-
-
-def _spelled_cost(cost: Any) -> str:
-    if isinstance(cost, Mapping):
-        return "; ".join(f"{name}: {_spelled_cost(item)}" for name, item in cost.items())
-    return " to ".join(map(exact, checks.as_list(cost)))
+def write_report(found: Answer, output: FilePath) -> Path:
+    check_target(output, tuple(file.path for file in found.psa.draws.account.files))
+    found.psa.draws.one_wtp(found.analysis.settings.wtp)
+    if found.analysis.settings.gam_formula is not None and not found.analysis.has_a_study:
+        raise InputError(f"In a report, {argument('gam_formula')} is for the study's summaries, and there is no study.")
+    document, ending = document_of(found), Path(output).suffix.lower()
+    if ending == ".xlsx":
+        return write_whole(output, workbook_of(found, document))
+    return write_whole(output, word_bytes(document) if ending == ".docx" else html_bytes(document))
 
 
 def report(
@@ -46,7 +47,7 @@ def report(
     output: FilePath,
     *,
     wtp: float | None = None,
-    title: str = "Value of information",
+    title: str = Settings.title,
     groups: Mapping[str, Columns] | None = None,
     summaries: Columns | None = None,
     study: Studies | None = None,
@@ -56,11 +57,11 @@ def report(
     repeats: int | None = None,
     population: float | None = None,
     horizon: float | None = None,
-    discount: float = 0.035,
-    discounting: str = "yearly",
-    delay: ByDesign[float] = 0.0,
-    uptake: float = 1.0,
-    prevalent: float = 0.0,
+    discount: float = Population.discount,
+    discounting: str = Population.discounting,
+    delay: ByDesign[float] = Population.delay,
+    uptake: float = Population.uptake,
+    prevalent: float = Population.prevalent,
     setup_cost: ByDesign[Cost] | None = None,
     cost_per_participant: ByDesign[Cost] | None = None,
     participants: int | None = None,
@@ -108,42 +109,7 @@ def report(
     >>> ev.report(ev.example(500), "report.docx", wtp=75_000).name
     'report.docx'
     """
-    for name in terms.keys() - set(ENBS_OPTIONS):
-        raise UnknownOptionError(f"report() does not support `{name}`. {nearest(name, list(ENBS_OPTIONS))}")
-    psa = read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)
-    check_target(output, tuple(file.path for file in psa.draws.account.files))
-    if (population is None) != (horizon is None):
-        raise InputError(f"Give both {argument('population')} and {argument('horizon')}, or neither.")
-    if groups is not None and not isinstance(groups, Mapping):
-        raise InputError(f"{argument('groups')} must give each group of parameters a name.")
-    for group in (groups or {}).values():
-        check_width(psa.draws.inputs(group, "groups"), "groups")
-
-    def given(**options: Any) -> dict[str, Any]:
-        return {name: value for name, value in options.items() if value is not None}
-
-    research = given(summaries=summaries, study=study, n=n, follow_up=follow_up, repeats=repeats)
-    if gam_formula is not None and not research:
-        raise InputError(f"In a report, {argument('gam_formula')} is for the study's summaries, and there is no study.")
-    people = given(population=population, horizon=horizon, discount=discount, discounting=discounting)
-    people |= given(uptake=uptake, prevalent=prevalent)
-    terms = given(setup_cost=setup_cost, cost_per_participant=cost_per_participant, **terms)
-    if isinstance(delay, Mapping):
-        terms["delay"] = delay
-    else:
-        people |= given(delay=delay)
-    found = Findings.of(
-        psa,
-        wtp,
-        groups,
-        research | given(rng=None if study is None else rng, gam_formula=gam_formula),
-        None if population is None else people,
-        terms | given(participants=participants) if terms else {},
-        {"method": method, "executor": executor, "progress": progress},
-    )
-    settings = {name: _spelled(value) for name, value in given(Groups=groups, Summaries=summaries).items()}
-    settings |= {label: _spelled_cost(terms[name]) for name, label in COSTS.items() if name in terms}
-    document, ending = document_of(found, str(title), settings), Path(output).suffix.lower()
-    if ending == ".xlsx":
-        return write_whole(output, findings_bytes(found, document))
-    return write_whole(output, word_bytes(document) if ending == ".docx" else html_bytes(document))
+    keywords = locals() | terms
+    refuse_unknown("report", terms, [*Terms.names(), *Settings.names()])
+    analysis = Analysis(read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)).with_options(keywords)
+    return write_report(answer(analysis, executor=executor, progress=progress), output)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..phrasing import printable
-from .document import Document, Figure, Points, TextTable
+from ..presentation.tables import Figure, TextTable
+from .document import Document, Points
 
 _MARGIN_CM, _PAGE_CM = 2.2, (21.0, 29.7)  # A4
 _TABLE_POINTS = 9

@@ -11,8 +11,9 @@ import pytest
 import typer
 from support import ROOT
 
-from evsi_ps.cli import commands, main, source
-from evsi_ps.options.reading import declared
+from evsi_ps.cli import commands, flags, main
+from evsi_ps.loading import source
+from evsi_ps.options.reading import Options
 
 on_posix = pytest.mark.skipif(os.name == "nt", reason="uses POSIX locks and devices")
 
@@ -38,7 +39,7 @@ def contents(folder):
 
 @pytest.fixture
 def no_work(monkeypatch):
-    monkeypatch.setattr(source.Source, "load", lambda self: pytest.fail("the PSA was read first"))
+    monkeypatch.setattr(source, "reading_call", lambda _: pytest.fail("the PSA was read first"))
 
 
 STUDY = ["--study", "own.py:simulate", "--n", 50, "--wtp", 20000]
@@ -158,12 +159,12 @@ def test_small_numbers_can_still_be_typed(folder, run):
 
 
 def test_a_repeated_role_file_adds_to_the_first(folder, run, frame):
-    flags = []
+    typed = []
     for role, like in (("costs", "cost"), ("effects", "qaly")):
         for number, part in enumerate((frame.filter(like=like).iloc[:, :2], frame.filter(like=like).iloc[:, 2:])):
             part.to_csv(f"{role}{number}.csv", index=False)
-            flags += [f"--{role}-file", f"{role}{number}.csv"]
-    assert run("evpi", *flags, "--wtp", 20000)[1] == run("evpi", "psa.csv", "--wtp", 20000)[1]
+            typed += [f"--{role}-file", f"{role}{number}.csv"]
+    assert run("evpi", *typed, "--wtp", 20000)[1] == run("evpi", "psa.csv", "--wtp", 20000)[1]
 
 
 def test_windows_arguments_are_not_rewritten(folder, monkeypatch):
@@ -173,14 +174,14 @@ def test_windows_arguments_are_not_rewritten(folder, monkeypatch):
     assert seen["windows_expand_args"] is False
     for name in ("psa[1].csv", "psa1.csv"):
         Path(name).touch()
-    monkeypatch.setattr(source.sys, "platform", "win32")
-    assert source.Source(files=[Path("psa[1].csv")]).keywords()["files"] == [Path("psa[1].csv")]
-    assert source.Source(files=[Path("CODAc*")]).keywords()["files"] == [Path(f"CODAchain{k}.txt") for k in (1, 2)]
+    monkeypatch.setattr(flags.sys, "platform", "win32")
+    assert flags._paths(["psa[1].csv"], "files") == [Path("psa[1].csv")]
+    assert flags._paths(["CODAc*"], "files") == [Path(f"CODAchain{k}.txt") for k in (1, 2)]
 
 
 def test_every_reading_option_reaches_every_interface_and_its_manual():
-    flags = {flag for option in typer.main.get_command(commands.app).commands["summary"].params for flag in option.opts}
+    typed = {flag for option in typer.main.get_command(commands.app).commands["summary"].params for flag in option.opts}
     manuals = [(ROOT / path).read_text(encoding="utf-8") for path in ("docs/files.md", "R/R/psa.R")]
-    for option in declared(files=True):
-        assert "--" + option.name.replace("parameters", "parameter-columns").replace("_", "-") in flags
+    for option in Options.options():
+        assert "--" + option.name.replace("parameters", "parameter-columns").replace("_", "-") in typed
         assert all(f"`{option.name}`" in manual for manual in manuals), option.name

@@ -15,9 +15,8 @@ import pytest
 from support import doubts, run_r
 
 import evsi_ps as ev
-from evsi_ps.cli.analysis import Analysis
-from evsi_ps.cli.source import Source
-from evsi_ps.options.reading import declared
+from evsi_ps.analysis.file import AnalysisFile
+from evsi_ps.options.reading import Options
 
 AWKWARD = ["Usual care, 'as is'", 'US$ "plan" (1', "`x`=y; \\z & é!"]
 RNG = np.random.default_rng(5)
@@ -67,7 +66,7 @@ CASES = {
     "role_sheets": {"Costs": columns("{}", COSTS), "QALYs": columns("{}", QALYS)},
     "strategy_sheets": {name: LONG[LONG["strategy"] == name][["cost", "qaly"]] for name in "ABC"},
 }
-NAMES = "|".join([*(option.name for option in declared(files=True)), r"\w+_file", r"\w+_columns"])
+NAMES = "|".join([*(option.name for option in Options.options()), r"\w+_file", r"\w+_columns"])
 
 
 def write(case, folder):
@@ -170,7 +169,8 @@ def test_in_an_analysis_file(case, tmp_path):
         files = ", ".join(f'"{path}"' for path in paths)
         (tmp_path / "a.toml").write_text("\n".join(["[psa]", f"files = [{files}]", *latest.values()]), "utf-8")
         try:
-            return doubts(Analysis.read(tmp_path / "a.toml").load(Source())), False
+            file = AnalysisFile.read(tmp_path / "a.toml")
+            return doubts(file.load(file.source({}))), False
         except ev.InputError as error:
             return [str(error)], True
 

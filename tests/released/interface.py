@@ -12,8 +12,8 @@ from evsi_ps.cli.commands import app
 def arguments(function):
     """Each one's place if it can be given by position, and its default. `**options` promise nothing by name."""
     found, parameters = {}, inspect.signature(function).parameters.values()
-    if any(item.name.startswith("_") and item.default is item.empty for item in parameters):
-        return found  # only the package can call it
+    if function is ev.ENBS:
+        return found  # only the package can make one
     for place, item in enumerate(parameters):
         if item.kind is not item.VAR_KEYWORD and not item.name.startswith("_"):
             where = "by name" if item.kind is item.KEYWORD_ONLY else f"at {place}"

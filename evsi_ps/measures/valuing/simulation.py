@@ -13,7 +13,8 @@ from ... import checks, limits, parallel
 from ...arrays import Floats, Seed
 from ...errors import InputError
 from ...notes import Note
-from ...phrasing import argument, listing
+from ...options.declaring import by_design
+from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import DEFAULT, Method, resolve
 from ...studies.base import Simulator, SizeName, Study
@@ -34,16 +35,6 @@ Cell: TypeAlias = tuple[str, Any]  # a design's name, and a size
 Key = TypeVar("Key")
 
 _ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
-
-
-def by_design(value: Any, names: Iterable[str], name: str) -> dict[str, Any]:
-    """An argument that is the same for every design, or a dict with an entry for each."""
-    designs = list(names)
-    if not isinstance(value, Mapping):
-        return dict.fromkeys(designs, value)
-    if set(map(str, value)) != set(designs):
-        raise InputError(f"{argument(name)} has entries for {listing(value)}, but the designs are {listing(designs)}.")
-    return {str(design): item for design, item in value.items()}
 
 
 def sizes_along(axis: SizeName, n: Any, follow_up: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...columns.precision import rounding_unit
-from ...priors.declared import Declared
+from ...priors.declared import DeclaredPriors
 from ...priors.distributions import Prior
 from ...priors.more_draws import MoreDraws
 
@@ -54,7 +54,7 @@ def _as_written(values: Floats, runs: Floats) -> Floats:
 
 
 def further_draws(
-    declared: Declared, runs: Mapping[str, Floats], ranked: Sequence[str], wanted: int, rng: np.random.Generator
+    declared: DeclaredPriors, runs: Mapping[str, Floats], ranked: Sequence[str], wanted: int, rng: np.random.Generator
 ) -> Further:
     """At least `wanted` draws. The parameters `ranked` first get the first coordinates, which are the most even."""
 

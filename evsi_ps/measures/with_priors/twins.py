@@ -14,7 +14,7 @@ from ...emulation.emulator import CrossFit
 from ...emulation.terms import Runs
 from ...errors import InputError
 from ...parallel import one_blas_thread
-from ...priors.declared import Declared
+from ...priors.declared import DeclaredPriors
 from .followers import Follower
 from .further import further_draws
 
@@ -84,7 +84,7 @@ def _ranked(model: CrossFit, names: Sequence[str]) -> list[str]:
 class _Emulating:
     """The steps. Here the runs are in their shuffled order, and a fold is a stretch of them."""
 
-    def __init__(self, declared: Declared, parameters: dict[str, Floats], responses: Floats) -> None:
+    def __init__(self, declared: DeclaredPriors, parameters: dict[str, Floats], responses: Floats) -> None:
         self.inputs, size = varying(parameters), responses.shape[1]
         self.leaders = [name for name in self.inputs if name in set(declared.names)]
         if not self.leaders:
@@ -110,7 +110,9 @@ class _Emulating:
         return found
 
 
-def emulate(declared: Declared, parameters: Mapping[str, Floats], increments: Floats, copies: Ints | None) -> Emulation:
+def emulate(
+    declared: DeclaredPriors, parameters: Mapping[str, Floats], increments: Floats, copies: Ints | None
+) -> Emulation:
     """`increments` is (role, strategy, run)."""
     size, shape = increments.shape[2], (*increments.shape[:2], -1)
     own, responses = {name: parameters[name] for name in declared.names}, increments.reshape(-1, size)

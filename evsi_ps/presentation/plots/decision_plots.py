@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import checks
-from ...arrays import Floats
 from ...phrasing import exact
 from ...psa.frontier import chance_of_being_best
-from ...psa.psa import PSA
+from ...psa.psa import PSA, default_grid
 from . import style
 from .value_plots import Legend, wtp_label
 
@@ -18,14 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POINTS = 3_000
-
-
-def default_grid(psa: PSA) -> Floats:
-    """Thresholds from zero to well past the first few changes of decision."""
-    ratios = psa.summary()["icer"].dropna()
-    costs, effects = np.ptp(psa.draws.outcomes, axis=1).mean(axis=1)
-    top = 2.5 * (ratios.median() if len(ratios) else costs / effects if costs and effects else 20_000)
-    return np.linspace(0, float(f"{top:.2g}"), 101)
 
 
 def plane(psa: PSA, ax: Axes, *, wtp: float | None = None, reference: str | None = None) -> Axes:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ... import checks
 from ...design.ledger import probability_pays
-from ...design.sampling_benefit import ENBS, appraisal_of
+from ...design.population import people_who_benefit
+from ...design.result import ENBS
 from ...errors import InputError
 from ...measures.valuing.estimate import axis_of
 from . import style
@@ -39,7 +40,7 @@ def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
         low, high = row[f"{axis}_low"], row[f"{axis}_high"]
         if low < high:
             band = ax.axvspan(low, high, color=style.GREY, alpha=0.13, linewidth=0)
-            entries.append((band, f"Within {100 * appraisal_of(result).tolerance:g}% of the best"))
+            entries.append((band, f"Within {100 * result.tolerance:g}% of the best"))
     size_axis(ax, table[axis])
     return style.finish(ax, SIZE_LABELS[axis], label, entries)
 
@@ -68,11 +69,11 @@ def probability(
             raise InputError(f"The result has no {key} {wanted!r}. Choose one from its table.")
     size = axis_of(table)
     run = table[table[size] > 0] if size and table[size].any() else table
-    if n is None and follow_up is None and (affordable := appraisal_of(result).is_affordable(run)).any():
+    if n is None and follow_up is None and (affordable := result.is_affordable(run)).any():
         run = run[affordable]
     at = int(run.index[int(run["enbs"].argmax())])
     row = result.table.iloc[at]
-    assumed = appraisal_of(result).population_at(row)
+    assumed = result.population_at(row)
     value, se = result.evsi.table[["evsi", "se"]].iloc[at]
 
     def axis(given: Any, name: str, top: float) -> Any:
@@ -86,10 +87,14 @@ def probability(
     usual = assumed.population or assumed.prevalent
     people = axis(population, "population", float(np.clip(3 * break_even, 1.3 * usual, 30 * usual)))
     years = axis(horizon, "horizon", 2 * assumed.horizon if np.isfinite(assumed.horizon) else _LONG)
-    yearly = np.outer([replace(assumed, population=1, prevalent=0, horizon=span).people for span in years], people)
-    prevalent = [replace(assumed, population=0, horizon=span).people if assumed.prevalent else 0 for span in years]
+    yearly = np.outer(
+        [people_who_benefit(replace(assumed, population=1, prevalent=0, horizon=span)) for span in years], people
+    )
+    prevalent = [
+        people_who_benefit(replace(assumed, population=0, horizon=span)) if assumed.prevalent else 0 for span in years
+    ]
     total = yearly + np.array(prevalent)[:, None]
-    forgone, outlay_sd = appraisal_of(result).forgone_under(row, people, years)
+    forgone, outlay_sd = result.forgone_under(row, people, years)
     chance = probability_pays(total * value - row["cost"] - forgone, np.hypot(total * se, outlay_sd))
     mesh = ax.pcolormesh(people, years, chance, cmap="cividis", vmin=0, vmax=1, shading="gouraud", rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.03)

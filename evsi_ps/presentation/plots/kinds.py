@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ... import checks
-from ...design.sampling_benefit import ENBS
+from ...design.result import ENBS
 from ...errors import InputError
 from ...measures.valuing.estimate import Estimate, axis_of
 from ...phrasing import argument, nearest

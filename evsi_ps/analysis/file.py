@@ -1,0 +1,200 @@
+"""An analysis written as a TOML file, or as the same keys from the app. docs/reports.md describes it."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ..checks import as_list
+from ..errors import InputError, blaming, warn
+from ..io.content import Content
+from ..io.provenance import SourceFile
+from ..loading.source import load
+from ..options.declaring import Kind, Option
+from ..options.population import Population
+from ..options.reading import Source
+from ..options.settings import Settings
+from ..options.terms import ENBS_OPTIONS, Terms
+from ..options.typed import numbers
+from ..phrasing import nearest, quoted, speaking
+from ..psa.psa import PSA
+from ..studies.notation import parse_study
+from .analysis import Analysis, Proposal
+
+Keys: TypeAlias = dict[str, Any]
+_Schema: TypeAlias = dict[str, tuple[type, ...]]
+
+_NUMBER, _WORDS = (int, float), (str, int, list)
+_TYPES: dict[Kind, tuple[type, ...]] = {
+    **dict.fromkeys([Kind.NUMBER, Kind.AMOUNT], _NUMBER),
+    **dict.fromkeys([Kind.YES_OR_NO, Kind.SWITCH], (bool,)),
+    **dict.fromkeys([Kind.PAIRS, Kind.GROUPS], (dict,)),
+    **dict.fromkeys([Kind.TEXT, Kind.STRATEGY], (str, int)),
+    **dict.fromkeys([Kind.COLUMN, Kind.COLUMNS, Kind.NAMES, Kind.LINES], _WORDS),
+    Kind.WHOLE: (int,),
+    Kind.COST: (*_NUMBER, list),
+    Kind.GRID: (*_NUMBER, str, list),
+    Kind.STRATEGIES: (list,),
+    Kind.DESIGN: (str,),
+    Kind.PARTS: (*_WORDS, dict),
+    Kind.FILES: (str, list),
+    Kind.TABLE: (str, list, dict),
+}
+_IN_WORDS = {
+    str: "text",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list",
+    dict: "a table",
+}
+# The options in each part of the file. Among [[studies]], the design's key is "design".
+SECTIONS: dict[str, tuple[Option, ...]] = {
+    "top": Settings.options(),
+    "psa": Source.options(),
+    "population": Population.options(),
+    "study": (*(option for option in ENBS_OPTIONS if option.by_design), *Proposal.options()),
+}
+
+
+def _schema(section: str) -> _Schema:
+    return {"design" if own.kind is Kind.DESIGN else own.name: _TYPES[own.kind] for own in SECTIONS[section]}
+
+
+def study_name(entry: Keys, number: int) -> str:
+    return str(entry.get("name", f"Study {number}"))
+
+
+def source_of(keys: Keys, folder: Path) -> Source:
+    """Paths start from `folder`."""
+    paths: Keys = {
+        name: [folder / os.path.expanduser(str(path)) for path in as_list(keys[name])]
+        for name in Source.names(Kind.FILES, Kind.TABLE)
+        if name in keys and not isinstance(keys[name], dict)
+    }
+    return Source(**keys | paths)
+
+
+def _check_alike(entry: Keys, every: Sequence[Keys]) -> None:
+    """A cost or a size that only some studies have was probably forgotten in the others."""
+    cures = dict.fromkeys(Proposal.names(Kind.GRID), "Give sizes for every study or for none.")
+    cures |= dict.fromkeys(Terms.names(Kind.COST), "Write 0 if there is no such cost.")
+    for name, cure in cures.items():
+        if name not in entry and any(name in other for other in every):
+            with blaming(name):
+                raise InputError(f"it is missing, although another study has it. {cure}")
+
+
+def _proposal(entry: Keys, name: str) -> Proposal:
+    with blaming("study"):
+        design = parse_study(entry["design"])
+    sizes = {axis: entry[axis] for axis in Proposal.names(Kind.GRID) if axis in entry}
+    for axis, given in sizes.items():
+        with blaming(axis):
+            sizes[axis] = numbers([given], axis) if isinstance(given, str) else given
+    return Proposal(
+        design, **sizes, name=name, terms=Terms(**Terms.among(entry)), own_population=Population.among(entry)
+    )
+
+
+def analysis_of(keys: Keys, source: Source | PSA) -> Analysis:
+    proposals: dict[str, Proposal] = {}
+    for number, entry in enumerate(keys.get("studies", ()), 1):
+        name = study_name(entry, number)
+        with blaming(study=name):
+            if name in proposals:
+                with blaming("name"):
+                    raise InputError(f"{quoted(name)} is repeated.")
+            _check_alike(entry, keys["studies"])
+            proposals[name] = _proposal(entry, name)
+    population = Population(**keys["population"]) if "population" in keys else None
+    return Analysis(
+        source, Settings(**Settings.among(keys)), population, tuple(proposals.values()) or Analysis.proposals
+    )
+
+
+@dataclass(frozen=True)
+class AnalysisFile:
+    path: Path
+    keys: Keys
+    record: SourceFile
+
+    @classmethod
+    def read(cls, path: Path) -> AnalysisFile:
+        def as_number(text: str) -> float:
+            if re.fullmatch(r"[1-9]\d{0,2}\.000", text):
+                warn(f"{path}: {text} was read as {text[:-4]}. For thousands, write {text.replace('.', '_')}.")
+            return float(text)
+
+        content = Content.of(path)
+        try:
+            keys = tomllib.loads(content.read().decode(content.marked_encoding() or "utf-8"), parse_float=as_number)
+        except UnicodeError:
+            raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+        except tomllib.TOMLDecodeError as error:
+            hint = " Write a Windows path in single quotes." if "'\\'" in str(error) or "hex" in str(error) else ""
+            raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
+        file = cls(path, keys, content.record)
+        file._check(keys, _schema("top") | {"psa": (dict,), "population": (dict,), "studies": (list,)}, "")
+        file._check(keys.get("groups", {}), dict.fromkeys(keys.get("groups", ()), _WORDS), "groups.")
+        file._check(keys.get("psa", {}), _schema("psa"), "psa.")
+        if "population" in keys:
+            file._check(keys["population"], _schema("population"), "population.", needed=["population", "horizon"])
+        for number, study in enumerate(keys.get("studies", ()), 1):
+            file._check(study, _schema("study"), f"studies[{number}].", needed=["design"])
+        return file
+
+    def _mistake(self, key: str, text: str) -> InputError:
+        return InputError(f"{self.path}, key {key}: {text}")
+
+    def _check(self, table: object, known: _Schema, prefix: str, needed: Sequence[str] = ()) -> None:
+        if not isinstance(table, dict):
+            raise self._mistake(prefix.removesuffix("."), "it must be a table, headed [[studies]].")
+        for key, value in table.items():
+            if key not in known:
+                raise self._mistake(prefix + key, f"there is no such key. {nearest(key, list(known))}")
+            if type(value) not in known[key]:
+                kinds = " or ".join(
+                    _IN_WORDS[kind] for kind in known[key] if kind is not int or float not in known[key]
+                )
+                raise self._mistake(prefix + key, f"it must be {kinds}, but is {quoted(value)}.")
+        for key in needed:
+            if key not in table:
+                raise self._mistake(prefix + key, "it is missing, and is needed.")
+
+    def _key_of(self, error: InputError) -> str:
+        if error.study is not None:
+            names = {study_name(entry, number): number for number, entry in enumerate(self.keys["studies"], 1)}
+            return f"studies[{names[error.study]}].{'design' if error.option in (None, 'study') else error.option}"
+        return f"population.{error.option}" if error.option in Population.names() else str(error.option)
+
+    def source(self, given: Mapping[str, Any]) -> Source:
+        """With the options `given` in place of its own. If those name any of the PSA's files, they name them all."""
+        keys = self.keys.get("psa", {})
+        if given.keys() & set(Source.names(Kind.FILES)):
+            keys = {name: value for name, value in keys.items() if name not in Source.names(Kind.FILES)}
+        return replace(source_of(keys, self.path.parent), **given)
+
+    def load(self, source: Source) -> PSA:
+        if "psa" not in self.keys:
+            return load(source)
+        try:
+            with speaking("toml", {name: f"psa.{name}" for name in Source.names()}):
+                return load(source)
+        except InputError as error:
+            raise self._mistake("psa", str(error)) from None
+
+    def analysis(self, source: Source) -> Analysis:
+        """Checked, so that a mistake is named by its key."""
+        psa = self.load(source)
+        psa.draws.add_files([self.record])
+        try:
+            with speaking("toml", {"study": "design"}):
+                return analysis_of(self.keys, psa).checked()
+        except InputError as error:
+            raise self._mistake(self._key_of(error), str(error)) from None

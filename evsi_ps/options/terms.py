@@ -1,0 +1,110 @@
+"""The terms on which a study would be run: what it costs, how long it takes, and who has which strategy meanwhile."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias, TypeVar
+
+from .. import checks
+from ..errors import InputError, blaming
+from ..phrasing import argument, quoted
+from .declaring import Declared, Kind, by_design, declare
+from .population import Population
+
+T = TypeVar("T")
+ByDesign: TypeAlias = T | Mapping[str, T]
+Cost: TypeAlias = float | Sequence[float]
+
+YEARS_IN = {"days": 1 / 365.25, "weeks": 7 / 365.25, "months": 1 / 12, "years": 1.0}
+_positive = partial(checks.real, low=0, above=True)
+_term = partial(declare, None, by_design=True)
+
+
+def _range(cost: Cost, name: str) -> tuple[float, ...]:
+    ends = [checks.real(end, name, 0) for end in checks.as_list(cost)]
+    if len(ends) not in (1, 2, 3) or ends != sorted(ends):
+        raise InputError(
+            f"{argument(name)} must be one amount, or the low and high ends of a 95% range, but is {quoted(cost)}."
+        )
+    return tuple(ends)
+
+
+def _cost(label: str, help: str, limits: str = "") -> Any:
+    return _term(Kind.COST, label, help, _range, limits=limits)
+
+
+def _unit(unit: object, name: str) -> str:
+    return f"{unit}s" if f"{unit}s" in YEARS_IN else checks.choice(unit, name, YEARS_IN)
+
+
+def _strategy(given: object, name: str) -> str:
+    """They are often called 1, 2 and 3. Whether the PSA has it is checked once there is one."""
+    return str(given)
+
+
+def _strategies(given: object, name: str) -> tuple[str, ...]:
+    return tuple(map(str, checks.as_list(given)))
+
+
+def _check_among(given: object, name: str, strategies: Sequence[str]) -> None:
+    if not strategies:
+        raise InputError(
+            f"{argument(name)} needs the strategies' mean outcomes, which this result lacks. Run evsi again."
+        )
+    for strategy in checks.as_list(given):
+        checks.choice(strategy, name, strategies)
+
+
+@dataclass(frozen=True)
+class Terms(Declared):
+    setup_cost: tuple[float, ...] | None = _cost("Set-up cost", "Paid once, whatever the size.")
+    cost_per_participant: tuple[float, ...] | None = _cost(
+        "Cost per participant", "For each person recruited, in any arm.", "n"
+    )
+    cost_per_cluster: tuple[float, ...] | None = _cost("Cost per cluster", "For each cluster randomised.", "n")
+    cost_per_time: tuple[float, ...] | None = _cost(
+        "Cost per unit of time", "For each unit of the design's own time, over its accrual and follow-up.", "follow_up"
+    )
+    recruitment_rate: float | None = _term(
+        Kind.AMOUNT, "Recruitment rate", "Participants recruited each year.", _positive, limits="n"
+    )
+    budget: float | None = _term(Kind.AMOUNT, "Budget", "The most that the study may cost, on average.", _positive)
+    time_unit: str | None = _term(
+        Kind.TEXT,
+        "Unit of time",
+        "That of the design's times, which then count towards the wait for the results.",
+        _unit,
+        choices=tuple(YEARS_IN),
+        limits="follow_up",
+    )
+    arms: tuple[str, ...] | None = _term(
+        Kind.STRATEGIES,
+        "Strategy in each arm",
+        "With the controls first. A participant forgoes the best mean net benefit less that of their arm.",
+        _strategies,
+    )
+    meanwhile: str | None = _term(
+        Kind.STRATEGY,
+        "Strategy meanwhile",
+        "What everyone else has until the results. By default it is the best today.",
+        _strategy,
+    )
+
+    def check_strategies(self, strategies: Sequence[str]) -> None:
+        for name, given in self.given().items():
+            if name in self.names(Kind.STRATEGY, Kind.STRATEGIES):
+                with blaming(name):
+                    _check_among(given, name, strategies)
+
+
+ENBS_OPTIONS = (*Population.options(), *Terms.options())
+
+
+def split_by_design(keywords: Mapping[str, Any], designs: Collection[str]) -> dict[str, dict[str, Any]]:
+    """Each design's own keywords, where any of `ENBS_OPTIONS` may be a dict by design."""
+    each = {
+        own.name: by_design(keywords[own.name], designs, own.name)
+        for own in ENBS_OPTIONS
+        if own.by_design and own.name in keywords
+    }
+    return {design: {**keywords, **{name: values[design] for name, values in each.items()}} for design in designs}
