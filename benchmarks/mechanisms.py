@@ -22,7 +22,7 @@ from cases import CASES
 from evsi_ps import EvsiWarning
 from evsi_ps.arrays import Floats
 from evsi_ps.measures.estimator import decision, interval
-from evsi_ps.measures.valuing.decisions import decision_of
+from evsi_ps.measures.with_priors.decision import decision_of
 from evsi_ps.parallel import one_blas_thread
 from evsi_ps.psa.psa import draws_of
 from evsi_ps.smoothing import adaptive, basis, levels, screen, search, terms

@@ -1,7 +1,7 @@
 """Array types, and the chunking that keeps large problems in cache."""
 
-from collections.abc import Iterator
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[np.object_]
 Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
+
+Record = TypeVar("Record")
 
 CHUNK = 1 << 16
 Z = 1.959963984540054  # standard deviations from the middle of a normal 95% interval to its ends
@@ -33,6 +35,11 @@ def run_starts(ordered: NDArray[Any]) -> Bools:
     starts = np.ones(len(ordered), bool)
     np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
     return starts
+
+
+def fieldwise(combine: Callable[[list[Floats]], Floats], parts: Sequence[Record]) -> Record:
+    """One dataclass of arrays from several, with each field combined over them."""
+    return type(parts[0])(**{name: combine([getattr(part, name) for part in parts]) for name in vars(parts[0])})
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

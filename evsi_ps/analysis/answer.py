@@ -20,9 +20,9 @@ from ..design.population import people_who_benefit
 from ..design.result import ENBS
 from ..design.sampling_benefit import weigh
 from ..errors import EvsiWarning, InputError
-from ..measures.valuing.decisions import decision_of
 from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.voi import evpi, evppi, evsi
+from ..measures.with_priors.decision import decision_of
 from ..options.population import Population
 from ..phrasing import argument
 from ..psa.draws import Draws

@@ -44,8 +44,7 @@ def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
         with running.answering(entries, psa, progress, with_the_study=False) as found:
             notes = _notes(entries, [*found.perfect.diagnostics, *read])
     except Unfinished as wanted:
-        doubts = [Note(doubt, "reading", True) for doubt in draws.account.doubts]
-        return TagList(parts.prompt(str(wanted)), _notes(entries, [*doubts, *read]))
+        return TagList(parts.prompt(str(wanted)), _notes(entries, [*draws.account.notes, *read]))
     return TagList(parts.answer(sentences.certainty(found)), parts.term("The EVPI", _EVPI), notes)
 
 

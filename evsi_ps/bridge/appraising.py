@@ -36,9 +36,8 @@ def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
         raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
     if not per_n or not result.participants:
         return result
-    plans = result.workings.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
-    by_n = {cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()}
-    return replace(result, workings=replace(result.workings, plans=by_n))
+    plans = result.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+    return replace(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
 
 
 def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **options: Any) -> Spec:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..checks import as_list
 from ..design.result import ENBS
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import Estimate, Workings, axis_of
+from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.valuing.simulation import Cell
 from ..notes import Note
 from ..results import Tabular
@@ -27,7 +27,7 @@ def _about_the_designs(result: Estimate) -> Spec:
         return {}
     rows = [(name, size, heads, result.studies[name]) for (name, size), heads in result.participants.items()]
     about = {"designs": pd.DataFrame(rows, columns=["study", axis_of(result.table), "participants", "description"])}
-    if planned := result.workings.plans:
+    if planned := result.plans:
         plans = [
             (name, size, " ".join(map(str, plan.arms)), plan.clusters, plan.follow_up, plan.accrual)
             for (name, size), plan in planned.items()
@@ -47,7 +47,7 @@ def result_spec(result: Tabular) -> Spec:
     if isinstance(result, Estimate):
         about |= {name: getattr(result, name) for name in ("measure", "draws", *_ATTRIBUTES)}
         about |= _about_the_designs(result)
-        if means := result.workings.means:
+        if means := result.means:
             about["strategies"] = pd.DataFrame({"name": means.strategies})
             about |= {"means": means.values, "means_covariance": means.covariance}
     if isinstance(result, ENBS):
@@ -94,6 +94,6 @@ def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
         diagnostics=tuple(Note(text, code, bool(serious)) for text, code, serious in notes),
         measure=about["measure"],
         draws=about["draws"],
-        workings=Workings(plans=optional.pop("plans", None), means=_means_of(about)),
+        means=_means_of(about),
         **optional,
     )

@@ -45,8 +45,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-AsFormat = Annotated[OutputFormat | None, typer.Option(help="By default a table, or as the output file's ending says.")]
-ToFile = Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")]
 InHealth = Annotated[bool, typer.Option("--net-health-benefit", help="Give the value in units of effect, not money.")]
 ToValue = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
 
@@ -94,93 +92,84 @@ def _scaled(result: Estimate, people: Given, in_health: bool) -> Estimate:
 
 @app.command()
 @with_flags(*_WTP)
-def summary(given: Given, format: AsFormat = None, output: ToFile = None) -> None:
+def summary(given: Given, out: Output) -> None:
     """How the files were read, and each strategy's means, ICER and dominance."""
     psa = _psa(given)
     table, description = psa.summary(given.get("wtp")), psa.draws.description()
-    Output(format, output).write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
+    out.write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
 
 
 @app.command()
 @with_flags(*_WTP)
-def priors(given: Given, format: AsFormat = None, output: ToFile = None) -> None:
+def priors(given: Given, out: Output) -> None:
     """Write the table of priors to fill in, for --priors. The most influential parameter comes first."""
     table = priors_template(_psa(given), wtp=given.get("wtp"))
     advice = "Fill in what the model drew from, not what fits these draws. Rows left empty follow the others."
     shown = table_text(table.dropna(axis=1, how="all"), whole=True)
-    Output(format, output).write(table, f"{shown}\n\nTo fill it in, save it with -o priors.csv.", advice)
+    out.write(table, f"{shown}\n\nTo fill it in, save it with -o priors.csv.", advice)
 
 
 @app.command()
 @with_flags(*_WTP, *_PEOPLE)
-def evpi(given: Given, net_health_benefit: InHealth = False, format: AsFormat = None, output: ToFile = None) -> None:
+def evpi(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
     """The expected value of perfect information."""
-    Output(format, output).show(
-        _scaled(voi.evpi(_psa(given), wtp=given.get("wtp")), _people(given), net_health_benefit)
-    )
+    out.show(_scaled(voi.evpi(_psa(given), wtp=given.get("wtp")), _people(given), net_health_benefit))
 
 
 @app.command()
 @with_flags(*_WTP, *Settings.pick("groups"), *_METHOD, *_PEOPLE)
-def evppi(
-    given: Given,
-    parameters: ToValue = None,
-    net_health_benefit: InHealth = False,
-    format: AsFormat = None,
-    output: ToFile = None,
-) -> None:
+def evppi(given: Given, out: Output, parameters: ToValue = None, net_health_benefit: InHealth = False) -> None:
     """The value of perfect information on some parameters, or on each, ranked."""
     if parameters and "groups" in given:
         raise InputError("Give either --parameters or --group; not both.")
     people, chosen = _people(given), given.get("groups") or names(parameters)
     with progress_bar("EVPPI") as progress:
         result = voi.evppi(_psa(given), chosen, progress=progress, **_keywords(given, *_WTP, *_METHOD))
-    Output(format, output).show(_scaled(result, people, net_health_benefit))
+    out.show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()
 @with_flags(*_WTP, *_STUDY, *_METHOD, *_PEOPLE)
-def evsi(given: Given, net_health_benefit: InHealth = False, format: AsFormat = None, output: ToFile = None) -> None:
+def evsi(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
     """The expected value of sample information."""
     people = _people(given)
     with progress_bar("EVSI") as progress:
         result = voi.evsi(_psa(given), progress=progress, **_keywords(given, *_WTP, *_STUDY, *_METHOD))
-    Output(format, output).show(_scaled(result, people, net_health_benefit))
+    out.show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()
 @with_flags(*_WTP, *_STUDY, *ENBS_OPTIONS, *Settings.pick("participants", "tolerance"), *_METHOD)
-def enbs(given: Given, format: AsFormat = None, output: ToFile = None) -> None:
+def enbs(given: Given, out: Output) -> None:
     """Whether a study is worth its cost, and its best size. Without --n, it chooses the sizes to try."""
     with progress_bar("Sizes") as progress:
         found = answer(Analysis(Source(**Source.among(given))).with_options(given), progress=progress).enbs
-    Output(format, output).show(found)
+    out.show(found)
 
 
 @app.command()
 @with_flags(*Proposal.pick("study", "n"), *Settings.pick("rng"))
-def prior_sample_size(given: Given, parameters: ToValue = None, format: AsFormat = None, output: ToFile = None) -> None:
+def prior_sample_size(given: Given, out: Output, parameters: ToValue = None) -> None:
     """How many people in such a study today's knowledge of each parameter is worth. By default, --n is 100."""
     if "study" not in given:
         raise InputError('Give a design, as in --study "Binary(p)".')
     table = prior_size.prior_sample_size(_psa(given), parameters=names(parameters), **_keywords(given, *_STUDY))
-    Output(format, output).write(table, table_text(table, whole=True))
+    out.write(table, table_text(table, whole=True))
 
 
 @app.command()
 @with_flags(*_WTP, *_STUDY)
 def compare(
     given: Given,
+    out: Output,
     parameters: ToValue = None,
     methods: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="By default, all that can run.")] = None,
-    format: AsFormat = None,
-    output: ToFile = None,
 ) -> None:
     """Every method on the same draws, for an EVPPI or an EVSI."""
     found = comparison.compare(
         _psa(given), names(parameters), methods=names(methods), **_keywords(given, *_WTP, *_STUDY)
     )
-    Output(format, output).show(found)
+    out.show(found)
 
 
 @app.command()

@@ -24,6 +24,7 @@ from ..quoting import split, unquoted
 from ..studies.base import Study
 from ..studies.custom import Custom
 from ..studies.notation import parse_study
+from .output import Output
 
 Given: TypeAlias = dict[str, Any]  # the options that were typed, as Python's keywords
 Command: TypeAlias = Callable[..., None]
@@ -160,13 +161,18 @@ def _annotation(option: Option) -> Any:
 
 
 def with_flags(*options: Option) -> Callable[[Command], Command]:
-    """Give a command the flags for these options and for reading a PSA. It gets those typed as `given`.
+    """Give a command the flags for these options and for reading a PSA. It gets those typed as `given`, and
+    may take an `Output` as `out`.
 
     Its `output` may be none of the files that it reads. That is checked before a study's own file is run.
     """
     flags = {f"flag_{option.name}": option for option in (*options, *Source.options())}
 
     def decorate(command: Command) -> Command:
+        own = dict(inspect.signature(command).parameters)
+        shown = [item for name, item in own.items() if name not in ("given", "out")]
+        shown += inspect.signature(Output).parameters.values() if "out" in own else []
+
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             every = {option: arguments.pop(name) for name, option in flags.items()}
@@ -178,16 +184,17 @@ def with_flags(*options: Option) -> Callable[[Command], Command]:
             given["scripts"] = [path for text in _named(designs, "study").values() if (path := script_of(text))]
             if arguments["output"] is not None:
                 check_target(arguments["output"], [*input_paths(Source(**Source.among(given))), *given["scripts"]])
+            if "out" in own:
+                arguments["out"] = Output(arguments.pop("format"), arguments.pop("output"))
             command(given | ({"study": _designs(designs, "study")} if designs else {}), **arguments)
 
-        own = list(inspect.signature(command).parameters.values())[1:]
         added = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_annotation(option))
             for name, option in flags.items()
         ]
         parameters = [
             *added[: len(options)],
-            *(item.replace(kind=item.KEYWORD_ONLY) for item in own),
+            *(item.replace(kind=item.KEYWORD_ONLY) for item in shown),
             *added[len(options) :],
         ]
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

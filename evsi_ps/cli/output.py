@@ -8,8 +8,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
+from typing import Annotated
 
 import pandas as pd
+import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
@@ -21,6 +23,8 @@ from ..presentation.sheets import book_of, result_bytes
 from ..results import Tabular, text_of
 
 _QUICK = 1.0  # seconds for which a run needs no progress bar
+_FORMAT = typer.Option(help="By default a table, or as the output file's ending says.")
+_OUTPUT = typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")
 
 
 class OutputFormat(StrEnum):
@@ -52,8 +56,8 @@ def _print(content: str, *, is_data: bool) -> None:
 
 @dataclass(frozen=True)
 class Output:
-    format: OutputFormat | None = None
-    output: Path | None = None
+    format: Annotated[OutputFormat | None, _FORMAT] = None
+    output: Annotated[Path | None, _OUTPUT] = None
 
     def _kind(self) -> str:
         ending = self.output.suffix[1:].lower() if self.output else ""

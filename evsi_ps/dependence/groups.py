@@ -63,7 +63,7 @@ class Dependence:
         chain = chain_in([*increments[:_MOST_SERIES], *parameters.values()])
         return cls(outcomes.shape[1], copies, _posteriors(parameters, copies), chain)
 
-    def worth(self, names: Iterable[str]) -> float:
+    def effective_sample_size(self, names: Iterable[str]) -> float:
         """About how many independent draws these parameters' draws are worth."""
         wanted = set(names)
         repeated = [posterior.labels for posterior in self.posteriors if wanted & set(posterior.names)]

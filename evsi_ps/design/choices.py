@@ -42,7 +42,7 @@ def _with_research(
 def choices(result: Estimate, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> pd.DataFrame | None:
     """Each one's net benefit, over that of deciding on today's evidence. It needs one threshold, and the strategies."""
     thresholds = result.table["wtp"].unique() if "wtp" in result.table else np.zeros(1)
-    means = result.workings.means
+    means = result.means
     pairs = [old_and_new(own, means, thresholds[0]) for own in costings.values()]
     if len(thresholds) > 1 or means is None or (pair := next(filter(None, pairs), None)) is None:
         return None

@@ -48,7 +48,7 @@ class Ledger:
             columns["participants"][rows] = plan.participants
             columns["years_to_results"][rows] = own.years_to_results(plan)
             columns["cost"][rows], columns["cost_sd"][rows] = own.cost(plan)
-            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(own, plan, result.workings.means, wtp[rows])
+            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(own, plan, result.means, wtp[rows])
         return cls(result, pd.DataFrame(columns, index=source.index).astype({"participants": int}))
 
     def table(self, *, with_timing: bool, with_forgone: bool) -> pd.DataFrame:

@@ -95,9 +95,7 @@ class ENBS(Tabular):
         if own.terms.arms or own.terms.meanwhile:
             for down, across in np.ndindex(len(horizons), len(populations)):
                 people = replace(own.population, population=float(populations[across]), horizon=float(horizons[down]))
-                found[:, down, across] = np.ravel(
-                    forgone(replace(own, population=people), plan, self.evsi.workings.means, wtp)
-                )
+                found[:, down, across] = np.ravel(forgone(replace(own, population=people), plan, self.evsi.means, wtp))
         return found[0], np.hypot(found[1], own.cost(plan)[1])
 
     def _size(self, row: pd.Series[Any]) -> str:

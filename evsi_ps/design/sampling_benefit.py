@@ -30,7 +30,7 @@ def _plans(result: Estimate, costings: Mapping[str, Costing], participants: int 
     if result.participants is not None and participants is not None:
         raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
     if result.participants is not None:
-        return result.workings.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+        return result.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
     terms = costings[""].terms
     if participants is None and (costings[""].pays("cost_per_participant") or terms.recruitment_rate or terms.arms):
         raise InputError(
@@ -56,7 +56,7 @@ def _within_the_budget(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 def weigh(result: Estimate, costings: dict[str, Costing], settings: Settings, *, searched: bool = False) -> ENBS:
     """The ENBS at each size in `result`. If the sizes were `searched` for, their ends are no grid's edges."""
     for costing in costings.values():
-        costing.terms.check_strategies(result.workings.means.strategies if result.workings.means else ())
+        costing.terms.check_strategies(result.means.strategies if result.means else ())
     plans, tolerance = _plans(result, costings, settings.participants), settings.tolerance
     for (name, _), plan in plans.items():
         costings[name].check_against(plan, f"{name}: " if name else "")

@@ -12,7 +12,7 @@ _FEWEST_BEYOND = 5  # runs on either side of a break
 _NOTHING_NEW = 1e-7  # of a break's squared length; running sums are less exact than a projection
 
 
-def unevenness(residuals: Floats, parents: Floats, orders: Ints) -> Floats:
+def cusum_statistic(residuals: Floats, parents: Floats, orders: Ints) -> Floats:
     """(parent, parameter): how far the running total of the residuals times the parent strays along the parameter.
 
     It is in the units of a Kolmogorov-Smirnov statistic, and is a quick sign of a break there.
@@ -22,7 +22,7 @@ def unevenness(residuals: Floats, parents: Floats, orders: Ints) -> Floats:
     return np.asarray(np.abs(totals).max(axis=2) / np.sqrt(np.sum(weighted**2, axis=1, keepdims=True)).clip(1e-300))
 
 
-def _falls(products: Floats, lengths: Floats) -> Floats:
+def _reductions(products: Floats, lengths: Floats) -> Floats:
     """In squared error. `products` are with the residuals, and then with each row of the basis."""
     new = lengths - np.einsum("bk,bk->k", products[1:], products[1:])
     return ratio(products[0] ** 2, np.where(new > _NOTHING_NEW * np.abs(lengths), new, 0))
@@ -40,11 +40,11 @@ def best_break(fit: LeastSquares, parent: Floats, values: Floats, order: Ints) -
 
     weighted = np.vstack([fit.residuals, fit.basis])[:, order] * weights
     level, squares = below(weighted), below(weights**2)
-    of_jumps = _falls(level, squares)
+    of_jumps = _reductions(level, squares)
     kink_lengths = knots**2 * squares - 2 * knots * below(weights**2 * x) + below(weights**2 * x**2)
-    of_kinks = _falls(knots * level - below(weighted * x), kink_lengths)
+    of_kinks = _reductions(knots * level - below(weighted * x), kink_lengths)
 
-    falls = np.array([of_kinks, of_jumps]) * (ordered[1:] > ordered[:-1])
-    falls[:, : _FEWEST_BEYOND - 1] = falls[:, 1 - _FEWEST_BEYOND :] = 0
-    is_a_jump, at = np.unravel_index(falls.argmax(), falls.shape)
-    return float(falls.max()), Break(float(ordered[at]), float(ordered[at + 1]), bool(is_a_jump), spread)
+    reductions = np.array([of_kinks, of_jumps]) * (ordered[1:] > ordered[:-1])
+    reductions[:, : _FEWEST_BEYOND - 1] = reductions[:, 1 - _FEWEST_BEYOND :] = 0
+    is_a_jump, at = np.unravel_index(reductions.argmax(), reductions.shape)
+    return float(reductions.max()), Break(float(ordered[at]), float(ordered[at + 1]), bool(is_a_jump), spread)

@@ -17,7 +17,7 @@ WORTH_A_NETWORK = 0.002  # the share of the variance that the terms must leave, 
 MOST_RESPONSES = 16  # of more, so many principal components are learnt
 
 
-def _believable(response: Floats) -> tuple[float, float]:
+def _prediction_limits(response: Floats) -> tuple[float, float]:
     """A prediction further beyond the runs than their whole range is more likely wild than right.
 
     On the short side of a skewed response, the range is taken to be what that side and its mirror image would span.
@@ -43,7 +43,7 @@ class Emulator:
         standard = (response - centre) / spread
         first = network(runs, standard, network_on) if network_on else None
         terms = sum_of_terms(runs, standard - first(runs.parameters) if first else standard)
-        return cls(centre, spread, _believable(response), terms, first)
+        return cls(centre, spread, _prediction_limits(response), terms, first)
 
     @property
     def parameters(self) -> list[int]:

@@ -7,10 +7,10 @@ import numpy as np
 from ..arrays import Bools, Floats
 
 _NOTHING_NEW = 1e-10  # of a column's squared length, once the earlier ones are taken out
-_LEAST_FREEDOM = 1e-3  # one less the leverage, of a run that is as good as fitted exactly
+_MOST_LEVERAGE = 0.999  # of a run that is as good as fitted exactly
 # The error at runs left out must fall by at least this share of the fall asked of the error at the runs themselves.
 LEFT_OUT_SHARE = 0.25
-_LEAST_OF_THE_FIRST = 0.02  # a column with less of the merit of the first one added waits for a fresh search
+_LEAST_OF_THE_FIRST = 0.02  # a column with less of the score of the first one added waits for a fresh search
 
 
 class LeastSquares:
@@ -19,7 +19,7 @@ class LeastSquares:
         self._basis = np.empty((room, self.runs))
         self._basis[0] = 1 / np.sqrt(self.runs)
         self.residuals = response - response.mean()
-        self._freedom = np.full(self.runs, 1 - 1 / self.runs)
+        self._leverage = np.full(self.runs, 1 / self.runs)
 
     @property
     def basis(self) -> Floats:
@@ -33,19 +33,19 @@ class LeastSquares:
     def beyond_the_basis(self, columns: Floats) -> Floats:
         return columns - (columns @ self.basis.T) @ self.basis
 
-    def add_best(self, columns: Floats, favour: Floats, threshold: float) -> list[int]:
-        """Add those that lower the squared error by `threshold` residual variances, in order of that times `favour`."""
+    def add_best(self, columns: Floats, simplicity: Floats, threshold: float) -> list[int]:
+        """Add those that lower the squared error by `threshold` residual variances, by that times `simplicity`."""
         floor = _NOTHING_NEW * np.einsum("cn,cn->c", columns, columns)
         columns = self.beyond_the_basis(columns)
         lengths, products = np.einsum("cn,cn->c", columns, columns), columns @ self.residuals
-        start, least_merit = self.size, 0.0
+        start, least_score = self.size, 0.0
         added: list[int] = []
         while self.size < len(self._basis):
-            falls = np.divide(products**2, lengths, out=np.zeros(len(lengths)), where=lengths > floor)
+            reductions = np.divide(products**2, lengths, out=np.zeros(len(lengths)), where=lengths > floor)
             needed = threshold * self.variance
-            merit = np.where(falls > needed, falls * favour, 0)
-            best = int(merit.argmax())
-            if merit[best] <= least_merit:
+            score = np.where(reductions > needed, reductions * simplicity, 0)
+            best = int(score.argmax())
+            if score[best] <= least_score:
                 break
             lengths[best] = 0
             new = self._basis[start : self.size]
@@ -55,16 +55,16 @@ class LeastSquares:
             if self._added_if_it_predicts(direction, coefficient, LEFT_OUT_SHARE * needed):
                 overlap = columns @ direction
                 lengths, products = lengths - overlap**2, products - coefficient * overlap
-                least_merit = least_merit or _LEAST_OF_THE_FIRST * merit[best]
+                least_score = least_score or _LEAST_OF_THE_FIRST * score[best]
                 added.append(best)
         return added
 
     def _added_if_it_predicts(self, direction: Floats, coefficient: float, needed: float) -> bool:
-        residuals, freedom = self.residuals - coefficient * direction, self._freedom - direction**2
-        if _left_out_error(self.residuals, self._freedom) - _left_out_error(residuals, freedom) < needed:
+        residuals, leverage = self.residuals - coefficient * direction, self._leverage + direction**2
+        if _press(self.residuals, self._leverage) - _press(residuals, leverage) < needed:
             return False
         self._basis[self.size] = direction
-        self.size, self.residuals, self._freedom = self.size + 1, residuals, freedom
+        self.size, self.residuals, self._leverage = self.size + 1, residuals, leverage
         return True
 
     def keep_only(self, columns: Floats) -> None:
@@ -72,7 +72,7 @@ class LeastSquares:
         self.size = len(columns)
         self._basis[: self.size] = np.linalg.qr(columns.T)[0].T
         self.residuals = self._response - (self.basis @ self._response) @ self.basis
-        self._freedom = 1 - np.einsum("cn,cn->n", self.basis, self.basis)
+        self._leverage = np.einsum("cn,cn->n", self.basis, self.basis)
 
     def pruned(self, columns: Floats, threshold: float) -> tuple[Bools, Floats]:
         """Which of the columns so far are still worth `threshold` residual variances, and their coefficients."""
@@ -80,10 +80,10 @@ class LeastSquares:
         coefficients, covariance = inverse @ (self.basis @ self._response), inverse @ inverse.T
         kept = np.ones(len(columns), bool)
         while True:
-            rises = np.divide(coefficients**2, np.diagonal(covariance), out=np.full(len(kept), np.inf), where=kept)
-            rises[0] = np.inf
-            weakest = int(rises.argmin())
-            if rises[weakest] > threshold * self.variance:
+            wald = np.divide(coefficients**2, np.diagonal(covariance), out=np.full(len(kept), np.inf), where=kept)
+            wald[0] = np.inf
+            weakest = int(wald.argmin())
+            if wald[weakest] > threshold * self.variance:
                 return kept, coefficients[kept]
             kept[weakest] = False
             share = covariance[weakest] / covariance[weakest, weakest]
@@ -91,7 +91,7 @@ class LeastSquares:
             covariance = covariance - np.outer(share, covariance[weakest])
 
 
-def _left_out_error(residuals: Floats, freedom: Floats) -> float:
-    """The sum of squared errors, were each run in turn left out of the fit."""
-    errors = residuals / np.maximum(freedom, _LEAST_FREEDOM)
+def _press(residuals: Floats, leverage: Floats) -> float:
+    """Allen's PRESS statistic: the sum of squared errors, were each run in turn left out of the fit."""
+    errors = residuals / (1 - np.minimum(leverage, _MOST_LEVERAGE))
     return float(errors @ errors)

@@ -16,8 +16,8 @@ from .terms import Factor, Runs, SumOfTerms, Term
 # With less than this share of the variance left, other errors are the larger.
 CLOSE_ENOUGH = 5e-5
 # Of two terms that do nearly as much, the simpler is likelier to hold where no run has been. Each degree scales a
-# term's merit by this.
-FAVOUR_PER_DEGREE = 0.45
+# term's score by this.
+WEIGHT_PER_DEGREE = 0.45
 _RUNS_PER_TERM = 4
 _WORTH_KEEPING = 6.0  # residual variances, once later terms have entered
 # These bound the time.
@@ -25,8 +25,8 @@ _MOST_TERMS, _MOST_FACTORS, _MOST_ROUNDS, _ROUNDS_PER_PRUNING = 200, 6, 16, 4
 _MOST_PARENTS, _MOST_OFFERED = 100, 80
 _MANY_TERMS, _LEAST_GAIN = 60, 0.3  # with so many, a round that takes less than this share of the variance is the last
 _FEW_TERMS, _MOST_LINES = 20, 60  # with so few terms, lines are parents too, for products that have no main effect
-_BREAK_PARENTS, _BREAK_PARAMETERS, _BREAKS_PER_ROUND, _MOST_FALSE_SIGNS = 6, 12, 2, 6
-UNEVEN = 1.3  # about the 5% point of the quick sign of a break
+_BREAK_PARENTS, _BREAK_PARAMETERS, _BREAKS_PER_ROUND, _MOST_FALSE_ALARMS = 6, 12, 2, 6
+CUSUM_LIMIT = 1.3  # about the 5% point of the CUSUM statistic
 _BREAK_THRESHOLD = 2.0  # times that of other terms, since its place was searched for too
 
 
@@ -34,8 +34,8 @@ def _with(parent: Term, factor: Factor) -> Term:
     return tuple(sorted((*parent, factor)))
 
 
-def _favour(term: Term) -> float:
-    return FAVOUR_PER_DEGREE ** sum(max(factor.shape, 0) + 1 for factor in term)
+def _simplicity(term: Term) -> float:
+    return WEIGHT_PER_DEGREE ** sum(max(factor.shape, 0) + 1 for factor in term)
 
 
 class _ForwardSelection:
@@ -46,7 +46,7 @@ class _ForwardSelection:
         self._breaks: dict[Factor, Break] = {}
         self._known: dict[Term, Floats] = {(): np.ones(len(runs))}
         self._known |= {(factor,): row for factor, row in zip(runs.factors, runs.shapes, strict=True)}
-        self._false_signs = 0
+        self._false_alarms = 0
         self._orders: dict[int, Ints] = {}
         # The screen needs only a few digits, and is twice as quick in single precision.
         self._factors, self._shapes = list(runs.factors), runs.shapes.astype(np.float32)
@@ -66,7 +66,8 @@ class _ForwardSelection:
         """The constant, the strongest terms, and those terms with a factor taken away."""
         found: dict[Term, None] = {(): None}
         for term in self._strongest_first():
-            found |= dict.fromkeys([term] if len(term) < _MOST_FACTORS else [])
+            if len(term) < _MOST_FACTORS:
+                found[term] = None
             found |= dict.fromkeys(term[:at] + term[at + 1 :] for at in range(len(term)))
             if len(found) >= _MOST_PARENTS:
                 break
@@ -85,13 +86,15 @@ class _ForwardSelection:
         """Of a parent and a factor: those that lie most nearly along the residuals."""
         columns = self._columns(parents).astype(np.float32)
         residuals = (self._fit.residuals / math.sqrt(self._fit.variance)).astype(np.float32)
-        merit = ((columns * residuals) @ self._shapes.T) ** 2 / (columns**2 @ self._shapes.T**2).clip(1e-20)
-        merit *= 1 - self._in_use(parents)[:, [factor.parameter for factor in self._factors]]
-        merit *= np.outer([_favour(parent) for parent in parents], [_favour((factor,)) for factor in self._factors])
-        count = min(2 * _MOST_OFFERED, merit.size - 1)  # a term may be reached from several parents
-        best = np.argpartition(-merit.ravel(), count)[: count + 1]
-        best = best[np.argsort(-merit.flat[best])]
-        places = zip(*np.unravel_index(best[merit.flat[best] > 0], merit.shape), strict=True)
+        score = ((columns * residuals) @ self._shapes.T) ** 2 / (columns**2 @ self._shapes.T**2).clip(1e-20)
+        score *= 1 - self._in_use(parents)[:, [factor.parameter for factor in self._factors]]
+        score *= np.outer(
+            [_simplicity(parent) for parent in parents], [_simplicity((factor,)) for factor in self._factors]
+        )
+        count = min(2 * _MOST_OFFERED, score.size - 1)  # a term may be reached from several parents
+        best = np.argpartition(-score.ravel(), count)[: count + 1]
+        best = best[np.argsort(-score.flat[best])]
+        places = zip(*np.unravel_index(best[score.flat[best] > 0], score.shape), strict=True)
         return list(dict.fromkeys(_with(parents[row], self._factors[at]) for row, at in places))[:_MOST_OFFERED]
 
     def _order(self, parameter: int) -> Ints:
@@ -108,19 +111,20 @@ class _ForwardSelection:
 
     def _terms_with_breaks(self, parents: Sequence[Term], threshold: float) -> Iterator[Term]:
         active = list(dict.fromkeys(factor.parameter for term in self._strongest_first() for factor in term))
-        if not (active := active[:_BREAK_PARAMETERS]) or self._false_signs >= _MOST_FALSE_SIGNS:
+        active = active[:_BREAK_PARAMETERS]
+        if not active or self._false_alarms >= _MOST_FALSE_ALARMS:
             return
         columns = self._columns(parents)
-        signs = breaks.unevenness(self._fit.residuals, columns, np.array([self._order(at) for at in active]))
-        signs *= 1 - self._in_use(parents)[:, active]
-        for place in np.argsort(-signs.ravel())[: min(_BREAKS_PER_ROUND, int(np.sum(signs > UNEVEN)))]:
+        cusums = breaks.cusum_statistic(self._fit.residuals, columns, np.array([self._order(at) for at in active]))
+        cusums *= 1 - self._in_use(parents)[:, active]
+        for place in np.argsort(-cusums.ravel())[: min(_BREAKS_PER_ROUND, int(np.sum(cusums > CUSUM_LIMIT)))]:
             row, at = int(place) // len(active), active[int(place) % len(active)]
-            fall, found = breaks.best_break(self._fit, columns[row], self._runs.parameters[at], self._order(at))
-            if fall > _BREAK_THRESHOLD * threshold * self._fit.variance:
+            reduction, found = breaks.best_break(self._fit, columns[row], self._runs.parameters[at], self._order(at))
+            if reduction > _BREAK_THRESHOLD * threshold * self._fit.variance:
                 factor = self._new_factor(at, found)
                 yield from (_with(parents[row], factor), (factor,))
             else:
-                self._false_signs += 1
+                self._false_alarms += 1
 
     def _grown(self) -> bool:
         parents = self._parents()
@@ -130,7 +134,7 @@ class _ForwardSelection:
         if not offered:
             return False
         start, residuals = self._fit.size, self._fit.residuals
-        added = self._fit.add_best(self._columns(offered), np.array([_favour(term) for term in offered]), threshold)
+        added = self._fit.add_best(self._columns(offered), np.array([_simplicity(term) for term in offered]), threshold)
         self._terms += [offered[at] for at in added]
         self._strengths = np.append(self._strengths, (self._fit.basis[start:] @ residuals) ** 2 / len(residuals))
         return bool(added)

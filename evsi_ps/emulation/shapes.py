@@ -41,15 +41,15 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Curves:
+class Polynomials:
     """Smooth shapes of one parameter that are uncorrelated over the runs: its line, then powers on its `Scale`."""
 
     scale: Scale
     limits: tuple[float, float]
-    recipe: Floats  # (shape, raw shape)
+    coefficients: Floats  # (shape, raw shape)
 
     @classmethod
-    def of(cls, values: Floats) -> Curves:
+    def of(cls, values: Floats) -> Polynomials:
         scale = Scale.of(values)
         lowest, highest = scale(np.array([values.min(), values.max()]))
         curves = cls(scale, (lowest - _BEYOND, highest + _BEYOND), np.empty(0))
@@ -72,8 +72,8 @@ class Curves:
 
     def __call__(self, values: Floats, count: int | None = None) -> Floats:
         """The first `count` shapes, or all."""
-        count = len(self.recipe) if count is None else count
-        return self.recipe[:count, : count + 1] @ self._raw(values, count + 1)
+        count = len(self.coefficients) if count is None else count
+        return self.coefficients[:count, : count + 1] @ self._raw(values, count + 1)
 
 
 @dataclass(frozen=True)

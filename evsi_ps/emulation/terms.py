@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .shapes import Break, Curves
+from .shapes import Break, Polynomials
 
 Parameters: TypeAlias = Sequence[Floats] | Floats  # one row for each parameter
 
@@ -29,15 +29,15 @@ class Runs:
     """The parameters of some model runs, with every smooth shape of each."""
 
     parameters: Floats
-    curves: list[Curves]
+    curves: list[Polynomials]
     factors: list[Factor]
     shapes: Floats  # (factor, run)
 
     @classmethod
     def of(cls, parameters: Floats) -> Runs:
         """None of the parameters may be constant."""
-        curves = [Curves.of(values) for values in parameters]
-        factors = [Factor(at, shape) for at, own in enumerate(curves) for shape in range(len(own.recipe))]
+        curves = [Polynomials.of(values) for values in parameters]
+        factors = [Factor(at, shape) for at, own in enumerate(curves) for shape in range(len(own.coefficients))]
         shapes = np.vstack([own(values) for own, values in zip(curves, parameters, strict=True)])
         return cls(parameters, curves, factors, shapes)
 
@@ -50,7 +50,7 @@ class Runs:
 
 @dataclass(frozen=True)
 class SumOfTerms:
-    curves: list[Curves]
+    curves: list[Polynomials]
     breaks: Mapping[Factor, Break]
     constant: float
     terms: list[Term]  # the strongest first

@@ -52,5 +52,4 @@ def net_health_benefit(result: Estimate, *, wtp: float | None = None) -> Estimat
     if not all(note.has(Trait.REASSURING) for note in notes):
         notes = (*notes, Note(_IN_MONEY, "units"))
     ceilings = None if result.ceilings is None else in_health(result.ceilings)
-    workings = replace(result.workings, fit=None)  # which is in money
-    return replace(result, table=table, ceilings=ceilings, currency=HEALTH, diagnostics=notes, workings=workings)
+    return replace(result, table=table, ceilings=ceilings, currency=HEALTH, diagnostics=notes, fit=None)

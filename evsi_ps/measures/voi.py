@@ -14,11 +14,10 @@ from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from .cross_checks.checked import CheckedSimulation, CrossCheck, cross_check_of
 from .valuing.columns import check_width, parameter_groups, valuing_task
-from .valuing.decisions import decision_of
-from .valuing.diagnostics import of_parameters
 from .valuing.estimate import Estimate, check_rows
 from .valuing.result import Valued, build
 from .valuing.simulation import Simulation, Sizes, Studies, Wtp
+from .with_priors.decision import decision_of
 
 
 def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
@@ -99,7 +98,7 @@ def evppi(
     if parameters is None:
         order.sort(key=lambda index: -valued[index].curve.value.max())
     key = {"parameters": [groups[index][0] for index in order]}
-    doubts = of_parameters(draws.doubts_about([column.name for _, columns in groups for column in columns]))
+    doubts = draws.doubts_about([column.name for _, columns in groups for column in columns])
     return build("evppi", draws, decision, grid, [valued[index] for index in order], chosen, key, doubts=doubts)
 
 
@@ -189,7 +188,7 @@ def evsi(
     columns = check_width(draws.inputs(summaries, "summaries"), "summaries")
     decision = decision_of(draws, grid)
     valued = parallel.run([valuing_task(decision, chosen, columns)], executor, progress=progress)
-    doubts = of_parameters(draws.doubts_about([column.name for column in columns], are_summaries=True))
+    doubts = draws.doubts_about([column.name for column in columns], are_summaries=True)
     return build(
         "evsi",
         draws,

@@ -1,6 +1,7 @@
 """Testing priors against the PSA's draws.
 
-Under the right priors each draw's normal score is standard normal, and scores from different priors are independent.
+Under the right priors the draws' probability integral transforms (PIT values) are uniform, and those from different
+priors are independent.
 """
 
 from __future__ import annotations
@@ -46,16 +47,16 @@ class _Claim:
     text: str
     block: int  # equal for parameters of one joint prior
     values: Floats  # the PSA's draws
-    chances: Floats  # where each lies in the prior, from 0 to 1
-    worth: float  # how many independent draws the comparison rests on
+    pit_values: Floats  # where each lies in the prior, from 0 to 1
+    effective_sample_size: float  # how many independent draws the comparison rests on
     moments: tuple[float, float]
-    reference: Floats | None = None  # the chances of other draws, if the prior is joint
+    reference: Floats | None = None  # the PIT values of other draws, if the prior is joint
     own_draws: int | None = None  # how many stand for the prior, if it is given as further draws
 
 
 @dataclass(frozen=True)
 class _Conflict:
-    chance: float  # of one as great among all the tests of its kind, were the priors right
+    p_value: float  # with Bonferroni's correction for all the tests of its kind
     text: str
 
 
@@ -68,76 +69,88 @@ def _half_steps_like(ordered: Floats, values: Floats) -> Floats:
     return _half_steps(ordered[ordered.searchsorted(values).clip(0, len(ordered) - 1)])
 
 
-def _anywhere_between(lowest: Floats, highest: Floats, rng: np.random.Generator) -> Floats:
-    """A rounded or discrete value stands for a range of chances."""
+def _randomised_pit(lowest: Floats, highest: Floats, rng: np.random.Generator) -> Floats:
+    """A rounded or discrete value stands for a range of PIT values."""
     return np.asarray(lowest + rng.random(len(lowest)) * (highest - lowest)).clip(_TINY, 1 - _TINY)
 
 
-def _chances_in_a_prior(marginal: Marginal, values: Floats, rng: np.random.Generator) -> Floats:
-    half = _half_steps(values) * (rounding_unit(values) < _COARSEST * marginal.moments[1] or marginal.is_discrete)
-    return _anywhere_between(marginal.distribution.cdf(values - half), marginal.distribution.cdf(values + half), rng)
+def _pit_in_a_prior(marginal: Marginal, values: Floats, rng: np.random.Generator) -> Floats:
+    is_rounded = rounding_unit(values) < _COARSEST * marginal.moments[1] or marginal.is_discrete
+    half = _half_steps(values) if is_rounded else 0
+    return _randomised_pit(marginal.distribution.cdf(values - half), marginal.distribution.cdf(values + half), rng)
 
 
-def _chances_in_a_sample(ordered: Floats, values: Floats, half: Floats | float, rng: np.random.Generator) -> Floats:
+def _pit_in_a_sample(ordered: Floats, values: Floats, half: Floats | float, rng: np.random.Generator) -> Floats:
     below, up_to = ordered.searchsorted(values - half, "left"), ordered.searchsorted(values + half, "right")
-    return _anywhere_between(below / (len(ordered) + 1), (up_to + 1) / (len(ordered) + 1), rng)
+    return _randomised_pit(below / (len(ordered) + 1), (up_to + 1) / (len(ordered) + 1), rng)
 
 
 def _claims(
-    priors: Sequence[Prior], more: MoreDraws | None, draws: Mapping[str, Floats], worth: float
+    priors: Sequence[Prior], more: MoreDraws | None, draws: Mapping[str, Floats], effective_sample_size: float
 ) -> Iterator[_Claim]:
     rng = np.random.default_rng(0)
     for block, prior in enumerate(priors):
         sample = prior.draws(rng.random((len(prior.names), _REFERENCE))) if prior.joint else {}
         for name, marginal in prior.present.items():
             reference = marginal.distribution.cdf(sample[name]).clip(_TINY, 1 - _TINY) if sample else None
-            chances = _chances_in_a_prior(marginal, draws[name], rng)
+            pit_values = _pit_in_a_prior(marginal, draws[name], rng)
             yield _Claim(
-                name, f"its prior, {prior.text}", block, draws[name], chances, worth, marginal.moments, reference
+                name,
+                f"its prior, {prior.text}",
+                block,
+                draws[name],
+                pit_values,
+                effective_sample_size,
+                marginal.moments,
+                reference,
             )
     if more is None:
         return
-    together = 1 / (1 / worth + 1 / more.dependence.worth(more.values))
+    together = 1 / (1 / effective_sample_size + 1 / more.dependence.effective_sample_size(more.values))
     for name, values in more.values.items():
         ordered, own = np.sort(values), draws[name]
         # Either may have been rounded more coarsely than the other.
         half = _half_steps(own) if rounding_unit(own) >= rounding_unit(values) else _half_steps_like(ordered, own)
-        chances = _chances_in_a_sample(ordered, own, half * (2 * np.max(half) < _COARSEST * values.std()), rng)
-        reference = _chances_in_a_sample(ordered, values[:: max(len(values) // _REFERENCE, 1)], 0, rng)
+        pit_values = _pit_in_a_sample(ordered, own, half if 2 * np.max(half) < _COARSEST * values.std() else 0, rng)
+        reference = _pit_in_a_sample(ordered, values[:: max(len(values) // _REFERENCE, 1)], 0, rng)
         moments = float(values.mean()), float(values.std())
-        yield _Claim(name, argument("more_draws"), len(priors), own, chances, together, moments, reference, len(more))
+        yield _Claim(
+            name, argument("more_draws"), len(priors), own, pit_values, together, moments, reference, len(more)
+        )
 
 
-def _unevenness(claim: _Claim) -> float:
+def _ks_statistic(claim: _Claim) -> float:
     """Kolmogorov and Smirnov's statistic."""
-    size = len(claim.chances)
-    return float(np.sqrt(claim.worth) * np.abs(np.sort(claim.chances) - (np.arange(size) + 0.5) / size).max())
+    size = len(claim.pit_values)
+    return float(
+        np.sqrt(claim.effective_sample_size) * np.abs(np.sort(claim.pit_values) - (np.arange(size) + 0.5) / size).max()
+    )
 
 
 def _emptier_tail(claim: _Claim) -> tuple[float, str]:
     """The share of the prior that lies beyond every run, and at which end."""
-    return max((float(claim.chances.min()), "lowest"), (float(1 - claim.chances.max()), "highest"))
+    return max((float(claim.pit_values.min()), "lowest"), (float(1 - claim.pit_values.max()), "highest"))
 
 
-def _chance_of_stopping_short(claim: _Claim) -> float:
+def _p_of_stopping_short(claim: _Claim) -> float:
     """That the runs would leave so much of a tail empty, as they do if the model truncates the prior."""
     empty, _ = _emptier_tail(claim)
-    return float(2 * (1 - empty) ** claim.worth)
+    return float(2 * (1 - empty) ** claim.effective_sample_size)
 
 
-def _least_chance(claim: _Claim) -> float:
+def _least_p_value(claim: _Claim) -> float:
     """The lowest p-value of the tests of one parameter."""
-    scores, worth = special.ndtri(claim.chances), claim.worth
-    of_centre = 2 * special.ndtr(-abs(scores.mean()) * np.sqrt(worth))
-    squares = worth * np.mean(scores**2)
-    of_spread = 2 * min(special.chdtr(worth, squares), special.chdtrc(worth, squares))
+    scores, size = special.ndtri(claim.pit_values), claim.effective_sample_size
+    of_centre = 2 * special.ndtr(-abs(scores.mean()) * np.sqrt(size))
+    chi_squared = size * np.mean(scores**2)
+    of_spread = 2 * min(special.chdtr(size, chi_squared), special.chdtrc(size, chi_squared))
     of_range = 2 * len(scores) * special.ndtr(-np.abs(scores).max())
-    of_shape = special.kolmogorov(_unevenness(claim))
-    return float(min(of_centre, of_spread, of_shape, of_range, _chance_of_stopping_short(claim)))
+    of_shape = special.kolmogorov(_ks_statistic(claim))
+    return float(min(of_centre, of_spread, of_shape, of_range, _p_of_stopping_short(claim)))
 
 
 def _likely_cause(claim: _Claim) -> str:
-    if _chance_of_stopping_short(claim) == _least_chance(claim) > 0:
+    if _p_of_stopping_short(claim) == _least_p_value(claim) > 0:
         empty, end = _emptier_tail(claim)
         question = "Is there still a burn-in?" if claim.own_draws else "Does the model truncate it?"
         return f" No run is in its {end} {empty:.1%}. {question}"
@@ -157,21 +170,25 @@ def _mismatch(claim: _Claim) -> str:
 
 
 def _of_each(claims: Sequence[_Claim]) -> _Conflict | None:
-    chances = {claim.name: _least_chance(claim) * _TESTS_OF_EACH * len(claims) for claim in claims}
-    wrong = sorted((claim for claim in claims if chances[claim.name] < FALSE_DOUBT), key=lambda own: chances[own.name])
+    p_values = {claim.name: _least_p_value(claim) * _TESTS_OF_EACH * len(claims) for claim in claims}
+    wrong = sorted(
+        (claim for claim in claims if p_values[claim.name] < FALSE_DOUBT), key=lambda own: p_values[own.name]
+    )
     if not wrong:
         return None
     others = f" The same goes for {listing(claim.name for claim in wrong[1:])}." if len(wrong) > 1 else ""
     cure = "Give what the model drew from, or leave such parameters out."
-    return _Conflict(chances[wrong[0].name], f"{_mismatch(wrong[0])}{others} {cure}")
+    return _Conflict(p_values[wrong[0].name], f"{_mismatch(wrong[0])}{others} {cure}")
 
 
 def _check_not_capped(name: str, prior: Prior, values: Floats) -> None:
     distinct, counts = np.unique(values, return_counts=True)
     end = 0 if counts[0] > counts[-1] else -1
     if counts[end] >= _PILE and len(distinct) > _OTHERWISE_DISTINCT * (len(values) - counts[end]):
-        chances = prior.present[name].distribution.cdf(distinct[end] + _half_steps(distinct)[end] * np.array([-1, 1]))
-        if special.pdtrc(counts[end] - 1, len(values) * np.ptp(chances)) < _FALSE_CAP:
+        pit_values = prior.present[name].distribution.cdf(
+            distinct[end] + _half_steps(distinct)[end] * np.array([-1, 1])
+        )
+        if special.pdtrc(counts[end] - 1, len(values) * np.ptp(pit_values)) < _FALSE_CAP:
             raise InputError(
                 f"{counts[end]:,} draws of {quoted(name)} are exactly {number(distinct[end])}, so the model seems to "
                 f"cap it, which its prior, {prior.text}, does not. Leave it out, or give {argument('more_draws')}."
@@ -184,8 +201,8 @@ def _correlations(scores: Floats) -> Floats:
 
 def _expected(claims: Sequence[_Claim]) -> tuple[Floats, Floats]:
     """Each pair's correlation under the priors, and the variance of its estimate on Fisher's scale."""
-    worth = np.array([claim.worth for claim in claims])
-    expected, variance = np.eye(len(claims)), 1 / np.maximum(np.minimum.outer(worth, worth) - 3, 1)
+    sizes = np.array([claim.effective_sample_size for claim in claims])
+    expected, variance = np.eye(len(claims)), 1 / np.maximum(np.minimum.outer(sizes, sizes) - 3, 1)
     for block in {claim.block for claim in claims if claim.reference is not None}:
         members = [at for at, claim in enumerate(claims) if claim.block == block]
         scores = special.ndtri(np.array([claims[at].reference for at in members]))
@@ -200,18 +217,18 @@ def _expected(claims: Sequence[_Claim]) -> tuple[Floats, Floats]:
 
 
 def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
-    count, chances = len(claims), np.array([claim.chances for claim in claims])
+    count, pit_values = len(claims), np.array([claim.pit_values for claim in claims])
     if count < 2:
         return None
     # How far out a draw lies, on either side, shows dependence that is not a trend: a U shape, or a shared spread.
-    extremeness = special.ndtri((2 * np.abs(chances - 0.5)).clip(_TINY, 1 - _TINY))
-    found = _correlations(np.vstack([special.ndtri(chances), extremeness]))
+    extremeness = special.ndtri((2 * np.abs(pit_values - 0.5)).clip(_TINY, 1 - _TINY))
+    found = _correlations(np.vstack([special.ndtri(pit_values), extremeness]))
     expected, variance = _expected(claims)
     blocks = np.array([claim.block for claim in claims])
     gaps = np.abs(np.arctanh(found)) * np.tile((blocks[:, None] != blocks) / np.sqrt(variance), (2, 2))
     gaps[:count, :count] = np.abs(np.arctanh(found[:count, :count]) - np.arctanh(expected)) / np.sqrt(variance)
     tests = 2 * count * (count - 1)
-    if (chance := 2 * float(special.ndtr(-gaps.max())) * tests) >= FALSE_DOUBT:
+    if (p_value := 2 * float(special.ndtr(-gaps.max())) * tests) >= FALSE_DOUBT:
         return None
     is_a_trend = 2 * special.ndtr(-gaps[:count, :count].max()) * tests < FALSE_DOUBT
     worst = gaps[:count, :count] if is_a_trend else gaps
@@ -219,7 +236,7 @@ def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
     how = f"have a correlation of {found[first, second]:.2f}" if is_a_trend else "are related, but not linearly"
     claimed = f"it is {expected[first, second]:.2f}" if blocks[first] == blocks[second] else "they are independent"
     return _Conflict(
-        chance,
+        p_value,
         f"The draws of {quoted(claims[first].name)} and {quoted(claims[second].name)} {how}, but by their priors "
         f"{claimed}. Give the joint distribution that the model drew from, as one prior or as {argument('more_draws')}."
         " If one is computed from the other, leave it out, and it will follow.",
@@ -229,7 +246,7 @@ def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
 def _is_stratified(claim: _Claim) -> bool:
     gaps = np.diff(np.unique(claim.values)[::_VALUES_PER_GAP])
     shares = np.minimum(gaps[1:], gaps[:-1]) / (gaps[1:] + gaps[:-1])
-    return _unevenness(claim) <= _EVEN and (len(shares) == 0 or shares.mean() > _REGULAR_GAPS)
+    return _ks_statistic(claim) <= _EVEN and (len(shares) == 0 or shares.mean() > _REGULAR_GAPS)
 
 
 def _seem_fitted(claims: Sequence[_Claim]) -> list[str]:
@@ -251,13 +268,13 @@ def _seem_fitted(claims: Sequence[_Claim]) -> list[str]:
 
 
 def check_agreement(
-    priors: Sequence[Prior], more: MoreDraws | None, draws: Mapping[str, Floats], worth: float
+    priors: Sequence[Prior], more: MoreDraws | None, draws: Mapping[str, Floats], effective_sample_size: float
 ) -> list[str]:
-    """Refuse priors that the draws, which are `worth` so many independent ones, contradict. Returns any doubts."""
-    claims = list(_claims(priors, more, draws, worth))
+    """Refuse priors that the draws, which have this effective sample size, contradict. Returns any doubts."""
+    claims = list(_claims(priors, more, draws, effective_sample_size))
     conflicts = [found for found in (_of_each(claims), _of_pairs(claims)) if found]
     for conflict in conflicts:
-        if conflict.chance < FALSE_REFUSAL:
+        if conflict.p_value < FALSE_REFUSAL:
             raise InputError(conflict.text)
     for prior in priors:
         for name in prior.present:

@@ -120,7 +120,8 @@ def _lines(declared: DeclaredPriors, settled: Settled, parameters: Sequence[Colu
         text = f"The PSA has no parameter {listing(settled.absent)}, so those priors were not used. Mend the names"
         lines.append(("Warning", f"{text}, export those columns too, or take the rows out."))
     if settled.unsettled:
-        rest_of_them = f"; and {more_rows} more" if (more_rows := len(settled.unsettled[_MOST_SHOWN:])) else ""
+        unshown = len(settled.unsettled) - _MOST_SHOWN
+        rest_of_them = f"; and {unshown} more" if unshown > 0 else ""
         text = f"The draws cannot settle what some priors mean: {'; '.join(settled.unsettled[:_MOST_SHOWN])}"
         lines.append(("Warning", f"{text}{rest_of_them}. Give these distributions' own parameters."))
     return lines
@@ -144,6 +145,6 @@ def declaration_of(priors: Any, more_draws: Any, parameters: Sequence[Column], d
     in_order = sorted(settled.priors, key=lambda prior: min(places[name] for name in prior.present))
     declared = DeclaredPriors(in_order, more, pd.DataFrame(settled.table))
     draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
-    doubts = check_agreement(declared.priors, more, draws, dependence.worth(draws))
+    doubts = check_agreement(declared.priors, more, draws, dependence.effective_sample_size(draws))
     lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]
     return Declaration(declared, [(label, printable(text)) for label, text in lines], files + more_files)

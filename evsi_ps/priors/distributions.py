@@ -21,7 +21,7 @@ _SCORES = np.linspace(-_REACH, _REACH, _STEPS + 1)
 
 
 class Distribution(Protocol):
-    def ppf(self, chances: Any, /) -> Any: ...
+    def ppf(self, probabilities: Any, /) -> Any: ...
 
     def cdf(self, values: Any, /) -> Any: ...
 
@@ -31,8 +31,8 @@ class LogitNormal:
     mu: float
     sigma: float
 
-    def ppf(self, chances: Floats) -> Floats:
-        return special.expit(self.mu + self.sigma * special.ndtri(chances))
+    def ppf(self, probabilities: Floats) -> Floats:
+        return special.expit(self.mu + self.sigma * special.ndtri(probabilities))
 
     def cdf(self, values: Floats) -> Floats:
         return special.ndtr((special.logit(np.clip(values, 0, 1)) - self.mu) / self.sigma)
@@ -48,8 +48,8 @@ class _Renamed:
 
     own: Any
 
-    def ppf(self, chances: Floats) -> Any:
-        return self.own.icdf(chances)
+    def ppf(self, probabilities: Floats) -> Any:
+        return self.own.icdf(probabilities)
 
     def cdf(self, values: Floats) -> Any:
         return self.own.cdf(values)

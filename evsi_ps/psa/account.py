@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from ..columns.column import Column
 from ..io.provenance import SourceFile
 from ..layout.layout import Layout, Use
+from ..notes import Note
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Account:
     def doubts(self) -> list[str]:
         """Those about the reading that are still open."""
         return [text for label, text in self.lines if label == "Warning"]
+
+    @property
+    def notes(self) -> list[Note]:
+        """The doubts, as every result has them. They were raised as warnings when the PSA was read."""
+        return [Note(doubt, "reading", True) for doubt in self.doubts]
 
     def with_files(self, files: Iterable[SourceFile]) -> Account:
         return replace(self, files=tuple(dict.fromkeys([*self.files, *files])))

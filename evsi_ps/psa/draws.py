@@ -20,6 +20,7 @@ from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..layout.audit.linkage import unrelated_parameters
 from ..limits import MAX_WTP_VALUES
+from ..notes import Note
 from ..phrasing import argument, counted, option
 from ..priors.declared import DeclaredPriors
 from .account import Account
@@ -81,13 +82,13 @@ class Draws:
         """Doubts that parameters belong with these outcomes, each with the parameters that it is about."""
         return unrelated_parameters(self.parameters, self.outcomes)
 
-    def doubts_about(self, names: Iterable[str], *, are_summaries: bool = False) -> list[str]:
+    def doubts_about(self, names: Iterable[str], *, are_summaries: bool = False) -> list[Note]:
         """Those that bear on valuing these parameters. Summaries alone may just be from a useless study."""
         if not self.unrelated:
             return []
         used = {column.name for name in names for column in matching(self.parameters, name)}
         return [
-            doubt
+            Note(doubt, "unrelated", True)
             for doubt, columns in self.unrelated.items()
             if (suspect := {column.name for column in columns}) & used and not (are_summaries and suspect <= used)
         ]

@@ -144,7 +144,7 @@ def _assumptions(found: Answer) -> Section:
 
 def _fits(found: Answer) -> Iterator[Figure]:
     result = found.study or found.ranking
-    if result and (fit := result.workings.fit) and result.table[result.measure].max() > 0:
+    if result and (fit := result.fit) and result.table[result.measure].max() > 0:
         for name in list(fit.summaries)[:4]:
             yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
 

@@ -59,7 +59,7 @@ class Among(Composite):
                 f"Among: {argument('outcome')} must be one of {', '.join(kind.__name__ for kind in _OUTCOMES)}, but is "
                 f"{quoted(outcome)}."
             )
-        if outcome._second and not those_with._second:
+        if outcome._treated_name and not those_with._treated_name:
             raise InputError(f"Among: the {argument('outcome')} has two arms, so {argument('those_with')} needs two.")
         if outcome.dropout or outcome.cluster_size or outcome.allocation not in (None, 1):
             raise InputError(
@@ -84,7 +84,7 @@ class Among(Composite):
         first, outcome = self._parts
         arms = first._observe_arms(theta, n, noise)
         sizes = [np.asarray(arm.events) for arm in arms]
-        sizes = sizes if outcome._second else [np.sum(sizes, axis=0)]
+        sizes = sizes if outcome._treated_name else [np.sum(sizes, axis=0)]
         values, levels = outcome._resolved(theta, noise.repeats), outcome._levels(theta, n, noise)
         seen = [outcome._observe(level, size, values, noise) for level, size in zip(levels, sizes, strict=True)]
         if outcome.informs == "effect":

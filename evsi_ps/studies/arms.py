@@ -68,7 +68,7 @@ class Arms(Study, listed=False):
                 f"{type(self).__name__} needs exactly one of {', '.join(map(argument, treated))} for its treated arm."
             )
         super().__init__(dropout, allocation if given else None)
-        self._kind, self._first, self._second = kind, first[0], given[0] if given else None
+        self._kind, self._control_name, self._treated_name = kind, first[0], given[0] if given else None
         self._takes(*first, kind)
         for name in given:
             self._takes(name, treated[name], _kind_of(name, kind))
@@ -84,7 +84,7 @@ class Arms(Study, listed=False):
             raise UnknownOptionError(f"{type(self).__name__} has no `{name}`. It takes {', '.join(self.arguments())}.")
         informs, cluster_size, icc = conduct.get("informs"), conduct.get("cluster_size"), conduct.get("icc")
         self.informs = None if informs is None else checks.choice(informs, "informs", ("effect", "both"))
-        if informs and self._second is None:
+        if informs and self._treated_name is None:
             raise InputError(f"{argument('informs')} is for a study with two arms. Leave it out, or add a treated arm.")
         if (cluster_size is None) != (icc is None):
             raise InputError(f"Give both {argument('cluster_size')} and {argument('icc')}, or neither.")
@@ -97,7 +97,7 @@ class Arms(Study, listed=False):
 
     @property
     def _design_effect(self) -> float:
-        """How many people in clusters tell as much as one alone."""
+        """1 + (m - 1) icc, for m analysed in each cluster: so many people in clusters tell as much as one alone."""
         analysed = (self.cluster_size or 1) * (1 - self.dropout)
         return 1 + max(analysed - 1, 0) * self.icc
 
@@ -122,9 +122,9 @@ class Arms(Study, listed=False):
     def _reading(self) -> list[str]:
         """How the results are taken, for the description."""
         parts = []
-        if self._second and self.informs == "effect":
+        if self._treated_name and self.informs == "effect":
             parts.append("informing only the effect")
-        elif self._second:
+        elif self._treated_name:
             verb = "informing" if self.informs else "assumed to inform"
             parts.append(f"{verb} both the effect and the baseline, which is taken to be the model's")
         for name in ("heterogeneity", "bias"):
@@ -137,7 +137,7 @@ class Arms(Study, listed=False):
         return f"{self._outcome()} ({'; '.join(self._reading())})" if self._reading() else self._outcome()
 
     def _baseline_assumption(self) -> list[str]:
-        if self._second is None:
+        if self._treated_name is None:
             return ["The participants are like the people in the model."]
         if self.informs == "effect":
             return [
@@ -150,7 +150,7 @@ class Arms(Study, listed=False):
         ]
 
     def _error_assumptions(self) -> list[str]:
-        what = "effect" if self._second else "result"
+        what = "effect" if self._treated_name else "result"
         scale = "on the outcome's own scale" if self._link == "identity" else f"on the {self._link} scale"
         heterogeneity, bias = self._given("heterogeneity"), self._given("bias")
         if heterogeneity is None and bias is None:
@@ -181,7 +181,7 @@ class Arms(Study, listed=False):
 
     @property
     def _outcomes(self) -> dict[Hashable, str]:
-        control, treated = self._given(self._first), self._given(self._second)
+        control, treated = self._given(self._control_name), self._given(self._treated_name)
         # Two outcomes may share one ratio, so a treated arm that has a ratio is known by its control too.
         treated_key = (self._family, control, treated) if self._relative else (self._family, treated)
         keys = {(self._family, control): control, treated_key: treated}
@@ -189,7 +189,7 @@ class Arms(Study, listed=False):
 
     def _control_arm(self) -> dict[str, object]:
         """All that comparisons must have in common to be one trial."""
-        values = {name: self._given(name) for name in (self._first, "sd", "cv")}
+        values = {name: self._given(name) for name in (self._control_name, "sd", "cv")}
         conduct = {name: getattr(self, name) for name in _OF_THE_WHOLE_TRIAL}
         return {"design": type(self).__name__, **values, **conduct, "scale of effect": self._link}
 
@@ -203,33 +203,33 @@ class Arms(Study, listed=False):
         return other
 
     def as_effect_only(self) -> Study | None:
-        return self._reading_as("effect") if self._second and self.informs is None else None
+        return self._reading_as("effect") if self._treated_name and self.informs is None else None
 
     def check(self, theta: Theta) -> None:
         super().check(theta)
-        if self._second and self._relative and self._first in self._values:
-            first, second = quoted(self._given(self._first)), quoted(self._given(self._second))
-            subject = f"The treated arm's value, from {first} and the {self._second} {second},"
+        if self._treated_name and self._relative and self._control_name in self._values:
+            first, second = quoted(self._given(self._control_name)), quoted(self._given(self._treated_name))
+            subject = f"The treated arm's value, from {first} and the {self._treated_name} {second},"
             check_range(self._in_the_model(self._resolved(theta))[1], self._kind, subject)
 
     # Simulating it.
 
     @property
     def _relative(self) -> bool:
-        return self._second not in (None, "treatment")
+        return self._treated_name not in (None, "treatment")
 
     def _in_the_model(self, values: Theta) -> list[Floats]:
         """Each arm's value."""
-        control = values.get(self._first, np.zeros(1))
-        if self._second is None:
+        control = values.get(self._control_name, np.zeros(1))
+        if self._treated_name is None:
             return [control]
-        treated = values[self._second]
-        if "log_" in self._second:
+        treated = values[self._treated_name]
+        if "log_" in self._treated_name:
             treated = np.exp(treated.clip(-100, 100))
-        if "odds" in self._second:
+        if "odds" in self._treated_name:
             with np.errstate(divide="ignore"):
                 treated = expit(logit(control) + np.log(treated.clip(1e-300)))
-        elif "ratio" in self._second:
+        elif "ratio" in self._treated_name:
             treated = treated * control
         return [control, treated]
 

@@ -122,7 +122,7 @@ class TwoArmNormal(_Normal):
         return "a two-arm trial with a normal outcome"
 
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
-        if self._second != "difference":
+        if self._treated_name != "difference":
             return super().simulate(theta, n, noise)
         values, sizes = self._resolved(theta, noise.repeats), self._analysed(n)
         true, z = self._levels(theta, n, noise)[1], noise.normal()

@@ -15,6 +15,7 @@ from .noise import Noise
 from .values import Theta, Value
 
 _TINY = 1e-15  # keeps the logarithm of a risk or rate finite
+_ROUNDING = 0.002  # by which the probabilities in a saved file may miss a total of 1
 
 
 class _Binomial(Arms, listed=False):
@@ -97,7 +98,7 @@ class TwoArmBinary(_Binomial):
         treated = {"treatment": treatment, "odds_ratio": odds_ratio, "risk_ratio": risk_ratio}
         treated |= {"log_odds_ratio": log_odds_ratio, "log_risk_ratio": log_risk_ratio}
         super().__init__("probability", ("control", control), treated, allocation, dropout, needs_two=True, **conduct)
-        if "risk" in str(self._second):
+        if "risk" in str(self._treated_name):
             self._link = "log"
 
     def _outcome(self) -> str:
@@ -196,7 +197,7 @@ class Multinomial(Study):
     def check(self, theta: Theta) -> None:
         super().check(theta)
         total = np.sum(np.broadcast_arrays(*self._resolved(theta).values()), axis=0)
-        if total.max() > 1.002:  # a saved file rounds each probability
+        if total.max() > 1 + _ROUNDING:
             raise InputError(
                 f"The probabilities {listing(value for value, _ in self._values.values())} add up to "
                 f"{exact(total.max())} in draw {total.argmax() + first_position()}. Give those of leaving one state, "
@@ -206,10 +207,11 @@ class Multinomial(Study):
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         probabilities = np.broadcast_arrays(*self._resolved(theta, noise.repeats).values())
         left, mass = np.full(noise.draws * noise.repeats, float(self._analysed(n)[0])), np.sum(probabilities, axis=0)
-        complete = bool((mass > 0.998).all())  # then the last count follows from the others
+        complete = bool((mass > 1 - _ROUNDING).all())  # then the last count follows from the others
         mass = mass if complete else np.maximum(mass, 1)
         summaries = {}
-        for number, p in enumerate(probabilities[: max(1, len(probabilities) - complete)], 1):
+        free = probabilities[:-1] if complete and len(probabilities) > 1 else probabilities
+        for number, p in enumerate(free, 1):  # each count is binomial, given those before it
             summaries[f"count_{number}"] = count = noise.binomial(left, p / np.maximum(mass, p).clip(1e-300))
             left, mass = left - count, mass - p
         return summaries

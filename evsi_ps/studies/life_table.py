@@ -14,6 +14,7 @@ _SHARES = np.array([0, 0.03, 0.1, 0.22, 0.37, 0.55, 0.76, 1])
 _LITTLE_LEFT = 4.0  # a cumulative hazard past which too few are alive to say more
 _MOST_SCORES = 4
 _UNEXPLAINED = 0.002  # the share of the curves' variation that the scores may miss
+_GOLDEN_STEP = 0.618  # spreads one uniform number evenly over the intervals
 _TINY = 1e-12
 
 
@@ -43,7 +44,7 @@ class LifeTable:
             # Rounded up or down at random, so that censoring is right on average in the smallest study.
             at_risk[interval] = np.floor(left * staying + rounding) if staying < 1 else left
             events[interval] = noise.binomial(at_risk[interval], -np.expm1(-hazards[interval]))
-            left, rounding = at_risk[interval] - events[interval], (rounding + 0.618) % 1
+            left, rounding = at_risk[interval] - events[interval], (rounding + _GOLDEN_STEP) % 1
         return cls(at_risk, events)
 
     def scores(self, hazards: Floats, followed: Floats) -> list[Floats]:

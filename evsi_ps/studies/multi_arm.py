@@ -49,7 +49,7 @@ class MultiArm(Composite):
 
     def __init__(self, *comparisons: Arms, informs: Literal["effect", "both"] | None = None) -> None:
         for number, part in enumerate(comparisons, 1):
-            if not isinstance(part, Arms) or part._second is None:
+            if not isinstance(part, Arms) or part._treated_name is None:
                 raise InputError(
                     f"MultiArm joins two-arm designs, such as TwoArmBinary, but number {number} is {quoted(part)}. For "
                     "several outcomes, join whole MultiArm trials with +."

@@ -24,11 +24,12 @@ def _count_quantile(
     mean, variance, third, fourth = cumulants
     z = special.ndtri(u)
     squared, spread = z * z, np.sqrt(np.maximum(variance, 0.25))
-    bend = fourth * (squared - 3) / 24 - third**2 * (2 * squared - 5) / 36 - 1 / 24
-    estimate = mean + np.sqrt(variance) * z + third * (squared - 1) / 6 + z * bend / spread
+    second_order = fourth * (squared - 3) / 24 - third**2 * (2 * squared - 5) / 36 - 1 / 24
+    estimate = mean + np.sqrt(variance) * z + third * (squared - 1) / 6 + z * second_order / spread
     count = np.clip(np.rint(estimate), 0, most)
-    doubt = (0.06 + 0.012 * squared * squared) / np.maximum(variance, 1e-9) + 1e-6
-    unsettled = np.flatnonzero((0.5 - np.abs(estimate - count) < doubt) | (variance < 1))
+    # A bound on the expansion's error, found by comparing it with the exact quantile.
+    error_bound = (0.06 + 0.012 * squared * squared) / np.maximum(variance, 1e-9) + 1e-6
+    unsettled = np.flatnonzero((0.5 - np.abs(estimate - count) < error_bound) | (variance < 1))
     rows = unsettled
     while len(rows := rows[cdf(count[rows], rows) < u[rows]]):
         count[rows] += 1

@@ -58,7 +58,8 @@ def _value(text: str, build: Build, add: Add) -> object:
         return float(text)
     if all(map(_is_a_design, parts := split(text, "+"))) and parts:
         return _sum(parts, build, add)
-    if text[0] + text[-1] in ("()", "[]") and len(items := split(text[1:-1])) > (text[0] == "("):
+    brackets, items = text[0] + text[-1], split(text[1:-1])
+    if (brackets == "[]" and items) or (brackets == "()" and len(items) > 1):
         return [_value(item, build, add) for item in items]
     return unquoted(text)
 
@@ -93,9 +94,7 @@ def read_notation(text: str, build: Build, add: Add) -> Any:
 def parse_study(text: str) -> Study:
     """Bare words are columns, and so is anything in quotes. Nothing in the text is run."""
     try:
-        with (
-            nullcontext() if language() == "app" else speaking("python")
-        ):  # inside the brackets, options are spelled as in Python
+        with nullcontext() if language() == "app" else speaking("python"):  # which is how a design is spelled
             return as_study(read_notation(text, make, Combined))
     except RecursionError:
         raise InputError(f"{argument('study')} has too many brackets within brackets.") from None

@@ -158,7 +158,7 @@ class BetaMean(Arms):
     def check(self, theta: Theta) -> None:
         super().check(theta)
         values = self._resolved(theta)
-        for name, mean in zip((self._first, self._second), self._in_the_model(values), strict=False):
+        for name, mean in zip((self._control_name, self._treated_name), self._in_the_model(values), strict=False):
             means, sds = np.broadcast_arrays(mean, values["sd"])
             if len(impossible := np.flatnonzero(sds**2 >= means * (1 - means))):
                 at = impossible[0]

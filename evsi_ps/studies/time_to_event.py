@@ -164,7 +164,7 @@ class _Timed(Arms, listed=False):
             hazards.append(np.tile(in_each, noise.repeats) if curve.parameters else in_each)
         values = self._resolved(theta, noise.repeats)
         if self._relative:
-            hazards = self._in_the_model({**values, self._first: hazards[0]})
+            hazards = self._in_the_model({**values, self._control_name: hazards[0]})
         return [_Intervals(own, followed) for own in self._with_errors(hazards, values, noise)]
 
     def _observe(self, level: _Intervals, size: Size, values: Theta, noise: Noise) -> Observed:  # type: ignore[override]
@@ -295,8 +295,8 @@ class OngoingTrial(_Timed):
 
     def _for_each_arm(self, counts: int | Iterable[int], name: str) -> list[int]:
         found = [checks.whole(count, name, 1, MAX_SAMPLE_SIZE) for count in checks.as_list(counts)]
-        if len(found) != (2 if self._second else 1):
-            wanted = "two numbers, with the controls first" if self._second else "one number, as there is one arm"
+        if len(found) != (2 if self._treated_name else 1):
+            wanted = "two numbers, with the controls first" if self._treated_name else "one number, as there is one arm"
             raise InputError(f"OngoingTrial: {argument(name)} must be {wanted}, but is {quoted(counts)}.")
         return found
 

@@ -38,7 +38,7 @@ def test_it_learns_what_decision_models_do(model, draw, most):
 
 
 def test_jumps_need_the_breaks(monkeypatch):
-    monkeypatch.setattr(search, "UNEVEN", np.inf)
+    monkeypatch.setattr(search, "CUSUM_LIMIT", np.inf)
     assert share_missed(lambda x: x[0] * np.where(x[1] > 0.9, 1, 0.6), positives) > 0.1
 
 
@@ -59,14 +59,14 @@ def test_the_best_break_against_a_regression_at_every_place():
     fit = LeastSquares(y, 5)
     fit.keep_only(known)
 
-    def fall(column):
+    def reduction(column):
         return fit.residuals @ fit.residuals - np.linalg.lstsq(np.vstack([known, column]).T, y)[1][0]
 
     knots = (np.sort(x)[4:-5] + np.sort(x)[5:-4]) / 2
-    literal = max(fall(parent * shape) for knot in knots for shape in (x < knot, np.maximum(knot - x, 0)))
+    literal = max(reduction(parent * shape) for knot in knots for shape in (x < knot, np.maximum(knot - x, 0)))
     found, best = breaks.best_break(fit, parent, x, np.argsort(x))
     assert found == pytest.approx(literal)
-    assert fall(parent * best(x)) == pytest.approx(literal)
+    assert reduction(parent * best(x)) == pytest.approx(literal)
 
 
 def test_a_fold_never_sees_its_own_runs():

@@ -15,7 +15,7 @@ from ...phrasing import argument, counted, first_position
 from ...smoothing.fit import Fit
 from ...smoothing.methods import DEFAULT, MethodLike, resolve
 from ...smoothing.paper import stratum_means
-from ..estimator.interval import GroupSizes, Regrouped, Sums, ValueCurve, summarise
+from ..estimator.interval import Sums, ValueCurve, summarise
 from ..valuing import diagnostics
 from ..valuing.estimate import Estimate, tidy
 
@@ -60,27 +60,15 @@ def curve_of_a_mean(values: Floats, influence: Floats, noise: float, fit: Fit, g
     sign, centre = (-1.0 if noise < 0 else 1.0), float(values.mean())
     realised, total_noise = sign * (values - centre + influence), np.array([abs(noise) * size])
     sums = Sums(
-        sizes=GroupSizes.of(size, groups.clusters),
         fitted=np.zeros(1),
         realised=powers(realised, 4, groups.clusters),
         residual=powers(sign * influence, 2, groups.clusters),
         noise=total_noise,
         undetected=fit.value_undetected(total_noise),
         changed=np.array([float(size)]),
-        regrouped=tuple(
-            Regrouped(GroupSizes.of(size, labels), powers(realised, 2, labels)[1], labels is groups.batches)
-            for labels in groups.others
-        ),
+        regrouped=np.array([powers(realised, 2, labels)[1] for labels in groups.others]),
     )
-    return summarise(sums, fit).moved(sign, centre)
-
-
-def _result(method: str, curve: ValueCurve, dependence: Dependence) -> Estimate:
-    size, measure = dependence.draws, "nested_expectation"
-    notes = diagnostics.verdict(
-        diagnostics.of_curves([curve], [""], None, size, None), list(diagnostics.of_draws(dependence))
-    )
-    return Estimate(table=tidy(measure, [curve], None), measure=measure, method=method, draws=size, diagnostics=notes)
+    return summarise(sums, size, groups, fit).moved(sign, centre)
 
 
 def nested_expectation(
@@ -160,4 +148,8 @@ def nested_expectation(
         room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
         error = np.clip(fit.error, -0.9 * room, 0.9 * room)
         noise = float(np.mean(change(error) + change(-error))) / 2
-    return _result(chosen.name, curve_of_a_mean(values, influence, noise, fit, groups), dependence)
+    curve, measure = curve_of_a_mean(values, influence, noise, fit, groups), "nested_expectation"
+    notes = diagnostics.of_a_mean([curve], [""], dependence)
+    return Estimate(
+        table=tidy(measure, [curve], None), measure=measure, method=chosen.name, draws=len(values), diagnostics=notes
+    )

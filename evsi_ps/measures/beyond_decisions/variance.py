@@ -42,7 +42,9 @@ def _draws(quantity: ArrayLike, inputs: pd.DataFrame) -> Draws:
     return Draws(np.array([[np.zeros(len(values)), values]]), ["", "quantity"], from_frame(inputs), None, Account([]))
 
 
-def _fall(draws: Draws, method: Method, valued: Sequence[str], summaries: Mapping[str, Floats]) -> ValueCurve:
+def _variance_reduction(
+    draws: Draws, method: Method, valued: Sequence[str], summaries: Mapping[str, Floats]
+) -> ValueCurve:
     """The variance of the quantity's expectation, given summaries of one or more data sets for each draw."""
     if not summaries:
         return ValueCurve.of_nothing(1)
@@ -71,9 +73,7 @@ def _result(
 ) -> Estimate:
     """Each of the `rows` is a value of the column `key`, with its curve."""
     keys, curves = zip(*rows, strict=True)
-    labels = [label_of(key, own) for own in keys]
-    of_the_curves = diagnostics.of_curves(curves, labels, None, len(draws), None)
-    notes = diagnostics.verdict(of_the_curves, [*diagnostics.of_draws(draws.dependence), *doubts])
+    notes = diagnostics.of_a_mean(curves, [label_of(key, own) for own in keys], draws.dependence, doubts)
     variance = float(draws.outcomes[0, 1].var(ddof=1))
     today = Note(f"Today the variance is {number(variance)}.", "variance")
     table, ceilings = tidy(measure, curves, None, **{key: keys}), pd.DataFrame({"variance": [variance]})
@@ -123,7 +123,7 @@ def evppivar(
     """
     draws, chosen = _draws(quantity, inputs), resolve(method, gam_formula)
     rows = [
-        (label, _fall(draws, chosen, [column.name for column in columns], as_summaries(columns)))
+        (label, _variance_reduction(draws, chosen, [column.name for column in columns], as_summaries(columns)))
         for label, columns in parameter_groups(draws, parameters)
     ]
     if parameters is None:
@@ -169,11 +169,13 @@ def evsivar(
     draws, design, seed = _draws(quantity, inputs), as_study(study), checks.seed(rng)
     chosen, axis = replace(resolve(method, gam_formula), in_series=True), design.axis
     data = DataSets.of(draws, design, seed, default_repeats(len(draws)) if chosen.name == DEFAULT else 1)
-    fall, sizes = partial(_fall, draws, chosen, list(data.theta)), checked_sizes(n, axis)
-    curves, largest = {size: data.valued(fall, size) for size in sizes}, max(sizes)
+    reduction, sizes = partial(_variance_reduction, draws, chosen, list(data.theta)), checked_sizes(n, axis)
+    curves, largest = {size: data.valued(reduction, size) for size in sizes}, max(sizes)
     doubts = data.doubts(largest)
     if effect_only := data.as_effect_only():
-        doubts += diagnostics.of_readings(axis, {largest: (curves[largest], effect_only.valued(fall, largest))}, None)
+        doubts += diagnostics.of_readings(
+            axis, {largest: (curves[largest], effect_only.valued(reduction, largest))}, None
+        )
     about = {"studies": {"": design.description}, "assumptions": {"": design.assumptions}}
     return _result(
         "evsivar", draws, chosen, axis, list(curves.items()), doubts, seed=seed, repeats=data.repeats, **about

@@ -1,7 +1,7 @@
 """The EVSI by moment matching, after Heath, Manolopoulou and Baio (2018, 2019), Medical Decision Making 38(2), 39(4).
 
 A few data sets are analysed, to see by how much the variance of each incremental outcome falls. The fitted values of
-the EVPPI are then shrunk to have that variance. Over sizes, its share of theirs is taken to be n / (n + h).
+the EVPPI are then shrunk to have that variance. Over sizes, its share of theirs is taken to be n / (n + n0).
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ from .posteriors import Analyses
 AnalysisFunction: TypeAlias = Callable[[pd.DataFrame, dict[str, Any], list[str]], Any]
 
 _MOST_QUANTILES = 10_000
-_HALFWAY = np.logspace(-5, 6, 2_201)  # the values of h that are tried, as multiples of the middle size
+_PRIOR_SIZES = np.logspace(-5, 6, 2_201)  # the values of n0 that are tried, as multiples of the middle size
 
 
 @dataclass(frozen=True)
@@ -78,18 +78,18 @@ class MomentMatching:
 def _sizes_to_analyse(sizes: Sequence[Any], count: int, rng: np.random.Generator) -> list[Any]:
     """Spread evenly in their roots, and in random order so that size is unrelated to the parameters."""
     spread = np.linspace(np.sqrt(min(sizes)), np.sqrt(max(sizes)), count) ** 2
-    return [type(sizes[0])(round(size) if isinstance(sizes[0], int) else size) for size in rng.permutation(spread)]
+    return [round(size) if isinstance(sizes[0], int) else float(size) for size in rng.permutation(spread)]
 
 
 def _shares_learnt(shares: Floats, analysed: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """From each response's share in each data set, that at each size; and its standard error, by the jackknife."""
-    halfway = np.median(analysed) * _HALFWAY
-    curves, count = analysed / (analysed + halfway[:, None]), len(analysed)
+    prior_sizes = np.median(analysed) * _PRIOR_SIZES
+    curves, count = analysed / (analysed + prior_sizes[:, None]), len(analysed)
     found = []
     for own in shares:
         errors = (own - curves) ** 2
         total = errors.sum(axis=1, keepdims=True)
-        best = halfway[np.hstack([total, total - errors]).argmin(axis=0)]  # from all, then without each in turn
+        best = prior_sizes[np.hstack([total, total - errors]).argmin(axis=0)]  # from all, then without each in turn
         learnt = sizes / (sizes + best[:, None])
         found.append([learnt[0], np.sqrt(count - 1) * learnt[1:].std(axis=0)])
     return np.array(found)[:, 0], np.array(found)[:, 1]
@@ -124,11 +124,11 @@ def by_moments(
     places = ((np.arange(count) + 0.5) / count * decision.draws).astype(int)
     rows = np.argsort(partial_fit.parameters.iloc[:, 0].to_numpy())[places]
     analysed = _sizes_to_analyse(sizes, count, np.random.default_rng([partial_fit.data.seed, 2]))
-    tasks = [partial(analyses.fall, int(row), size) for row, size in zip(rows, analysed, strict=True)]
-    falls = np.array(parallel.run(tasks, threads=False, progress=progress))
+    tasks = [partial(analyses.variance_reduction, int(row), size) for row, size in zip(rows, analysed, strict=True)]
+    reductions = np.array(parallel.run(tasks, threads=False, progress=progress))
 
-    variance = np.broadcast_to(partial_fit.fit.fitted.var(axis=1), falls.shape)
-    shares, errors = _shares_learnt(ratio(falls, variance).T, np.array(analysed), np.array(sizes))
+    variance = np.broadcast_to(partial_fit.fit.fitted.var(axis=1), reductions.shape)
+    shares, errors = _shares_learnt(ratio(reductions, variance).T, np.array(analysed), np.array(sizes))
     evppi, fitted = decision.of_a_fit(partial_fit.fit), partial_fit.fit.fitted.reshape(decision.increments.shape)
     text = "Moment matching is an approximation, which is poorest for small studies. The interval leaves that out."
     partial_fit.doubt(text, "approximate", serious=False)

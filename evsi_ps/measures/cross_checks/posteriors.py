@@ -81,14 +81,14 @@ class Analyses:
         checks.matrix(found[partial_fit.names], f"What {argument('analysis_fn')} returns")
         return found[partial_fit.names]
 
-    def _fall_in_the_model(self, posterior: pd.DataFrame) -> Floats:
+    def _reduction_in_the_model(self, posterior: pd.DataFrame) -> Floats:
         """The same draws of the other parameters serve before and after, so that their variance cancels."""
         before = sampled(self._par_fn, len(posterior), self._rng, self._partial_fit.names)
         after = before.copy()
         after[self._partial_fit.names] = posterior.to_numpy()
         return np.ravel(modelled(self._model_fn, before).var(axis=2) - modelled(self._model_fn, after).var(axis=2))
 
-    def _fall_in_the_fit(self, posterior: pd.DataFrame) -> Floats:
+    def _reduction_in_the_fit(self, posterior: pd.DataFrame) -> Floats:
         """Each posterior draw takes the fitted value of the PSA's nearest draw."""
         from scipy.spatial import KDTree
 
@@ -97,8 +97,10 @@ class Analyses:
         nearest = KDTree(known / spread).query(posterior / spread)[1]
         return np.asarray(fitted.var(axis=1) - fitted[:, nearest].var(axis=1))
 
-    def fall(self, row: int, size: Any) -> Floats:
+    def variance_reduction(self, row: int, size: Any) -> Floats:
         """For each role and strategy in turn, given a data set of this size that is simulated from one draw."""
         has_an_analysis = self._analysis_fn is not None or bool(self._args)
         posterior = self._analysed(row, size) if has_an_analysis else self._reweighted(row, size)
-        return self._fall_in_the_model(posterior) if self._runs_the_model else self._fall_in_the_fit(posterior)
+        return (
+            self._reduction_in_the_model(posterior) if self._runs_the_model else self._reduction_in_the_fit(posterior)
+        )

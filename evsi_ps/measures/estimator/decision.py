@@ -11,10 +11,10 @@ from ...arrays import Floats
 from ...dependence.groups import Dependence, Groups
 from ...smoothing.fit import Fit
 from ...smoothing.methods import Method
-from .gains import add_up
-from .interval import ValueCurve, summarise
+from .gains import mean_gain
+from .interval import ValueCurve
 from .means import Means
-from .selection_bias import luck_of_the_best
+from .selection_bias import bias_of_the_best
 
 # A few draws' worth of loss may lie on the wrong side of the rule unseen: three if it never switches (the rule of
 # three), and more the more intricate its boundary.
@@ -29,18 +29,18 @@ class Decision:
     means: Floats
     wtp: Floats  # ascending
     dependence: Dependence
-    luck: Floats  # about the most by which the best strategy's mean is too high
+    selection_bias: Floats  # about the most by which the best strategy's mean is too high
     perfect: ValueCurve
     valued: tuple[str, ...] = ()  # the parameters that the information is about
 
     @classmethod
     def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Decision:
-        luck, perfect = (
-            luck_of_the_best(increments, grid),
-            summarise(add_up(increments, None, grid, dependence.groups()), None),
+        selection_bias, perfect = (
+            bias_of_the_best(increments, grid),
+            mean_gain(increments, None, grid, dependence.groups()),
         )
-        perfect = replace(perfect, lower=np.maximum(perfect.lower, 0), upper=perfect.upper + luck)
-        return cls(increments, increments.mean(axis=2), grid, dependence, luck, perfect)
+        perfect = replace(perfect, lower=np.maximum(perfect.lower, 0), upper=perfect.upper + selection_bias)
+        return cls(increments, increments.mean(axis=2), grid, dependence, selection_bias, perfect)
 
     def about(self, parameters: Iterable[str]) -> Decision:
         return replace(self, valued=tuple(parameters))
@@ -57,9 +57,10 @@ class Decision:
         return dict(parameters)
 
     def _unseen(self, curve: ValueCurve, fit: Fit) -> Floats:
-        draws = UNSEEN_DRAWS / np.sqrt(1 + curve.changed) + (
-            UNSEEN_PER_DEGREE * fit.degrees_of_freedom if fit.corrected else 0
-        )
+        """The loss that could lie on the wrong side of the rule without any draw showing it."""
+        draws = UNSEEN_DRAWS / np.sqrt(1 + curve.changed)
+        if fit.corrected:
+            draws = draws + UNSEEN_PER_DEGREE * fit.degrees_of_freedom
         loss_in_one = self.perfect.value / np.maximum(self.perfect.changed, 1)
         return draws * loss_in_one * np.maximum(curve.inflation, self.perfect.inflation)
 
@@ -77,8 +78,8 @@ class Decision:
         return self._of_a_fit(fit, self.increments, self.dependence.groups(self.valued))
 
     def _of_a_fit(self, fit: Fit, increments: Floats, groups: Groups) -> ValueCurve:
-        curve = summarise(add_up(increments, fit, self.wtp, groups), fit)
+        curve = mean_gain(increments, fit, self.wtp, groups)
         value = np.clip(curve.value, 0, self.perfect.value if fit.corrected else np.inf)
-        upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.luck * (value > 0)
+        upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.selection_bias * (value > 0)
         upper = np.minimum(upper, np.maximum(self.perfect.upper, value))
         return replace(curve, value=value, lower=np.clip(curve.lower, 0, value), upper=upper)

@@ -3,33 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from ... import parallel
-from ...arrays import CHUNK, Floats, chunks, run_starts
+from ...arrays import CHUNK, Floats, chunks, fieldwise, run_starts
 from ...dependence.groups import Groups
 from ...smoothing.fit import Fit
-from .interval import GroupSizes, Regrouped, Sums
+from .interval import Sums, ValueCurve, summarise
 from .sweep import Decisions, Lines, best
 
 _SMALLEST_PART = 1_024  # draws at a time; with few strategies, more stay in cache
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Totals:
-    """As in `Sums`, over some of the draws and some of the thresholds, which are the last axis."""
-
-    fitted: Floats
-    realised: Floats
-    residual: Floats
-    noise: Floats
-    undetected: Floats
-    changed: Floats
-    regrouped: Floats
 
 
 def best_today(means: Floats, wtp: Floats) -> Iterator[tuple[int, slice]]:
@@ -40,7 +26,7 @@ def best_today(means: Floats, wtp: Floats) -> Iterator[tuple[int, slice]]:
         yield int(strategies[start]), slice(start, stop)
 
 
-def _totals(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats, groups: Groups) -> _Totals:
+def _totals(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats, groups: Groups) -> Sums:
     def lines(values: Floats) -> Lines:
         return Lines.of(values.reshape(x.shape)[:, :, part], baseline, wtp)
 
@@ -66,36 +52,26 @@ def _totals(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats,
             undetected = fit.value_undetected(noise)
         elif fit.undetected:
             undetected = regret(residual, np.sqrt(fit.undetected / x.shape[2]))
-    return _Totals(
+    return Sums(
         fitted=fitted_gain,
         realised=rule.power_sums(actual, 4),
         residual=residual_sums,
         noise=noise,
         undetected=undetected,
         changed=rule.changed,
-        regrouped=np.reshape(
-            [rule.regrouped(labels).power_sums(actual, 2)[1] for labels in groups.others], (-1, len(wtp))
-        ),
+        regrouped=rule.squares_within(groups.others, actual),
     )
 
 
-def add_up(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups) -> Sums:
+def mean_gain(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups) -> ValueCurve:
     """`x` is (role, strategy, draw). With no `fit`, each draw's own outcomes are known."""
     size = x.shape[2]
     means = (x if fit is None else fit.fitted.reshape(x.shape)).mean(axis=2)
     are_independent = groups.clusters is None and not groups.others
     step = max(CHUNK // max(x.shape[1], 2), _SMALLEST_PART)
     parts = list(chunks(size, step)) if are_independent else [slice(0, size)]
-    stretches = [
-        parallel.run([partial(_totals, x, fit, part, baseline, wtp[stretch], groups) for part in parts])
-        for baseline, stretch in best_today(means, wtp)
-    ]
-    totals = {
-        item.name: np.concatenate([sum(getattr(part, item.name) for part in stretch) for stretch in stretches], axis=-1)
-        for item in fields(_Totals)
-    }
-    regrouped = tuple(
-        Regrouped(GroupSizes.of(size, labels), squares, labels is groups.batches)
-        for labels, squares in zip(groups.others, totals.pop("regrouped"), strict=True)
-    )
-    return Sums(sizes=GroupSizes.of(size, groups.clusters), regrouped=regrouped, **totals)
+    stretches = []
+    for baseline, stretch in best_today(means, wtp):
+        tasks = [partial(_totals, x, fit, part, baseline, wtp[stretch], groups) for part in parts]
+        stretches.append(fieldwise(partial(np.sum, axis=0), parallel.run(tasks)))
+    return summarise(fieldwise(np.hstack, stretches), size, groups, fit)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.special import stdtrit
 
 from ...arrays import Floats, Ints, ratio
 from ...dependence.chains import BATCH_IN_TIMES
+from ...dependence.groups import Groups
 from ...smoothing.fit import Fit
 
 # The realised gain has half the weight when the square of its gap from the fitted gain is this many variances.
@@ -44,31 +45,21 @@ class GroupSizes:
         return np.where(centred > _ROUNDING * squares, centred * self.groups / (self.groups - 1) / self.draws**2, 0)
 
 
-@dataclass(frozen=True)
-class Regrouped:
-    """The realised gain, summed within other groups than the clusters."""
-
-    sizes: GroupSizes
-    squares: Floats
-    are_batches: bool
-
-
 @dataclass(frozen=True, kw_only=True)
 class Sums:
     """Totals over the draws, each at every threshold."""
 
-    sizes: GroupSizes  # of the clusters
     fitted: Floats  # the gain that the fit expects from acting on it
     realised: Floats  # powers 1 to 4 of each cluster's actual gain from acting on the fit
     residual: Floats  # powers 1 and 2 of the difference between those two
     noise: Floats  # what the fit's own noise adds to the fitted gain
     undetected: Floats  # what a signal just too weak to detect would add
     changed: Floats  # draws in which the decision changes
-    regrouped: tuple[Regrouped, ...] = ()
+    regrouped: Floats  # (grouping, threshold): the squares of the realised gain, summed within each of `Groups.others`
 
 
 @dataclass(frozen=True)
-class Worth:
+class PriorsEffect:
     """What priors did for an estimate, at every threshold."""
 
     explained: Floats  # the share of the variance of net benefit that the emulator explains, out of sample
@@ -86,13 +77,13 @@ class ValueCurve:
     se: Floats
     lower: Floats
     upper: Floats
-    noise: Floats
+    noise: Floats  # what the fit's own noise added, or could have
     misfit: Floats  # realised minus fitted gain, where that is beyond chance
     effective: Floats  # how many draws carry the variance
-    changed: Floats
+    changed: Floats  # draws in which the decision changes
     inflation: Floats  # of the variance, by dependence that the clusters leave out
     caveat: str = ""
-    worth: Worth | None = None
+    with_priors: PriorsEffect | None = None
 
     @classmethod
     def of_nothing(cls, thresholds: int) -> ValueCurve:
@@ -112,34 +103,41 @@ class ValueCurve:
         return replace(self, value=shift + sign * self.value, lower=np.minimum(*ends), upper=np.maximum(*ends))
 
 
-def _sampling_variance(
-    sizes: GroupSizes, total: Floats, between_clusters: Floats, regrouped: Sequence[Regrouped]
-) -> tuple[Floats, Floats]:
-    """That of a mean, and its degrees of freedom by Satterthwaite's rule."""
-    if not regrouped:
-        return between_clusters, np.array([sizes.groups - 1.0])
-    variance, unsteadiness = between_clusters, between_clusters**2 / (sizes.groups - 1)
-    for other in regrouped:
-        between = other.sizes.variance_of_mean(total, other.squares)
-        if other.are_batches:  # they hold all the dependence that lies along the rows, whatever its kind
+def _sampling_variance(draws: int, groups: Groups, powers: Floats, regrouped: Floats) -> tuple[Floats, Floats]:
+    """That of a mean, and its degrees of freedom. Each other grouping adds whatever the clusters' variance misses."""
+    clusters = GroupSizes.of(draws, groups.clusters)
+    between_clusters = clusters.variance_of_mean(powers[0], powers[1])
+    if not groups.others:
+        return between_clusters, np.array([clusters.groups - 1.0])
+    # Satterthwaite's rule: (sum of the variances)^2 / sum of (variance^2 / its degrees of freedom).
+    variance, denominator = between_clusters, between_clusters**2 / (clusters.groups - 1)
+    for labels, squares in zip(groups.others, regrouped, strict=True):
+        sizes = GroupSizes.of(draws, labels)
+        between = sizes.variance_of_mean(powers[0], squares)
+        if labels is groups.batches:  # they hold all the dependence that lies along the rows, whatever its kind
             between = between * (1 + _BETWEEN_BATCHES)
             extra = np.maximum(between - variance, 0)
         else:
             extra = np.maximum(between - between_clusters, 0)
         variance = variance + extra
-        unsteadiness = unsteadiness + (extra > 0) * between**2 / (other.sizes.groups - 1)
-    return variance, np.maximum(ratio(variance**2, unsteadiness), 1)
+        denominator = denominator + np.where(extra > 0, between**2 / (sizes.groups - 1), 0)
+    return variance, np.maximum(ratio(variance**2, denominator), 1)
 
 
-def _skew_of_mean(sizes: GroupSizes, powers: Floats, variance: Floats) -> Floats:
+def effective_draws(powers: Floats) -> Floats:
+    """How many carry the variance, from the sums of powers 1 to 4: Kish's effective sample size of the squares."""
+    return ratio(powers[1] ** 2, powers[3])
+
+
+def _skew_of_mean(sizes: GroupSizes, powers: Floats) -> Floats:
     first, second, third, _ = powers
-    centre = first / sizes.groups
-    central = third - 3 * centre * second + 2 * centre**2 * first
-    return np.clip(ratio(central, (np.sqrt(variance) * sizes.draws) ** 3), -MOST_SKEW, MOST_SKEW)
+    centre, se = first / sizes.groups, np.sqrt(sizes.variance_of_mean(first, second))
+    third_central = third - 3 * centre * second + 2 * centre**2 * first
+    return np.clip(ratio(third_central, (se * sizes.draws) ** 3), -MOST_SKEW, MOST_SKEW)
 
 
 @dataclass(frozen=True)
-class Spread:
+class SamplingError:
     """The sampling error of a mean."""
 
     variance: Floats
@@ -147,24 +145,25 @@ class Spread:
     skew: Floats
 
     @classmethod
-    def of(cls, sizes: GroupSizes, powers: Floats, regrouped: Sequence[Regrouped]) -> Spread:
-        """From the sums of powers 1 to 4 of the clusters' totals."""
-        between_clusters = sizes.variance_of_mean(*powers[:2])
-        variance, degrees_of_freedom = _sampling_variance(sizes, powers[0], between_clusters, regrouped)
-        return cls(variance, degrees_of_freedom, _skew_of_mean(sizes, powers, between_clusters))
+    def of(cls, draws: int, groups: Groups, powers: Floats, regrouped: Floats) -> Self:
+        """From the sums of powers 1 to 4 of the clusters' totals, and of the squares of the other groups'."""
+        skew = _skew_of_mean(GroupSizes.of(draws, groups.clusters), powers)
+        return cls(*_sampling_variance(draws, groups, powers, regrouped), skew)
 
-    def plus(self, other: Spread) -> Spread:
+    def plus(self, other: SamplingError) -> SamplingError:
         """That of the sum of two independent means."""
         variance = self.variance + other.variance
-        mine, theirs = ratio(self.variance, variance), ratio(other.variance, variance)
-        unsteadiness = mine**2 / self.degrees_of_freedom + theirs**2 / other.degrees_of_freedom
-        return Spread(variance, 1 / unsteadiness.clip(1e-9), self.skew * mine**1.5 + other.skew * theirs**1.5)
+        own_share, other_share = ratio(self.variance, variance), ratio(other.variance, variance)
+        satterthwaite = own_share**2 / self.degrees_of_freedom + other_share**2 / other.degrees_of_freedom
+        return SamplingError(
+            variance, 1 / satterthwaite.clip(1e-9), self.skew * own_share**1.5 + other.skew * other_share**1.5
+        )
 
     def margins(self) -> tuple[Floats, Floats]:
         """Below and above. By Cornish and Fisher's expansion, a skewed mean is more often too near zero."""
         se, quantile = np.sqrt(self.variance), stdtrit(self.degrees_of_freedom, 0.975)
-        lean = self.skew * (2 * quantile**2 + 1) / 6
-        return se * (quantile + np.maximum(-lean, 0)), se * (quantile + np.maximum(lean, 0))
+        skew_correction = self.skew * (2 * quantile**2 + 1) / 6
+        return se * (quantile + np.maximum(-skew_correction, 0)), se * (quantile + np.maximum(skew_correction, 0))
 
 
 def corrected(fitted: Floats, noise: Floats, gap: Floats, gap_in_errors: Floats) -> Floats:
@@ -172,17 +171,17 @@ def corrected(fitted: Floats, noise: Floats, gap: Floats, gap_in_errors: Floats)
     return fitted - noise + gap * gap_in_errors**2 / (gap_in_errors**2 + HALFWAY_GAP)
 
 
-def summarise(sums: Sums, fit: Fit | None) -> ValueCurve:
+def summarise(sums: Sums, draws: int, groups: Groups, fit: Fit | None) -> ValueCurve:
     """The estimate that `fit` implies; None stands for perfect information."""
-    sizes = sums.sizes
+    sizes = GroupSizes.of(draws, groups.clusters)
     value: Floats
-    value, realised, gap = sums.fitted / sizes.draws, sums.realised[0] / sizes.draws, sums.residual[0] / sizes.draws
+    value, realised, gap = sums.fitted / draws, sums.realised[0] / draws, sums.residual[0] / draws
     gap_in_errors = ratio(gap, np.sqrt(sizes.variance_of_mean(*sums.residual)))
-    noise, undetected = (np.maximum(total / sizes.draws, 0) for total in (sums.noise, sums.undetected))
+    noise, undetected = (np.maximum(total / draws, 0) for total in (sums.noise, sums.undetected))
 
-    spread = Spread.of(sizes, sums.realised, sums.regrouped)
-    se, (below, above) = np.sqrt(spread.variance), spread.margins()
-    inflation = np.maximum(ratio(spread.variance, sizes.variance_of_mean(*sums.realised[:2])), 1)
+    error = SamplingError.of(draws, groups, sums.realised, sums.regrouped)
+    se, (below, above) = np.sqrt(error.variance), error.margins()
+    inflation = np.maximum(ratio(error.variance, sizes.variance_of_mean(*sums.realised[:2])), 1)
     # The fit knew only of the clusters. Any other dependence makes it noisier than it seemed, and hides more.
     true_noise, undetected = inflation * noise, inflation * undetected
 
@@ -207,7 +206,7 @@ def summarise(sums: Sums, fit: Fit | None) -> ValueCurve:
         upper=upper,
         noise=noise,
         misfit=np.where(np.abs(gap_in_errors) > _CLEAR_GAP, gap, 0),
-        effective=ratio(sums.realised[1] ** 2, sums.realised[3]),
+        effective=effective_draws(sums.realised),
         changed=sums.changed,
         inflation=inflation,
         caveat=caveat,

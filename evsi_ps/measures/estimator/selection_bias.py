@@ -1,6 +1,6 @@
 """Today's best strategy is the one with the highest mean in the PSA. Among many near-equals, that is the luckiest.
 
-Its mean is then too high, and every value of information too low by as much.
+Its mean is then too high (the winner's curse), and every value of information too low by as much.
 """
 
 import math
@@ -11,19 +11,19 @@ from scipy.special import ndtr
 from ...arrays import Floats
 from .gains import best_today
 
-FEWEST_STRATEGIES = 6  # among fewer, the luck is within the standard error
+FEWEST_STRATEGIES = 6  # among fewer, the bias is within the standard error
 _STEPS = np.linspace(0, 6, 25)  # standard errors above the best mean, over which the gain is integrated
 # If all are truly equal, the means already differ by as much as fresh errors would. Those raise the highest by only
-# sqrt(2) - 1 times its own luck.
+# sqrt(2) - 1 times its own bias.
 _OF_EQUALS = math.sqrt(2) - 1
 
 
-def luck_of_the_best(increments: Floats, wtp: Floats) -> Floats:
+def bias_of_the_best(increments: Floats, wtp: Floats) -> Floats:
     """At each threshold, about the most by which the best mean is too high. `increments` is (role, strategy, draw)."""
     roles, others, draws = increments.shape
-    luck = np.zeros(len(wtp))
+    selection_bias = np.zeros(len(wtp))
     if others + 1 < FEWEST_STRATEGIES:
-        return luck
+        return selection_bias
     means = increments.mean(axis=2)
     for baseline, stretch in best_today(means, wtp):
         behind = increments - increments[:, baseline - 1, None] if baseline else increments.copy()
@@ -34,8 +34,8 @@ def luck_of_the_best(increments: Floats, wtp: Floats) -> Floats:
         for at in range(stretch.start, stretch.stop):
             weights = np.ones(1) if roles == 1 else np.array([-1, wtp[at]])
             errors = np.sqrt(np.einsum("a,b,abs->s", weights, weights, covariance).clip(0) / 2)  # half is the best's
-            luck[at] = _rise_of_the_highest(weights @ gaps, errors) / _OF_EQUALS
-    return luck
+            selection_bias[at] = _rise_of_the_highest(weights @ gaps, errors) / _OF_EQUALS
+    return selection_bias
 
 
 def _rise_of_the_highest(gaps: Floats, errors: Floats) -> float:

@@ -7,6 +7,7 @@ Any sum over draws is therefore a running total over those few switches.
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
@@ -53,7 +54,7 @@ def best(values: Floats, baseline: int) -> Ints:
     top = values[baseline]
     for strategy, row in enumerate(values):
         if strategy != baseline:
-            chosen += (row > top) * (strategy - chosen)
+            chosen += (row > top) * (strategy - chosen)  # several times as fast as assigning through a mask
             top = np.maximum(top, row)
     return chosen
 
@@ -110,21 +111,22 @@ class Decisions:
         starts = run_starts(labels[order])
         return order, np.flatnonzero(starts)[np.cumsum(starts) - 1]
 
-    def regrouped(self, clusters: Ints) -> Decisions:
-        """The same decisions, with the draws in other clusters."""
-        other = copy.copy(self)
-        other._clusters = clusters
-        vars(other).pop("_by_cluster", None)
-        return other
+    def squares_within(self, groupings: Sequence[Ints], lines: Lines) -> Floats:
+        """(grouping, threshold): the second of `power_sums`, were the draws in these other clusters."""
+        found = np.empty((len(groupings), len(self._offsets)))
+        for row, clusters in enumerate(groupings):
+            regrouped = copy.copy(self)
+            regrouped._clusters = clusters
+            vars(regrouped).pop("_by_cluster", None)  # which was cached for the old ones
+            found[row] = regrouped.power_sums(lines, 2)[1]
+        return found
 
     def total(self, lines: Lines) -> Floats:
         """The sum over draws of the chosen strategy's value, at each threshold."""
-        sums = [
-            self._running(part.take(self._to) - part.take(self._from))
-            for part in (lines.level, lines.slope)
-            if part is not None
-        ]
-        return np.where(self.changed > 0, sums[0] + (sums[1] * self._offsets if len(sums) > 1 else 0), 0)
+        total = self._running(lines.level.take(self._to) - lines.level.take(self._from))
+        if lines.slope is not None:
+            total = total + self._offsets * self._running(lines.slope.take(self._to) - lines.slope.take(self._from))
+        return np.where(self.changed > 0, total, 0)
 
     def power_sums(self, lines: Lines, powers: int) -> Floats:
         """For k from 1 to `powers`, the sum over clusters of the k-th power of their total chosen value."""

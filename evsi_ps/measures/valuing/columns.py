@@ -13,7 +13,7 @@ from ...options.reading import Columns
 from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import Method
-from .decisions import AnyDecision
+from ..with_priors.decision import AnyDecision
 from .result import Valued, value_of
 
 

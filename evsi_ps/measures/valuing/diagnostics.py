@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,24 +14,18 @@ from ...notes import Note, Trait, warn_of
 from ...phrasing import argument, counted, exact, listing, number
 from ..estimator.interval import ValueCurve
 
-_FEW_DRAWS = 8
-_READINGS_DIFFER = 0.1
+_FEW_DRAWS = 8  # if fewer carry the variance, that is itself too unsure for the interval to hold
+_READINGS_DIFFER = _FIT_MATTERS = 0.1  # as a share of the estimate
+_PRECISE = 0.05  # a margin that needs no advice
+_MOST_PLACES = 4  # named in one sentence
 _FINEST = 0.001  # of the margins that are reported
 _WORTH_SAYING = 0.01  # as a share of the estimate
 
 
 def _rounded_up(count: float) -> int:
+    """To two significant figures."""
     unit = 10 ** max(0, math.floor(math.log10(max(count, 1))) - 1)
     return int(math.ceil(count / unit) * unit)
-
-
-def of_reading(doubts: Sequence[str]) -> list[Note]:
-    """The open doubts about how the PSA was read. They were raised as warnings then."""
-    return [Note(doubt, "reading", True) for doubt in doubts]
-
-
-def of_parameters(doubts: Sequence[str]) -> list[Note]:
-    return [Note(doubt, "unrelated", True) for doubt in doubts]
 
 
 def of_readings(
@@ -71,13 +66,13 @@ def of_ceiling(curves: Mapping[str, ValueCurve], ceiling: ValueCurve) -> Iterato
         )
 
 
-def of_luck(curves: Sequence[ValueCurve], luck: Floats) -> Iterator[Note]:
+def of_selection_bias(curves: Sequence[ValueCurve], selection_bias: Floats) -> Iterator[Note]:
     value = max((curve.value for curve in curves), key=np.max)
     at = int(value.argmax())
-    if luck[at] > _WORTH_SAYING * value[at] > 0:
+    if selection_bias[at] > _WORTH_SAYING * value[at] > 0:
         yield Note(
             "Many strategies are too close to tell which is best today, so the luckiest in these draws is taken. That "
-            f"lowers the estimate by up to about {number(luck[at], 2)}, which the upper limit allows for.",
+            f"lowers the estimate by up to about {number(selection_bias[at], 2)}, which the upper limit allows for.",
             "tied",
         )
 
@@ -102,70 +97,94 @@ def of_draws(dependence: Dependence) -> Iterator[Note]:
         )
 
 
-def _where(labels: Sequence[str], count: int) -> str:
-    if count == 1:
-        return ""
-    rest = f" and {len(labels) - 4:,} more" if len(labels) > 4 else ""
-    return f" ({'; '.join(labels[:4])}{rest})"
+class _Peak(NamedTuple):
+    """A curve is judged where it peaks: far from there the value is near zero, and its relative error of no account."""
+
+    curve: ValueCurve
+    at: int
+    place: str
+
+    @property
+    def value(self) -> float:
+        return abs(float(self.curve.value[self.at]))
+
+    @property
+    def is_noise(self) -> bool:
+        """Its interval includes zero, and not merely because the fit has a caveat."""
+        curve, at = self.curve, self.at
+        is_unexplained = not curve.caveat or self.value == 0 or curve.noise[at] > self.value / 4
+        return bool(curve.lower[at] <= 0 < curve.upper[at] and is_unexplained)
+
+    @property
+    def is_unsure(self) -> bool:
+        curve, at = self.curve, self.at
+        error_of_the_fit = max(curve.noise[at], abs(curve.misfit[at]))
+        return bool(curve.caveat or error_of_the_fit > max(2 * curve.se[at], _FIT_MATTERS * self.value))
+
+    @property
+    def is_dominated(self) -> bool:
+        return bool(self.curve.effective[self.at] < _FEW_DRAWS and self.curve.se[self.at] > _PRECISE * self.value)
+
+
+def _peak(curve: ValueCurve, label: str, grid: Floats | None) -> _Peak:
+    at = int(np.argmax(np.abs(curve.value) if curve.value.any() else curve.upper))
+    return _Peak(curve, at, label if grid is None else f"{label} at WTP {exact(grid[at])}".strip())
+
+
+def _of_precision(top: _Peak, subject: str, draws: int, could_have_priors: bool) -> Note:
+    margin = float(top.curve.upper[top.at] - top.curve.lower[top.at]) / 2 / top.value
+    text = f"{subject} is good to ±{max(margin, _FINEST):.{1 if margin < 0.1 else 0}%}"
+    if round(margin, 3) > _PRECISE:  # as it is printed
+        text += f"; about {counted(_rounded_up(draws * (margin / _PRECISE) ** 2), 'draw')} would give ±{_PRECISE:.0%}"
+        text += f", and giving {argument('priors')} often does as much" if could_have_priors else ""
+    return Note(text + ".", "precision")
 
 
 def of_curves(
     curves: Sequence[ValueCurve], labels: Sequence[str], wtp: Floats | None, draws: int, perfect: ValueCurve | None
-) -> list[Note]:
-    """Judge each curve where it peaks: far from there the value is near zero, and its relative error of no account."""
-    found: dict[str, list[str]] = {"noise": [], "unsure": [], "dominated": []}
-    peaks = [int(np.argmax(np.abs(curve.value) if curve.value.any() else curve.upper)) for curve in curves]
-    values = [abs(float(curve.value[at])) for curve, at in zip(curves, peaks, strict=True)]
-    top = int(np.argmax(values))
-    on_grid = wtp is not None and len(wtp) > 1
-    reason, top_is_noise = "", False
-    for index, (curve, label, at, value) in enumerate(zip(curves, labels, peaks, values, strict=True)):
-        place = f"{label} at WTP {exact(wtp[at])}".strip() if on_grid and wtp is not None else label
-        if curve.lower[at] <= 0 < curve.upper[at] and (curve.caveat == "" or value == 0 or curve.noise[at] > value / 4):
-            found["noise"].append(place)
-            top_is_noise |= index == top
-            continue
-        if curve.caveat or max(curve.noise[at], abs(curve.misfit[at])) > max(2 * curve.se[at], 0.1 * value):
-            found["unsure"].append(place)
-            reason = reason or curve.caveat
-        if curve.effective[at] < _FEW_DRAWS and curve.se[at] > 0.05 * value:
-            found["dominated"].append(place)
-
-    where = {code: _where(places, len(curves) * (1 + on_grid)) for code, places in found.items()}
-    curve, at = curves[top], peaks[top]
-    notes = []
+) -> Iterator[Note]:
+    """`perfect` is the EVPI, for a measure that is about a decision."""
     if perfect is not None and not perfect.changed.any():
-        text = (
-            f"One strategy is best in all {draws:,} draws, so no information has value here. The chance that another "
-            f"is best is below {3 / draws:.2%}."
+        text = f"One strategy is best in all {draws:,} draws, so no information has value here."
+        yield Note(f"{text} The chance that another is best is below {3 / draws:.2%}.", "certain")  # the rule of three
+        return
+    grid = wtp if wtp is not None and len(wtp) > 1 else None
+    peaks = [_peak(curve, label, grid) for curve, label in zip(curves, labels, strict=True)]
+    top, is_one_value = max(peaks, key=lambda peak: peak.value), len(peaks) == 1 and grid is None
+
+    def where(found: Sequence[_Peak]) -> str:
+        rest = f" and {len(found) - _MOST_PLACES:,} more" if len(found) > _MOST_PLACES else ""
+        return "" if is_one_value else f" ({'; '.join(peak.place for peak in found[:_MOST_PLACES])}{rest})"
+
+    if noisy := [peak for peak in peaks if peak.is_noise]:
+        limit = f" The value could be anything up to {number(top.curve.upper[top.at], 3)}." if len(peaks) == 1 else ""
+        yield Note(
+            f"The estimate is mostly noise and cannot be told from zero{where(noisy)}.{limit}", "noise", top.is_noise
         )
-        return [Note(text, "certain")]
-    if found["noise"]:
-        limit = f" The value could be anything up to {number(curve.upper[at], 3)}." if len(curves) == 1 else ""
-        text = f"The estimate is mostly noise and cannot be told from zero{where['noise']}.{limit}"
-        notes.append(Note(text, "noise", top_is_noise))
-    if found["unsure"]:
-        reason = reason or "its own noise or misfit moves the estimate by more than the sampling error"
-        text = f"The fit is too unsure to trust{where['unsure']}: {reason}. Use more draws or fewer summaries."
-        notes.append(Note(text, "unsure", True))
-    if found["dominated"]:
-        text = (
-            f"A few draws dominate the estimate{where['dominated']}, so its interval may be too narrow. Check the most "
-            "extreme draws, and run more."
+    if unsure := [peak for peak in peaks if peak.is_unsure and not peak.is_noise]:
+        otherwise = "its own noise or misfit moves the estimate by more than the sampling error"
+        reason = next((peak.curve.caveat for peak in unsure if peak.curve.caveat), otherwise)
+        yield Note(
+            f"The fit is too unsure to trust{where(unsure)}: {reason}. Use more draws or fewer summaries.",
+            "unsure",
+            True,
         )
-        notes.append(Note(text, "dominated", True))
-    if values[top] > 0:
-        margin = float(curve.upper[at] - curve.lower[at]) / 2 / values[top]
-        subject = "The largest estimate" if len(curves) > 1 or on_grid else "The estimate"
-        text = f"{subject} is good to ±{max(margin, _FINEST):.{int(margin < 0.1)}%}"
-        if round(margin, 3) > 0.05:  # as it is printed
-            text += f"; about {counted(_rounded_up(draws * (margin / 0.05) ** 2), 'draw')} would give ±5%"
-            text += "" if curve.worth or perfect is None else f", and giving {argument('priors')} often does as much"
-        notes.append(Note(text + ".", "precision"))
-    return notes
+    if dominated := [peak for peak in peaks if peak.is_dominated and not peak.is_noise]:
+        text = f"A few draws dominate the estimate{where(dominated)}, so its interval may be too narrow."
+        yield Note(f"{text} Check the most extreme draws, and run more.", "dominated", True)
+    if top.value > 0:
+        subject = "The estimate" if is_one_value else "The largest estimate"
+        yield _of_precision(top, subject, draws, perfect is not None and not top.curve.with_priors)
 
 
-def verdict(of_the_curves: Sequence[Note], of_the_draws: Sequence[Note]) -> tuple[Note, ...]:
+def of_a_mean(
+    curves: Sequence[ValueCurve], labels: Sequence[str], dependence: Dependence, doubts: Sequence[Note] = ()
+) -> tuple[Note, ...]:
+    """The verdict on a measure that is about no decision."""
+    return verdict(of_curves(curves, labels, None, dependence.draws, None), [*of_draws(dependence), *doubts])
+
+
+def verdict(of_the_curves: Iterable[Note], of_the_draws: Sequence[Note]) -> tuple[Note, ...]:
     """All the diagnostics, or one line when all is well. The serious ones are raised as warnings."""
     if any(note.code == "unrelated" for note in of_the_draws):  # more draws would not help, so do not advise them
         of_the_curves = [note for note in of_the_curves if not note.has(Trait.ADVISES_MORE_DRAWS)]

@@ -40,16 +40,7 @@ class FitSample:
     summaries: dict[str, Floats]
     fitted: Floats  # (role, strategy, draw), over the first strategy
     means: Floats  # (role, strategy), over all draws
-
-
-@dataclass(frozen=True)
-class Workings:
-    """What a result keeps for its plots and its ENBS."""
-
-    fit: FitSample | None = None
-    fit_label: str = ""
-    plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
-    means: Means | None = None
+    label: str = ""  # of the row that they are from
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -108,7 +99,10 @@ class Estimate(Tabular):
     people: float | None = None
     explained: float | None = None
     equivalent_runs: int | None = None
-    workings: Workings = Workings()
+    # For its plots and its ENBS.
+    fit: FitSample | None = None
+    plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
+    means: Means | None = None
 
     @property
     def value(self) -> float:
@@ -122,7 +116,9 @@ class Estimate(Tabular):
 
     def heading(self) -> str:
         parts = [f"{title_of(self)}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
-        parts += [f"method {self.method}"] * bool(self.method) + [f"seed {self.seed}"] * (self.seed is not None)
+        parts += [
+            f"{name} {value}" for name, value in (("method", self.method), ("seed", self.seed)) if value is not None
+        ]
         return ", ".join(parts) + ", with 95% intervals"
 
     def context(self) -> Sequence[str]:

@@ -1,7 +1,7 @@
 """From curves to the result that the user sees."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -13,14 +13,11 @@ from ...notes import Note
 from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import Method
-from ...studies.base import Plan
 from ..estimator.interval import ValueCurve
-from ..estimator.means import Means
 from ..with_priors.account import account_of
-from ..with_priors.decision import EmulatedDecision
+from ..with_priors.decision import AnyDecision, EmulatedDecision
 from . import diagnostics
-from .decisions import AnyDecision
-from .estimate import Estimate, FitSample, Workings, by_threshold, size_text, tidy
+from .estimate import Estimate, FitSample, by_threshold, size_text, tidy
 
 _KEPT_DRAWS = 1_500
 
@@ -62,8 +59,6 @@ def build(
     ceilings: pd.DataFrame | None = None,
     *,
     doubts: Sequence[Note] = (),
-    plans: dict[tuple[str, Any], Plan] | None = None,
-    means: Means | None = None,
     **more: Any,
 ) -> Estimate:
     """Each column of `key` says something about each curve. The doubts are also raised as warnings.
@@ -75,16 +70,16 @@ def build(
     labels = [", ".join(words) for words in zip(*parts, strict=True)] or [""]
     of_priors: Sequence[Note] = ()
     if isinstance(decision, EmulatedDecision):
-        account = account_of(decision, curves, draws.strategies, is_the_evpi=measure == "evpi")
-        more |= {"explained": account.explained, "equivalent_runs": account.equivalent_runs}
-        of_priors = account.diagnostics
+        of_priors, more["explained"], more["equivalent_runs"] = account_of(
+            decision, curves, draws.strategies, is_the_evpi=measure == "evpi"
+        )
     notes = diagnostics.verdict(
         diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(draws), decision.perfect),
         [
-            *diagnostics.of_reading(draws.account.doubts),
+            *draws.account.notes,
             *doubts,
             *diagnostics.of_draws(decision.dependence),
-            *diagnostics.of_luck(curves, decision.luck),
+            *diagnostics.of_selection_bias(curves, decision.selection_bias),
             *of_priors,
         ],
     )
@@ -100,6 +95,6 @@ def build(
         strategies=tuple(draws.strategies),
         currency=draws.currency,
         ceilings=ceilings,
-        workings=Workings(valued[top].sample, labels[top], plans, means),
+        fit=replace(sample, label=labels[top]) if (sample := valued[top].sample) else None,
         **more,
     )

@@ -20,10 +20,9 @@ from ...smoothing.methods import DEFAULT, Method, resolve
 from ...studies.base import Simulator, SizeName, Study
 from ...studies.custom import as_study
 from ..estimator.interval import ValueCurve
-from ..with_priors.decision import EmulatedDecision
+from ..with_priors.decision import AnyDecision, EmulatedDecision, decision_of
 from . import diagnostics
 from .data_sets import DataSets, checked_sizes, default_repeats
-from .decisions import AnyDecision, decision_of
 from .estimate import Estimate, by_threshold, check_rows, size_text
 from .result import Valued, build, value_of
 
@@ -219,7 +218,7 @@ class Simulation:
             key | {self.axis: [size for _, size in cells]},
             self._ceilings(ceilings),
             doubts=[
-                *diagnostics.of_parameters(self.draws.doubts_about(parameters)),
+                *self.draws.doubts_about(parameters),
                 *self._doubts(cells, effect_only),
                 *self._above_the_ceiling(cells, ceilings),
             ],

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,21 +17,14 @@ MUCH_UNEXPLAINED = 0.1  # of the variance; it would put the EVPI at least 5% abo
 _CONTRADICTS, _ENOUGH_RUNS = 4.5, 20
 
 
-@dataclass(frozen=True)
-class PriorsAccount:
-    explained: float
-    equivalent_runs: int | None
-    diagnostics: list[Note]
-
-
 def _share(share: float) -> str:
-    return "over 99.9%" if share > 0.9995 else f"{share:.{int(share > 0.9)}%}"
+    return "over 99.9%" if share > 0.9995 else f"{share:.{1 if share > 0.9 else 0}%}"
 
 
 def _of_the_unexplained(decision: EmulatedDecision, is_the_evpi: bool) -> Iterator[Note]:
-    assert decision.perfect.worth is not None
+    assert decision.perfect.with_priors is not None
     at = int(decision.perfect.value.argmax())
-    left = 1 - decision.perfect.worth.explained[at]
+    left = 1 - decision.perfect.with_priors.explained[at]
     if left > MUCH_UNEXPLAINED:
         where = f" at a WTP of {exact(decision.wtp[at])}" if len(decision.wtp) > 1 else ""
         yield Note(
@@ -46,9 +38,9 @@ def _of_the_unexplained(decision: EmulatedDecision, is_the_evpi: bool) -> Iterat
 
 
 def _of_a_contradiction(curve: ValueCurve, at: int) -> Iterator[Note]:
-    assert curve.worth is not None
-    alone, se = curve.worth.alone[at], np.hypot(curve.worth.alone_se[at], curve.se[at])
-    if curve.worth.alone_effective[at] >= _ENOUGH_RUNS and abs(alone - curve.value[at]) > _CONTRADICTS * se:
+    assert curve.with_priors is not None
+    alone, se = curve.with_priors.alone[at], np.hypot(curve.with_priors.alone_se[at], curve.se[at])
+    if curve.with_priors.alone_effective[at] >= _ENOUGH_RUNS and abs(alone - curve.value[at]) > _CONTRADICTS * se:
         yield Note(
             f"The runs alone give {number(alone, 3)} where the priors give {number(curve.value[at], 3)}, which is "
             "further apart than chance explains. Check that the priors are those that the model drew from.",
@@ -73,12 +65,12 @@ def _of_another_best(decision: EmulatedDecision, strategies: Sequence[str], at: 
 
 def account_of(
     decision: EmulatedDecision, curves: Sequence[ValueCurve], strategies: Sequence[str], *, is_the_evpi: bool
-) -> PriorsAccount:
-    """Each figure is for the largest estimate."""
-    curve = max((own for own in curves if own.worth), key=lambda own: own.value.max(), default=decision.perfect)
-    assert curve.worth is not None
+) -> tuple[list[Note], float, int | None]:
+    """The notes; and for the largest estimate, the share of variance explained and the equivalent number of runs."""
+    curve = max((own for own in curves if own.with_priors), key=lambda own: own.value.max(), default=decision.perfect)
+    assert curve.with_priors is not None
     at = int(curve.value.argmax())
-    explained, runs = float(curve.worth.explained[at]), float(f"{curve.worth.runs[at]:.2g}")
+    explained, runs = float(curve.with_priors.explained[at]), float(f"{curve.with_priors.runs[at]:.2g}")
     is_known = runs > 0 and curve.value[at] > 0 and any(own is curve for own in curves)
     text = f"With the priors, an emulator explains {_share(explained)} of the variance in net benefit out of sample"
     worth = f", and the estimate is worth about {runs:,.0f} runs without them" if is_known else ""
@@ -88,4 +80,4 @@ def account_of(
         *_of_another_best(decision, strategies, at),
         Note(f"{text}{worth}. That takes them to be exactly what the model drew from.", "priors"),
     ]
-    return PriorsAccount(explained, int(runs) if is_known else None, notes)
+    return notes, explained, int(runs) if is_known else None

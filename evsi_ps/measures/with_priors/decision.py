@@ -5,23 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...dependence.groups import Dependence, Groups
+from ...psa.draws import Draws
 from ...smoothing.adaptive import adaptive
 from ...smoothing.fit import Fit
 from ...smoothing.methods import Method
 from ...studies.noise import Noise
+from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..estimator.means import Means
-from .difference import Acting, Evidence, difference_estimate
+from .difference import DifferenceTerms, Gain, difference_estimate
 from .further import BITS
-from .twins import Emulation
+from .twins import Emulation, emulate
 
 
-class _EvenNoise(Noise):
+class _QuasiRandomNoise(Noise):
     """For the further draws, quasi-random jointly with their parameters. Then the runs', which their twins share."""
 
     def __init__(self, rng: np.random.Generator, coordinates: Ints, runs: int, repeats: int, copies: int) -> None:
@@ -68,7 +71,7 @@ class EmulatedDecision:
         return int(self.increments.shape[2])
 
     @property
-    def luck(self) -> Floats:
+    def selection_bias(self) -> Floats:
         """None to speak of, since the strategies' means are known so closely."""
         return np.zeros(len(self.wtp))
 
@@ -81,18 +84,18 @@ class EmulatedDecision:
         return int(self.emulation.twins.increments.shape[2]) // self.draws
 
     @property
-    def _twins_differ(self) -> bool:
-        """In the parameters that the information is about."""
-        return not self.emulation.redrawn.isdisjoint(self.valued)
+    def _sets_of_rows(self) -> int:
+        """Beyond the further draws: the runs', and the twins' own if they differ in the parameters valued."""
+        return 1 if self.emulation.redrawn.isdisjoint(self.valued) else 2
 
     @cached_property
-    def _missed(self) -> Floats:
+    def _residuals(self) -> Floats:
         """What each run's increments are beyond its twins'."""
         twins = self.emulation.twins.increments
         return np.asarray(self.increments - twins.reshape(*twins.shape[:2], -1, self.draws).mean(axis=2))
 
     def strategy_means(self, strategies: Sequence[str]) -> Means:
-        of_the_runs = Means.of(strategies, self._missed).covariance
+        of_the_runs = Means.of(strategies, self._residuals).covariance
         further = self.emulation.further.increments
         batches = np.stack([further[:, :, rows].mean(axis=2) for rows in self.emulation.batches], axis=2)
         of_the_further = Means.of(strategies, batches).covariance
@@ -105,33 +108,38 @@ class EmulatedDecision:
         found = {}
         for name, values in parameters.items():
             parts = [self.emulation.further.parameters[name], _cycled(values, size)]
-            if self._twins_differ:
+            if self._sets_of_rows == 2:
                 parts.append(_cycled(self.emulation.twins.parameters[name], size))
             found[name] = np.concatenate(parts)
         return found
 
     def noise(self, rng: np.random.Generator, repeats: int) -> Noise:
-        return _EvenNoise(rng, self.emulation.noise, self.draws, repeats, 1 + self._twins_differ)
+        return _QuasiRandomNoise(rng, self.emulation.noise, self.draws, repeats, self._sets_of_rows)
 
     def _groups(self, rows: int) -> Groups:
         return self.dependence.groups(self.valued).repeated(self.draws, rows // self.draws)
 
     def _estimate(
-        self, further: Floats, runs: Floats, twins: Floats, doubt: Floats | None = None, mending: Sequence[Acting] = ()
+        self,
+        further: Floats,
+        runs: Floats,
+        twins: Floats,
+        rule_error: Floats | None = None,
+        improvement: Sequence[Gain] = (),
     ) -> ValueCurve:
         """From what would be expected at each kind of row."""
         emulation, rows = self.emulation, twins.shape[2]
-        evidence = Evidence(
-            further=Acting(emulation.further.increments, further),
+        terms = DifferenceTerms(
+            further=Gain(emulation.further.increments, further),
             batches=emulation.batches,
-            runs=Acting(_cycled(self.increments, rows), _cycled(runs, rows)),
-            twins=Acting(_cycled(emulation.twins.increments, rows), twins),
-            mending=mending,
+            runs=Gain(_cycled(self.increments, rows), _cycled(runs, rows)),
+            twins=Gain(_cycled(emulation.twins.increments, rows), twins),
+            improvement=improvement,
             groups=self._groups(rows),
             errors=self.increments - emulation.predicted,
-            doubt=doubt,
+            rule_error=rule_error,
         )
-        return difference_estimate(evidence, self.means, self.wtp).within(np.inf, np.inf)
+        return difference_estimate(terms, self.means, self.wtp).within(np.inf, np.inf)
 
     def _of_knowing(self, in_the_runs: Floats) -> ValueCurve:
         return self._estimate(self.emulation.further.increments, in_the_runs, self.emulation.twins.increments)
@@ -149,40 +157,56 @@ class EmulatedDecision:
             assert fit.at is not None
             return fit, np.hstack([fit.fitted, fit.at(y[:, self._further :])])
         # Other smoothers give only fitted values, so the other rows must join in, with emulated outcomes.
-        size = rest // (1 + self._twins_differ)
-        others = [self.emulation.predicted, *[self.emulation.twins.increments] * self._twins_differ]
+        size = rest // self._sets_of_rows
+        others = [self.emulation.predicted, self.emulation.twins.increments][: self._sets_of_rows]
         fit = smoother(np.hstack([x, *(_cycled(own, size).reshape(len(x), size) for own in others)]), y, None)
         return fit, fit.fitted
 
-    def _doubt(self, fit: Fit, left: Floats, of_what_is_left: Fit) -> Floats:
+    def _rule_error(self, fit: Fit, residuals: Floats, trend: Fit) -> Floats:
         """A stand-in for the error in the rule: its own noise, and what the runs are too few to show that it lacks."""
         x, fitted = self.emulation.further.increments.reshape(-1, self._further), fit.fitted[:, : self._further]
         own = (x - fitted) * np.sqrt((fit.degrees_of_freedom + fit.undetected) / self._further)
-        lacking = (2 * of_what_is_left.degrees_of_freedom + of_what_is_left.undetected) / left.shape[1]
-        shuffled = np.random.default_rng(0).permutation(np.lexsort(left[:, : self.draws]))
-        return np.asarray(own + _cycled(left[:, shuffled], self._further) * np.sqrt(lacking))
+        lacking = (2 * trend.degrees_of_freedom + trend.undetected) / residuals.shape[1]
+        shuffled = np.random.default_rng(0).permutation(np.lexsort(residuals[:, : self.draws]))
+        return np.asarray(own + _cycled(residuals[:, shuffled], self._further) * np.sqrt(lacking))
 
     def value(self, method: Method, summaries: Mapping[str, Floats]) -> tuple[ValueCurve, Floats, Floats]:
         """The value of learning summaries that were made for `rows`; and those of the runs, with their fit."""
         y, shape = np.array(list(summaries.values())), (*self.increments.shape[:2], -1)
-        size = (y.shape[1] - self._further) // (1 + self._twins_differ)
+        size = (y.shape[1] - self._further) // self._sets_of_rows
         runs = slice(self._further, self._further + size)
         fit, expected = self._rule(method, list(summaries), y)
-        offset = self._missed.mean(axis=2, keepdims=True)
-        expected = expected + offset.reshape(-1, 1)
+        offset = self._residuals.mean(axis=2, keepdims=True)  # the emulator's mean error
+        expected = expected.reshape(shape) + offset
+        in_further, in_runs, in_twins = expected[:, :, : runs.start], expected[:, :, runs], expected[:, :, -size:]
 
-        further, in_runs, twins = (
-            expected[:, rows].reshape(shape) for rows in (slice(runs.start), runs, slice(-size, None))
-        )
-
-        # The real runs have the last word on the rule too: it is mended by any trend in what the emulation leaves.
-        is_sure = self.emulation.unsure.isdisjoint(self.valued)
-        left = _cycled(self._missed - offset, size) if is_sure else _cycled(self.increments, size) - in_runs
-        centred = (left - left.mean(axis=2, keepdims=True)).reshape(-1, size)
+        # The real runs have the last word on the rule too: it is corrected by any trend in their residuals.
+        if self.emulation.unsure.isdisjoint(self.valued):
+            residuals = _cycled(self._residuals - offset, size)
+        else:
+            residuals = _cycled(self.increments, size) - in_runs
+        centred = (residuals - residuals.mean(axis=2, keepdims=True)).reshape(-1, size)
         trend = adaptive(centred, y[:, runs], self._groups(size).clusters)
-        mended = in_runs + trend.fitted.reshape(shape)
-        mending = [Acting(in_runs + left, mended), Acting(-in_runs - left, in_runs)] if trend.degrees_of_freedom else []
+        corrected = in_runs + trend.fitted.reshape(shape)
+        # improvement = gain by the corrected rule - gain by the fitted rule, on the same outcomes
+        by_corrected_rule = Gain(in_runs + residuals, corrected)
+        by_fitted_rule = Gain(in_runs + residuals, in_runs)
+        improvement = [by_corrected_rule, -by_fitted_rule] if trend.degrees_of_freedom else []
 
-        curve = self._estimate(further, in_runs, twins, self._doubt(fit, centred, trend).reshape(shape), mending)
-        curve = replace(curve, caveat=fit.caveat or trend.caveat)
-        return curve.within(self.perfect.value, self.perfect.upper), y[:, runs], mended
+        rule_error = self._rule_error(fit, centred, trend).reshape(shape)
+        curve = replace(
+            self._estimate(in_further, in_runs, in_twins, rule_error, improvement), caveat=fit.caveat or trend.caveat
+        )
+        return curve.within(self.perfect.value, self.perfect.upper), y[:, runs], corrected
+
+
+AnyDecision: TypeAlias = Decision | EmulatedDecision
+
+
+def decision_of(draws: Draws, wtp: Floats | None) -> AnyDecision:
+    grid, increments = np.zeros(1) if wtp is None else np.sort(wtp), draws.increments()
+    if draws.declared is None:
+        return Decision.of(increments, grid, draws.dependence)
+    if draws.emulation is None:  # it is slow to make, and then serves every measure and threshold
+        draws.emulation = emulate(draws.declared, draws.parameter_values, increments, draws.dependence.copies)
+    return EmulatedDecision.of(increments, draws.emulation, grid, draws.dependence)

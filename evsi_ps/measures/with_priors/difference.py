@@ -7,14 +7,14 @@ so the real runs' gain less the twins' measures its error.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints, ratio
+from ...arrays import Floats, fieldwise, ratio
 from ...dependence.groups import Groups
 from ..estimator.gains import best_today
-from ..estimator.interval import GroupSizes, Regrouped, Spread, ValueCurve, Worth
+from ..estimator.interval import GroupSizes, PriorsEffect, SamplingError, ValueCurve, effective_draws
 from ..estimator.sweep import Decisions, Lines
 
 _SHARE_FOR_REGRET = 4  # one part in so many of the further draws is enough to measure an allowance
@@ -24,27 +24,33 @@ UNSEEN_RUNS, WIDENING = 3.0, 1.3
 
 
 @dataclass(frozen=True)
-class Acting:
-    """Outcomes at some rows, with what a decision maker would expect them to be. Both are (role, strategy, row)."""
+class Gain:
+    """That in `outcomes` from choosing by what is `expected`. Both are (role, strategy, row)."""
 
     outcomes: Floats
     expected: Floats
 
+    def __neg__(self) -> Gain:
+        """The choices stay, so the gain changes sign with the outcomes."""
+        return Gain(-self.outcomes, self.expected)
+
 
 @dataclass(frozen=True)
-class Evidence:
-    further: Acting
+class DifferenceTerms:
+    """The estimate is mean(further) + mean(runs - twins + improvement)."""
+
+    further: Gain
     batches: Sequence[slice]
-    runs: Acting  # perhaps several times over, with other data sets
-    twins: Acting  # one for each row of `runs`
-    mending: Sequence[Acting]  # for each row again: these add up to what the runs show that a better rule would gain
+    runs: Gain  # perhaps several times over, with other data sets
+    twins: Gain  # one for each row of `runs`
+    improvement: Sequence[Gain]  # for each row again: these add up to what the runs show that a better rule would gain
     groups: Groups  # of those rows
     errors: Floats  # (role, strategy, run): of the emulator
-    doubt: Floats | None = None  # a stand-in for the error in `further.expected`
+    rule_error: Floats | None = None  # a stand-in for the error in `further.expected`
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Totals:
+class _DifferenceSums:
     """Each has the thresholds as its last axis."""
 
     batches: Floats  # the gain in each batch of further draws
@@ -52,29 +58,29 @@ class _Totals:
     correction: Floats  # powers 1 to 4 of each cluster's real gain less its twins'
     regrouped: Floats
     alone: Floats  # powers 1 to 4 of each cluster's real gain
-    regret: Floats  # on average, if the doubt were the truth
+    regret: Floats  # on average, if the rule's error were as its stand-in
     error: Floats  # the mean square of the emulator's error in net benefit, added up over the strategies
     variance: Floats  # the same for net benefit itself
     error_in_the_tail: Floats  # the square of the error to expect in a run that had one of the largest gains
 
 
-def _sum_of_squares(terms: Sequence[Floats], wtp: Floats) -> Floats:
-    """Over strategies and runs, of a polynomial in the threshold. `terms` are its coefficients, the constant first."""
-    coefficients = np.reshape(terms, (len(terms), -1))
-    powers = np.vander(wtp - wtp[0], len(terms), increasing=True)
-    return np.asarray(np.einsum("wi,ij,wj->w", powers, coefficients @ coefficients.T, powers).clip(0))
+def _sum_of_squares(coefficients: Sequence[Floats], wtp: Floats) -> Floats:
+    """Over strategies and runs, of a polynomial in the threshold. The constant comes first."""
+    flat = np.reshape(coefficients, (len(coefficients), -1))
+    powers = np.vander(wtp - wtp[0], len(flat), increasing=True)
+    return np.asarray(np.einsum("wi,ij,wj->w", powers, flat @ flat.T, powers).clip(0))
 
 
 def _squares(lines: Lines, wtp: Floats) -> Floats:
-    terms = [lines.level] if lines.slope is None else [lines.level, lines.slope]
-    return np.asarray(_sum_of_squares(terms, wtp) / lines.level.shape[1])
+    coefficients = [lines.level] if lines.slope is None else [lines.level, lines.slope]
+    return np.asarray(_sum_of_squares(coefficients, wtp) / lines.level.shape[1])
 
 
 def _squared_products(first: Lines, second: Lines, wtp: Floats) -> Floats:
-    terms = [first.level * second.level]
+    coefficients = [first.level * second.level]
     if first.slope is not None and second.slope is not None:
-        terms += [first.level * second.slope + first.slope * second.level, first.slope * second.slope]
-    return _sum_of_squares(terms, wtp)
+        coefficients += [first.level * second.slope + first.slope * second.level, first.slope * second.slope]
+    return _sum_of_squares(coefficients, wtp)
 
 
 def _error_in_the_tail(gains: Floats, errors: Lines, deviations: Lines, wtp: Floats) -> Floats:
@@ -88,34 +94,34 @@ def _error_in_the_tail(gains: Floats, errors: Lines, deviations: Lines, wtp: Flo
     return squared_gain * squared_share
 
 
-def _totals(evidence: Evidence, labels: Ints, others: Sequence[Ints], baseline: int, wtp: Floats) -> _Totals:
+def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSums:
     def lines(values: Floats) -> Lines:
         return Lines.of(values, baseline, wtp)
 
-    further, runs, twins = evidence.further, evidence.runs, evidence.twins
-    rules = [Decisions(lines(further.expected[:, :, rows]), baseline, wtp) for rows in evidence.batches]
-    outcomes = (lines(further.outcomes[:, :, rows]) for rows in evidence.batches)  # one batch in memory at a time
+    further, runs, twins = terms.further, terms.runs, terms.twins
+    labels = np.arange(runs.outcomes.shape[2]) if terms.groups.clusters is None else terms.groups.clusters
+    rules = [Decisions(lines(further.expected[:, :, rows]), baseline, wtp) for rows in terms.batches]
+    outcomes = (lines(further.outcomes[:, :, rows]) for rows in terms.batches)  # one batch in memory at a time
     gains = np.array([rule.power_sums(own, 4) for rule, own in zip(rules, outcomes, strict=True)])
     regret = np.zeros(len(wtp))
-    if evidence.doubt is not None:
-        looked_at = evidence.batches[: len(rules) // _SHARE_FOR_REGRET]
+    if terms.rule_error is not None:
+        looked_at = terms.batches[: len(rules) // _SHARE_FOR_REGRET]
         for rule, rows in zip(rules, looked_at, strict=False):
-            moved = lines(further.expected[:, :, rows] + evidence.doubt[:, :, rows])
+            moved = lines(further.expected[:, :, rows] + terms.rule_error[:, :, rows])
             regret += (Decisions(moved, baseline, wtp).total(moved) - rule.total(moved)) / looked_at[-1].stop
 
-    parts = [runs, Acting(-twins.outcomes, twins.expected), *evidence.mending]
+    parts = [runs, -twins, *terms.improvement]
     expected = lines(np.concatenate([part.expected for part in parts], axis=2))
     differences = lines(np.concatenate([part.outcomes for part in parts], axis=2))
     paired = Decisions(expected, baseline, wtp, np.tile(labels, len(parts)))
-    regrouped = [paired.regrouped(np.tile(own, len(parts))).power_sums(differences, 2)[1] for own in others]
     alone = Decisions(lines(runs.expected), baseline, wtp, labels)
-    real = runs.outcomes[:, :, : evidence.errors.shape[2]]
-    errors, deviations = lines(evidence.errors), lines(real - real.mean(axis=2, keepdims=True))
-    return _Totals(
+    real = runs.outcomes[:, :, : terms.errors.shape[2]]
+    errors, deviations = lines(terms.errors), lines(real - real.mean(axis=2, keepdims=True))
+    return _DifferenceSums(
         batches=gains[:, 0],
         changed=alone.changed + sum(rule.changed for rule in rules),
         correction=paired.power_sums(differences, 4),
-        regrouped=np.reshape(regrouped, (-1, len(wtp))),
+        regrouped=paired.squares_within([np.tile(own, len(parts)) for own in terms.groups.others], differences),
         alone=alone.power_sums(lines(runs.outcomes), 4),
         regret=regret,
         error=_squares(errors, wtp),
@@ -124,56 +130,47 @@ def _totals(evidence: Evidence, labels: Ints, others: Sequence[Ints], baseline: 
     )
 
 
-def _between_batches(totals: Floats, batches: Sequence[slice]) -> tuple[Floats, Spread]:
+def _between_batches(totals: Floats, batches: Sequence[slice]) -> tuple[Floats, SamplingError]:
     sizes = np.array([[rows.stop - rows.start] for rows in batches])
     mean, count = totals.sum(axis=0) / sizes.sum(), len(batches)
     variance = np.sum((totals - sizes * mean) ** 2, axis=0) * count / (count - 1) / sizes.sum() ** 2
-    return mean, Spread(variance, np.full(len(mean), count - 1.0), np.zeros(len(mean)))
+    return mean, SamplingError(variance, np.full(len(mean), count - 1.0), np.zeros(len(mean)))
 
 
-def difference_estimate(evidence: Evidence, means: Floats, wtp: Floats) -> ValueCurve:
+def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> ValueCurve:
     """`means` is (role, strategy), and says which strategy is best today."""
-    rows, runs = evidence.runs.outcomes.shape[2], evidence.errors.shape[2]
-    groups = evidence.groups
-    labels = np.arange(rows) if groups.clusters is None else groups.clusters
-    stretches = [_totals(evidence, labels, groups.others, best, wtp[part]) for best, part in best_today(means, wtp)]
-    totals = _Totals(
-        **{item.name: np.concatenate([getattr(own, item.name) for own in stretches], -1) for item in fields(_Totals)}
-    )
-    sizes = GroupSizes.of(rows, labels)
-    regrouped = [
-        Regrouped(GroupSizes.of(rows, own), squares, own is groups.batches)
-        for own, squares in zip(groups.others, totals.regrouped, strict=True)
-    ]
-    emulated, of_further = _between_batches(totals.batches, evidence.batches)
-    of_runs = Spread.of(sizes, totals.correction, regrouped)
-    effective = ratio(totals.correction[1] ** 2, totals.correction[3].clip(0))
+    rows, runs = terms.runs.outcomes.shape[2], terms.errors.shape[2]
+    totals = fieldwise(np.hstack, [_totals(terms, best, wtp[part]) for best, part in best_today(means, wtp)])
+    emulated, of_further_draws = _between_batches(totals.batches, terms.batches)
+    of_runs = SamplingError.of(rows, terms.groups, totals.correction, totals.regrouped)
+    effective = effective_draws(totals.correction)
     unseen_error = np.maximum(totals.error / len(means[0]), totals.error_in_the_tail)
     unseen = UNSEEN_RUNS * unseen_error / runs**2 * (totals.changed > 0)
     # A variance that rests on a few runs is itself unsure.
-    of_runs = Spread(
+    of_runs = SamplingError(
         WIDENING * of_runs.variance, np.minimum(of_runs.degrees_of_freedom, 2 * np.maximum(effective, 1)), of_runs.skew
     )
-    spread = of_runs.plus(of_further).plus(Spread(unseen, np.full(len(wtp), np.inf), np.zeros(len(wtp))))
+    error = of_runs.plus(of_further_draws).plus(SamplingError(unseen, np.full(len(wtp), np.inf), np.zeros(len(wtp))))
 
     value, regret = emulated + totals.correction[0] / rows, totals.regret.clip(0)
-    below, above = spread.margins()
-    plain = Spread.of(sizes, totals.alone, ())
+    below, above = error.margins()
+    clusters = GroupSizes.of(rows, terms.groups.clusters)
+    variance_alone = clusters.variance_of_mean(totals.alone[0], totals.alone[1])
     return ValueCurve(
         value=value,
-        se=np.hypot(np.sqrt(spread.variance), regret / 2),
+        se=np.hypot(np.sqrt(error.variance), regret / 2),
         lower=value - np.hypot(below, regret),
         upper=value + np.hypot(above, regret),
         noise=regret,
         misfit=np.zeros(len(wtp)),
-        effective=np.where(of_runs.variance > of_further.variance, effective, runs),
+        effective=np.where(of_runs.variance > of_further_draws.variance, effective, runs),
         changed=totals.changed,
         inflation=np.ones(len(wtp)),
-        worth=Worth(
+        with_priors=PriorsEffect(
             explained=np.where(totals.variance > 0, 1 - ratio(totals.error, totals.variance), 1).clip(0, 1),
-            runs=sizes.groups * ratio(plain.variance, spread.variance + regret**2 / 4),
+            runs=clusters.groups * ratio(variance_alone, error.variance + regret**2 / 4),
             alone=totals.alone[0] / rows,
-            alone_se=np.sqrt(plain.variance),
-            alone_effective=ratio(totals.alone[1] ** 2, totals.alone[3].clip(0)),
+            alone_se=np.sqrt(variance_alone),
+            alone_effective=effective_draws(totals.alone),
         ),
     )

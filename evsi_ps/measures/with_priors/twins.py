@@ -15,8 +15,8 @@ from ...emulation.terms import Runs
 from ...errors import InputError
 from ...parallel import one_blas_thread
 from ...priors.declared import DeclaredPriors
-from .followers import Follower
 from .further import further_draws
+from .imputation import Imputation
 
 _DRAWS, _MOST_VALUES = 2**16, 2**23  # further draws; fewer, if their outcomes would be more numbers than this
 _FOLDS, _FEWER_FOLDS = 8, 4
@@ -67,9 +67,7 @@ def _shuffled(keys: Floats, copies: Ints | None, rng: np.random.Generator) -> In
 
 
 def varying(parameters: Mapping[str, Floats]) -> list[str]:
-    return [
-        name for name, values in parameters.items() if np.isfinite(values).all() and values.std() > 0 < np.ptp(values)
-    ]
+    return [name for name, own in parameters.items() if np.isfinite(own).all() and min(own.std(), np.ptp(own)) > 0]
 
 
 def _ranked(model: CrossFit, names: Sequence[str]) -> list[str]:
@@ -86,19 +84,19 @@ class _Emulating:
 
     def __init__(self, declared: DeclaredPriors, parameters: dict[str, Floats], responses: Floats) -> None:
         self.inputs, size = varying(parameters), responses.shape[1]
-        self.leaders = [name for name in self.inputs if name in set(declared.names)]
-        if not self.leaders:
+        self.predictors = [name for name in self.inputs if name in set(declared.names)]
+        if not self.predictors:
             raise InputError("None of the parameters that have a prior varies in this PSA. Leave the priors out.")
         self.fold_count = _FOLDS if responses.size <= _MUCH_TO_LEARN else _FEWER_FOLDS
         self.folds = np.arange(size) * self.fold_count // size
         self.model = CrossFit.of(Runs.of(np.array([parameters[name] for name in self.inputs])), responses, self.folds)
         rest = [name for name in parameters if name not in set(declared.names)]
-        runs = Runs.of(np.array([parameters[name] for name in self.leaders])) if rest else None
-        self.followers = {name: Follower.of(parameters[name], runs) for name in rest}
+        runs = Runs.of(np.array([parameters[name] for name in self.predictors])) if rest else None
+        self.imputations = {name: Imputation.of(parameters[name], runs) for name in rest}
 
     def completed(self, declared: Mapping[str, Floats], donors: Ints) -> dict[str, Floats]:
-        leaders = [declared[name] for name in self.leaders]
-        return {**declared, **{name: own.draws(leaders, donors) for name, own in self.followers.items()}}
+        predictors = [declared[name] for name in self.predictors]
+        return {**declared, **{name: own.draws(predictors, donors) for name, own in self.imputations.items()}}
 
     def at(self, parameters: Mapping[str, Floats], rows: Ints | slice, fold: int) -> Floats:
         return self.model([parameters[name][rows] for name in self.inputs], fold % self.fold_count)
@@ -127,7 +125,7 @@ def emulate(
         draws = steps.completed(further.values, (further.spare * size).astype(np.intp))
         outcomes = np.hstack([steps.at(draws, rows, batch) for batch, rows in enumerate(further.batches)])
 
-        sets = int(np.clip(_TWIN_ROWS // size, 2, _TWINS)) if steps.followers else 1
+        sets = int(np.clip(_TWIN_ROWS // size, 2, _TWINS)) if steps.imputations else 1
         donors = np.concatenate([rng.permutation(size)[np.argsort(order)] for _ in range(sets)])
         twins = steps.completed({name: np.tile(values, sets) for name, values in own.items()}, donors)
         return Emulation(
@@ -137,6 +135,6 @@ def emulate(
             copies=further.copies,
             twins=Rows(twins, steps.out_of_sample(twins, np.tile(folds, sets)).reshape(shape)),
             predicted=steps.out_of_sample(parameters, folds).reshape(shape),
-            redrawn=frozenset(steps.followers),
-            unsure=frozenset(name for name, follower in steps.followers.items() if not follower.is_derived),
+            redrawn=frozenset(steps.imputations),
+            unsure=frozenset(name for name, imputation in steps.imputations.items() if not imputation.is_derived),
         )

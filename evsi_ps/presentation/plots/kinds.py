@@ -50,7 +50,7 @@ def _estimate(result: Estimate, ax: Axes | None, kind: str | None, **options: An
     kinds["ranking"] = value_plots.ranking
     kinds |= {"wtp": value_plots.against_wtp} if thresholds else {}
     kinds |= dict.fromkeys((axis, "n"), value_plots.against_size) if sizes else {}
-    kinds |= {"fit": value_plots.fit} if result.workings.fit else {}
+    kinds |= {"fit": value_plots.fit} if result.fit else {}
     return _draw(kinds, result, ax, kind, options)
 
 

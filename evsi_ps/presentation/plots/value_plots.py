@@ -150,7 +150,7 @@ def ranking(result: Estimate, ax: Axes, *, wtp: float | None = None, top: int = 
 
 def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | None = None) -> Axes:
     """The fitted gain from the best other strategy, against one summary. Above zero the decision changes."""
-    sample = result.workings.fit
+    sample = result.fit
     assert sample is not None
     name = next(iter(sample.summaries)) if summary is None else checks.choice(summary, "summary", sample.summaries)
     wtp = at_wtp(result.table, result.measure, wtp)[1]
@@ -181,5 +181,5 @@ def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | 
         )
         entries.append((dots[0], label))
     ax.axhline(0, color=style.INK, linewidth=0.9)
-    about = f" ({result.workings.fit_label})" if result.workings.fit_label not in ("", name) else ""
+    about = f" ({sample.label})" if sample.label not in ("", name) else ""
     return style.finish(ax, name + about, value_label(result, "Gain from switching", wtp, "per person"), entries)

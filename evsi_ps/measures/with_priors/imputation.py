@@ -1,4 +1,4 @@
-"""Parameters without a prior. Each is what the declared ones predict of it, plus what was left over in some run."""
+"""Parameters without a prior. Each is its regression on the declared ones, plus some run's residual."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _SAME, _LOG, _LOGIT = _Link(np.asarray, np.asarray), _Link(np.log, np.exp), _Lin
 
 
 def _links(values: Floats) -> dict[_Link, float]:
-    """Those that suit the values, each with the mean logarithm of its stretching, which makes them comparable."""
+    """Those that suit the values, each with its mean log Jacobian, which makes their likelihoods comparable."""
     found = {_SAME: 0.0}
     if values.min() > 0:
         found[_LOG] = float(-np.log(values).mean())
@@ -40,43 +40,43 @@ def _links(values: Floats) -> dict[_Link, float]:
 class _Trend:
     link: _Link
     emulator: Emulator
-    left_over: Floats  # in each run
+    residuals: Floats  # in each run
 
     @property
-    def share_left(self) -> float:
-        return float(self.left_over.var()) / self.emulator.spread**2
+    def residual_share(self) -> float:
+        return float(self.residuals.var()) / self.emulator.spread**2
 
 
 @dataclass(frozen=True)
-class Follower:
+class Imputation:
     values: Floats
     trend: _Trend | None = None  # None if it shows no dependence
 
     @classmethod
-    def of(cls, values: Floats, declared: Runs | None) -> Follower:
+    def of(cls, values: Floats, declared: Runs | None) -> Imputation:
         if declared is None or not np.isfinite(values).all() or np.ptp(values) == 0:
             return cls(values)
-        misfits = []
-        for link, stretching in _links(values).items():
+        candidates = []
+        for link, log_jacobian in _links(values).items():
             emulator = Emulator.of(declared, link.forward(values))
             trend = _Trend(link, emulator, link.forward(values) - emulator(declared.parameters))
-            if (1 - trend.share_left) * len(values) > CLEAR_DEPENDENCE:
-                misfits.append((np.log(trend.left_over.std() + 1e-300) - stretching, trend))
-        return cls(values, min(misfits, key=lambda pair: pair[0])[1] if misfits else None)
+            if (1 - trend.residual_share) * len(values) > CLEAR_DEPENDENCE:
+                candidates.append((np.log(trend.residuals.std() + 1e-300) - log_jacobian, trend))
+        return cls(values, min(candidates, key=lambda pair: pair[0])[1] if candidates else None)
 
     @property
     def is_derived(self) -> bool:
-        return self.trend is not None and self.trend.share_left < _DERIVED
+        return self.trend is not None and self.trend.residual_share < _DERIVED
 
     def draws(self, declared: Parameters, donors: Ints) -> Floats:
-        """Beside these draws of the declared parameters, with what was left over in the runs `donors`."""
+        """Beside these draws of the declared parameters, with the residuals of the runs `donors`."""
         if self.trend is None:
             return self.values[donors]
-        found = self.trend.link.backward(self.trend.emulator(declared) + self.trend.left_over[donors])
+        found = self.trend.link.backward(self.trend.emulator(declared) + self.trend.residuals[donors])
         levels = np.unique(self.values)
         if len(levels) * _DRAWS_PER_LEVEL <= len(self.values):
             return levels[((levels[1:] + levels[:-1]) / 2).searchsorted(found)]
-        # A cost stays positive, and a probability stays one.
+        # A cost stays positive and a probability under 1, at most 99% of the way from the runs' extreme to that bound.
         if levels[0] >= 0:
             found = np.maximum(found, levels[0] / 100)
         return np.minimum(found, (99 + levels[-1]) / 100) if levels[0] >= 0 and levels[-1] <= 1 else found
