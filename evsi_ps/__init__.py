@@ -20,6 +20,7 @@ from .measures.health import net_health_benefit
 from .measures.valuing.estimate import Estimate
 from .measures.voi import evpi, evppi, evsi
 from .measures.with_priors.template import priors_template
+from .options.declaring import show_without_types as _show_without_types
 from .presentation.plots import kinds as _kinds  # noqa: F401  # gives results their plots
 from .presentation.sheets import to_excel
 from .problems.medical import example
@@ -29,7 +30,6 @@ from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo
 from .sampling.nested import nested_monte_carlo
 from .sampling.result import MonteCarlo
-from .signatures import show_without_types as _show_without_types
 from .smoothing.bound import mse_bound
 from .version import __version__
 

@@ -12,7 +12,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[np.object_]
 Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
 
-Record = TypeVar("Record")
+OfArrays = TypeVar("Record")
 
 CHUNK = 1 << 16
 Z = 1.959963984540054  # standard deviations from the middle of a normal 95% interval to its ends
@@ -37,7 +37,7 @@ def run_starts(ordered: NDArray[Any]) -> Bools:
     return starts
 
 
-def fieldwise(combine: Callable[[list[Floats]], Floats], parts: Sequence[Record]) -> Record:
+def fieldwise(combine: Callable[[list[Floats]], Floats], parts: Sequence[OfArrays]) -> OfArrays:
     """One dataclass of arrays from several, with each field combined over them."""
     return type(parts[0])(**{name: combine([getattr(part, name) for part in parts]) for name in vars(parts[0])})
 

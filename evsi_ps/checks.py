@@ -27,6 +27,10 @@ def real(value: object, name: str, low: float = -math.inf, high: float = math.in
     return found
 
 
+def share(value: object, name: str) -> float:
+    return real(value, name, 0, 1)
+
+
 def whole(value: object, name: str, low: float = 0, high: float = math.inf) -> int:
     """A whole number from `low` to `high`."""
     found = real(value, name, low, high)
@@ -108,8 +112,7 @@ def logarithms(value: Any, name: str, rows: int) -> Floats:
     if array.shape not in ((rows,), (rows, 1)):
         raise InputError(
             f"{argument(name)} must return one value for each of the {rows:,} rows that it is given, but returned "
-            "shape "
-            f"{array.shape}. Add up the terms across each row."
+            f"shape {array.shape}. Add up the terms across each row."
         )
     if not (array < np.inf).all():
         row = int(np.argmin(array.ravel() < np.inf))

@@ -12,9 +12,10 @@ _PACKAGE = os.path.dirname(__file__) + os.sep
 class InputError(ValueError):
     """Input that cannot be used. The message says where it is, what was found and what to do."""
 
-    # Where they are known, so that an analysis file can name its key, and the app can point to its field.
-    option: str | None = None
-    study: str | None = None
+    def __init__(self, *message: object, option: str | None = None) -> None:
+        super().__init__(*message)
+        self.option = option  # with `study`, it lets an analysis file name its key, and the app point to its field
+        self.study: str | None = None
 
 
 class MissingDependencyError(InputError, ImportError):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any
 
 from .quoting import Language, list_item, r_literal, shell_word, toml_literal
 
@@ -71,7 +72,7 @@ def option(name: str, value: object) -> str:
     if language() == "python":
         return f"{spelled}={value!r}"
     if language() == "app":
-        return f"{spelled} set to {_as_typed(value)}"
+        return f"{spelled} set to {as_typed(value).capitalize() if isinstance(value, bool) else as_typed(value)}"
     if language() == "shell":
         return _flags(spelled, value)
     if language() == "r":
@@ -86,12 +87,14 @@ def options(**values: object) -> str:
     return between.join(option(name, value) for name, value in values.items())
 
 
-def _as_typed(value: object) -> str:
+def as_typed(value: Any, between: str = ", ") -> str:
+    """A value as it is typed into the app."""
     if isinstance(value, bool):
-        return "Yes" if value else "No"
+        return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return ", ".join(f"{list_item(str(key), '=')}={item}" for key, item in value.items())
-    return ", ".join(list_item(str(item)) for item in value) if isinstance(value, list) else str(value)
+        return ", ".join(f"{list_item(str(name), '=')}={item}" for name, item in value.items())
+    items = value if isinstance(value, list) else [value]
+    return between.join(list_item(item) if isinstance(item, str) else f"{item:.15g}" for item in items)
 
 
 def _flags(flag: str, value: object) -> str:

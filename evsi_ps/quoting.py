@@ -36,20 +36,21 @@ def unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in _QUOTES else text
 
 
-def list_item(text: str, separator: str = ",") -> str:
-    """The text, in quotes if `split` would not otherwise give it back whole."""
-    if split(f"{text}{separator}next", separator) == [text, "next"] and unquoted(text) == text:
-        return text
+def _in_quotes(text: str) -> str:
     quote = next((quote for quote in _QUOTES if quote not in text), _QUOTES[0])
     return f"{quote}{text}{quote}"
 
 
+def list_item(text: str, separator: str = ",") -> str:
+    """The text, in quotes if `split` would not otherwise give it back whole."""
+    if split(f"{text}{separator}next", separator) == [text, "next"] and unquoted(text) == text:
+        return text
+    return _in_quotes(text)
+
+
 def notation_word(name: str) -> str:
     """A column's name, as it is written inside a design."""
-    if re.fullmatch(r"[^\W\d]\w*", name):
-        return name
-    quote = next((quote for quote in _QUOTES if quote not in name), _QUOTES[0])
-    return f"{quote}{name}{quote}"
+    return name if re.fullmatch(r"[^\W\d]\w*", name) else _in_quotes(name)
 
 
 def can_be_typed(name: str, language: Language) -> bool:

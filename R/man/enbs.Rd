@@ -49,11 +49,11 @@ combination is given. \code{time} may be \code{Inf}.}
 \item{setup_cost, cost_per_participant, cost_per_cluster, cost_per_time}{An amount, or a 95\% range \code{c(low, high)} or
 \code{c(low, mean, high)}. The last is for each unit of the design's own time, over its accrual and follow-up.}
 
-\item{discount}{The yearly discount rate, as a fraction.}
+\item{discount}{The yearly discount rate, as a fraction. By default 0.035.}
 
-\item{discounting}{\code{"yearly"} leaves the first year undiscounted; \code{"continuous"} is as in voi.}
+\item{discounting}{\code{"yearly"}, the default, leaves the first year undiscounted; \code{"continuous"} is as in voi.}
 
-\item{uptake}{The share of people whose treatment follows the results.}
+\item{uptake}{The share of people whose treatment follows the results. By default all.}
 
 \item{participants}{The head count, needed only if the EVSI came from \code{summaries}.}
 

@@ -9,11 +9,11 @@ population_value(
   x = 1,
   population,
   horizon,
-  discount = 0.035,
-  discounting = "yearly",
-  delay = 0,
-  uptake = 1,
-  prevalent = 0
+  discount = NULL,
+  discounting = NULL,
+  delay = NULL,
+  uptake = NULL,
+  prevalent = NULL
 )
 
 pop_voi(voi, pop, time, dis = 0.035)
@@ -23,13 +23,13 @@ pop_voi(voi, pop, time, dis = 0.035)
 
 \item{population, horizon}{People who face the decision each year, and the years for which it stays relevant.}
 
-\item{discount}{The yearly discount rate, as a fraction.}
+\item{discount}{The yearly discount rate, as a fraction. By default 0.035.}
 
-\item{discounting}{\code{"yearly"} leaves the first year undiscounted; \code{"continuous"} is as in voi.}
+\item{discounting}{\code{"yearly"}, the default, leaves the first year undiscounted; \code{"continuous"} is as in voi.}
 
 \item{delay}{Years until the results arrive. They come out of the horizon.}
 
-\item{uptake}{The share of people whose treatment follows the results.}
+\item{uptake}{The share of people whose treatment follows the results. By default all.}
 
 \item{prevalent}{People who have the condition already, and can still be treated by the results when those arrive.}
 

@@ -1,9 +1,13 @@
 """A Griffe extension that makes the reference read as `help` does."""
 
+import re
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import griffe
+
+API = (Path(__file__).parent.parent / "api.md").read_text(encoding="utf-8")
 
 
 class Tidying(griffe.Extension):
@@ -13,6 +17,10 @@ class Tidying(griffe.Extension):
         for section in obj.docstring.parsed if obj.docstring else ():
             if section.kind.value in ("parameters", "attributes"):
                 section.value = _described_once(section.value)
+
+    def on_class(self, *, cls: griffe.Class, **_: Any) -> None:
+        for name in [name for name in cls.members if not name.startswith("_") and not re.search(rf"`{name}\b", API)]:
+            del cls.members[name]  # it is private, since the manual does not list it
 
 
 def _described_once(entries: list[Any]) -> list[Any]:

@@ -17,7 +17,7 @@ from ..options.declaring import Declared, Kind, by_design, declare, is_given
 from ..options.population import Population
 from ..options.reading import Source
 from ..options.settings import Settings
-from ..options.terms import ENBS_OPTIONS, Terms, split_by_design
+from ..options.terms import Terms, split_by_design
 from ..phrasing import argument
 from ..psa.draws import Draws
 from ..psa.psa import PSA
@@ -121,7 +121,7 @@ class Analysis:
         proposals = self._with_designs(given["study"]) if "study" in given else self.proposals
         names = [proposal.name for proposal in proposals]
         sizes = {axis: by_design(given[axis], names, axis) for axis in Proposal.names(Kind.GRID) if axis in given}
-        shared = Population.among({name: value for name, value in given.items() if not _is_by_design(name, value)})
+        shared = {name: value for name, value in Population.among(given).items() if not isinstance(value, Mapping)}
 
         def changed(proposal: Proposal, own: Mapping[str, Any]) -> Proposal:
             of_people = {**proposal.own_population, **Population.among(own)}
@@ -137,7 +137,3 @@ class Analysis:
             population = replace(population, **shared) if population else Population(**shared)
         proposals = tuple(map(changed, proposals, split_by_design(given, names).values()))
         return Analysis(self.source, replace(self.settings, **Settings.among(given)), population, proposals)
-
-
-def _is_by_design(name: str, value: object) -> bool:
-    return isinstance(value, Mapping) and any(option.by_design for option in ENBS_OPTIONS if option.name == name)

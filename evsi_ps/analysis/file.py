@@ -1,14 +1,12 @@
 """An analysis written as a TOML file, or as the same keys from the app. docs/reports.md describes it."""
 
-from __future__ import annotations
-
 import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from ..checks import as_list
 from ..errors import InputError, blaming, warn
@@ -86,8 +84,7 @@ def _check_alike(entry: Keys, every: Sequence[Keys]) -> None:
     cures |= dict.fromkeys(Terms.names(Kind.COST), "Write 0 if there is no such cost.")
     for name, cure in cures.items():
         if name not in entry and any(name in other for other in every):
-            with blaming(name):
-                raise InputError(f"it is missing, although another study has it. {cure}")
+            raise InputError(f"it is missing, although another study has it. {cure}", option=name)
 
 
 def _proposal(entry: Keys, name: str) -> Proposal:
@@ -108,8 +105,7 @@ def analysis_of(keys: Keys, source: Source | PSA) -> Analysis:
         name = study_name(entry, number)
         with blaming(study=name):
             if name in proposals:
-                with blaming("name"):
-                    raise InputError(f"{quoted(name)} is repeated.")
+                raise InputError(f"{quoted(name)} is repeated.", option="name")
             _check_alike(entry, keys["studies"])
             proposals[name] = _proposal(entry, name)
     population = Population(**keys["population"]) if "population" in keys else None
@@ -125,7 +121,7 @@ class AnalysisFile:
     record: SourceFile
 
     @classmethod
-    def read(cls, path: Path) -> AnalysisFile:
+    def read(cls, path: Path) -> Self:
         def as_number(text: str) -> float:
             if re.fullmatch(r"[1-9]\d{0,2}\.000", text):
                 warn(f"{path}: {text} was read as {text[:-4]}. For thousands, write {text.replace('.', '_')}.")

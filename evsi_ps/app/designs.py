@@ -1,7 +1,5 @@
 """Designs in plain words. Each one's fields are its constructor's arguments."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,10 +9,11 @@ import pandas as pd
 
 from .. import studies
 from ..errors import InputError
+from ..phrasing import as_typed
 from ..quoting import notation_word
 from ..studies.base import Study
 from ..studies.notation import parse_study, read_notation
-from .fields import one_number, spelled
+from .fields import one_number
 
 WRITTEN = "written"  # any design at all, in the command line's notation
 
@@ -129,7 +128,7 @@ def design_text(entered: Mapping[str, str]) -> str:
     for name in (*choice.needed, *choice.options):
         if text := entered.get(f"design-{name}"):
             is_a_word = name in choice.columns or name == "informs"
-            arguments.append(f"{name}={notation_word(text) if is_a_word else spelled(one_number(text, name))}")
+            arguments.append(f"{name}={notation_word(text) if is_a_word else as_typed(one_number(text, name))}")
     return f"{choice.design.__name__}({', '.join(arguments)})"
 
 
@@ -148,6 +147,6 @@ def entries_for(text: str) -> dict[str, str]:
             *choice.options,
         }
         if is_its_own and all(isinstance(given[name], str) == (name in (*choice.columns, "informs")) for name in given):
-            typed = {f"design-{name}": own if isinstance(own, str) else spelled(own) for name, own in given.items()}
+            typed = {f"design-{name}": own if isinstance(own, str) else as_typed(own) for name, own in given.items()}
             return typed | {"design-kind": kind}
     return written

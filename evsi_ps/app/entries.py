@@ -1,12 +1,10 @@
 """All that a tab's user has entered, as typed; and the analysis file that it stands for."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from ..analysis.file import Keys, study_name
 from ..checks import as_list
@@ -67,7 +65,7 @@ class Entries:
     groups: dict[str, list[str]] = field(default_factory=dict)
     kept: list[dict[str, str]] = field(default_factory=list)  # the fields of other designs, to compare with
 
-    def snapshot(self) -> Entries:
+    def snapshot(self) -> Self:
         """A copy that later typing cannot change, for work on another thread."""
         return copy.deepcopy(self)
 

@@ -1,7 +1,5 @@
 """The app's fields, made from the declared options."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -9,11 +7,11 @@ from functools import partial
 from typing import Any
 
 from ..analysis.file import SECTIONS
-from ..checks import as_list
 from ..options.declaring import Kind, Option
 from ..options.settings import Settings
 from ..options.typed import amount, names, numbers, pairs
-from ..quoting import list_item, split, unquoted
+from ..phrasing import as_typed
+from ..quoting import split, unquoted
 from ..smoothing.methods import DEFAULT
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -40,15 +38,6 @@ def _sizes(text: str, name: str) -> list[float]:
 
 def _names(text: str, name: str) -> list[str]:
     return names([text]) or []
-
-
-def spelled(value: Any, between: str = ", ") -> str:
-    """A value of an analysis file, as it would be typed."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{list_item(str(name), '=')}={item}" for name, item in value.items())
-    return between.join(list_item(item) if isinstance(item, str) else f"{item:.15g}" for item in as_list(value))
 
 
 def _parts(text: str, name: str) -> Any:
@@ -103,7 +92,7 @@ class Field:
 
     def text_of(self, value: Any) -> str:
         is_plain = isinstance(value, str) and (self.option.kind not in _READERS or self.option.kind is Kind.GRID)
-        return value if is_plain else spelled(value, " to " if self.option.kind is Kind.COST else ", ")
+        return value if is_plain else as_typed(value, " to " if self.option.kind is Kind.COST else ", ")
 
 
 def _fields(section: str, *, but: Collection[str] = ()) -> list[Field]:

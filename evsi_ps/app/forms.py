@@ -5,12 +5,12 @@ from typing import Any
 
 from htmltools import Tag, TagList, tags
 
-from ..phrasing import printable
+from ..phrasing import as_typed, printable
 from ..psa.psa import PSA
 from . import parts
 from .designs import CHOICES, INFORMS, WRITTEN, DesignChoice
 from .entries import Entries
-from .fields import BY_ID, POPULATION, READING, SETTINGS, TERMS, Field, spelled
+from .fields import BY_ID, POPULATION, READING, SETTINGS, TERMS, Field
 from .running import Contents
 from .uploads import HOLDS
 
@@ -34,7 +34,7 @@ def load_form(entries: Entries, contents: Contents) -> TagList:
             own.option.label,
             "",
             entries.typed.get(own.id, ""),
-            {"": "As found"} | {spelled(n): n for n in names},
+            {"": "As found"} | {as_typed(n): n for n in names},
         )
         for option, names in contents.parts.items()
         if (own := BY_ID[f"psa-{option}"])

@@ -3,12 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import pandas as pd
 from htmltools import Tag, tags
 
 from ..phrasing import printable
 from ..presentation.tables import Figure, TextTable
-from ..results import formatted
 from .fields import Field
 
 _MOST_ROWS = 300
@@ -81,10 +79,6 @@ def grid(headers: Iterable[str], rows: Iterable[Iterable[Any]], caption: str = "
 
 def table(own: TextTable) -> Tag:
     return grid(own.columns, zip(*own.columns.values(), strict=True), own.caption, numbers=True)
-
-
-def frame(values: pd.DataFrame, caption: str) -> Tag:
-    return grid(map(str, values), formatted(values).itertuples(index=False), caption, numbers=True)
 
 
 def notes(lines: Iterable[str]) -> Tag:

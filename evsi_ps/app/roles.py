@@ -9,10 +9,10 @@ from htmltools import TagList, tags
 from ..layout.layout import Use
 from ..options.reading import OUTCOME_ROLES
 from ..options.typed import names
+from ..phrasing import as_typed
 from ..psa.psa import PSA
 from . import parts
 from .entries import Entries
-from .fields import spelled
 from .running import Contents
 
 ROLES = {
@@ -78,7 +78,7 @@ def correct(entries: Entries, rows: Sequence[RoleRow], reference: str, role: str
         lists |= {other: [] for other in OUTCOME_ROLES if (other == "net_benefit") != (role == "net_benefit")}
     for option, own in lists.items():
         members = [name for name in own if name != reference] + ([reference] if option == _OPTIONS[role] else [])
-        entries.typed[f"psa-{option}"] = spelled(members)
+        entries.typed[f"psa-{option}"] = as_typed(members)
 
 
 def roles_table(rows: Sequence[RoleRow]) -> TagList:

@@ -1,7 +1,5 @@
 """Answering what was entered, as an analysis file's keys."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..measures.valuing.estimate import Estimate
 from ..options.population import Population
 from ..phrasing import argument, listing
-from ..studies.base import Plan
 from .objects import Spec
 from .results import estimate_of, result_spec
 
@@ -34,10 +33,9 @@ def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
         result = found if result is None else replace(found, currency=result.currency, people=result.people)
     if per_n and "follow_up" in table:
         raise InputError(f"voi's arguments need an n. Use {argument('cost_per_time')}, `population` and `horizon`.")
-    if not per_n or not result.participants:
+    if not per_n or not result.plans:
         return result
-    plans = result.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
-    return replace(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in plans.items()})
+    return replace(result, plans={cell: replace(plan, paid_for=cell[1]) for cell, plan in result.plans.items()})
 
 
 def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **options: Any) -> Spec:

@@ -28,8 +28,7 @@ from ..reporting.report import report
 from ..results import Tabular
 from ..smoothing.bound import mse_bound
 from .appraising import enbs_of
-from .designs import study_of
-from .functions import method_of, sampler
+from .functions import method_of, sampler, study_of
 from .objects import Spec, psa_of, psa_spec, recognised_psa, with_priors
 from .outputs import effect_order, is_only_outputs
 from .regression import regression

@@ -1,4 +1,4 @@
-"""R's functions as the core calls them. R keeps its own inputs and random numbers, so a function gets a seed."""
+"""R's designs, methods and functions as the core calls them. A function gets a seed, for R's own generator."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,6 +9,8 @@ import pandas as pd
 from ..measures.cross_checks.importance import ImportanceSampling
 from ..measures.cross_checks.moments import MomentMatching
 from ..smoothing.methods import DEFAULT
+from ..studies.custom import Custom
+from ..studies.notation import make
 from .objects import Spec
 
 Callback = Callable[..., Any]
@@ -64,3 +66,17 @@ def method_of(spec: Any) -> Any:
         quantiles=spec["quantiles"],
         **shared,
     )
+
+
+def _value(value: Any) -> Any:
+    """A design's value may be a curve, or another design."""
+    return study_of(value) if isinstance(value, dict) and isinstance(value.get("design"), str) else value
+
+
+def study_of(spec: Spec) -> Any:
+    if "designs" in spec:
+        return {name: study_of(item) for name, item in spec["designs"].items()}
+    options = {name: _value(value) for name, value in (spec.get("options") or {}).items() if value is not None}
+    if spec["design"] == "Custom":
+        return Custom(simulator(options.pop("simulate"), options.pop("rows")), **options)
+    return make(spec["design"], [_value(value) for value in spec.get("values") or ()], options)

@@ -1,18 +1,16 @@
 """What one design's terms come to at each size: its cost, when its results arrive, and who forgoes what."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..arrays import Z
-from ..errors import InputError, blaming
+from ..errors import InputError
 from ..options.declaring import Kind
 from ..options.population import Population
 from ..options.terms import YEARS_IN, Terms, split_by_design
@@ -34,11 +32,11 @@ class Costing:
 
     def __post_init__(self) -> None:
         if self.terms.recruitment_rate and self.axis != "n":
-            with blaming("recruitment_rate"):
-                raise InputError(
-                    f"An OngoingTrial recruits nobody, so leave out {argument('recruitment_rate')}. Give "
-                    f"{argument('time_unit')} instead, so that its follow-up counts as time."
-                )
+            raise InputError(
+                f"An OngoingTrial recruits nobody, so leave out {argument('recruitment_rate')}. Give "
+                f"{argument('time_unit')} instead, so that its follow-up counts as time.",
+                option="recruitment_rate",
+            )
 
     @cached_property
     def _unit_costs(self) -> dict[str, tuple[float, float]]:
@@ -96,13 +94,13 @@ class Costing:
     def people(self, plan: Plan) -> float:
         return people_who_benefit(self.waiting_for(plan))
 
-    def with_meanwhile(self, strategy: str) -> Costing:
+    def with_meanwhile(self, strategy: str) -> Self:
         return replace(self, terms=replace(self.terms, meanwhile=strategy))
 
     @property
-    def _arms(self) -> tuple[str, ...]:
+    def _arms(self) -> Sequence[str]:
         """An ongoing trial's participants have had their treatment already."""
-        return self.terms.arms or () if self.axis == "n" else ()
+        return self.terms.arms if self.terms.arms and self.axis == "n" else ()
 
     def given_each_strategy(self, plan: Plan) -> dict[str, float]:
         """How many people have each strategy until the results arrive."""

@@ -1,9 +1,8 @@
 """The account of a study at each size: what it is worth, what it costs, and what is forgone while it runs."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -35,7 +34,7 @@ class Ledger:
     columns: pd.DataFrame
 
     @classmethod
-    def of(cls, result: Estimate, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> Ledger:
+    def of(cls, result: Estimate, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> Self:
         source = result.table
         wtp = source["wtp"].to_numpy() if "wtp" in source else np.zeros(len(source))
         names = ("participants", "years_to_results", "people", "cost", "cost_sd", "forgone", "forgone_se", "budget")

@@ -83,6 +83,9 @@ def population_value(
 ) -> Amount:
     """A result or a number per person, multiplied by the discounted number of people; by default that number itself.
 
+    With discounting, the `horizon` may be infinite. "continuous" `discounting` is as in voi. The `delay` comes out of
+    the horizon, and the `prevalent` people are discounted to its end.
+
     Parameters
     ----------
     result

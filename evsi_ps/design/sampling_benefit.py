@@ -1,7 +1,5 @@
 """The expected net benefit of sampling (ENBS)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -29,8 +27,8 @@ from .tables import estimate_from
 def _plans(result: Estimate, costings: Mapping[str, Costing], participants: int | None) -> dict[Cell, Plan]:
     if result.participants is not None and participants is not None:
         raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
-    if result.participants is not None:
-        return result.plans or {cell: Plan((heads,)) for cell, heads in result.participants.items()}
+    if result.plans is not None:
+        return result.plans
     terms = costings[""].terms
     if participants is None and (costings[""].pays("cost_per_participant") or terms.recruitment_rate or terms.arms):
         raise InputError(
@@ -101,7 +99,8 @@ def enbs(
 
     A cost is in the PSA's currency, at today's value: an amount, or a 95% range (low, high) or (low, mean, high). The
     costs, the timing, `arms`, `meanwhile` and `budget` may each be a dict by design. To have the sizes chosen for you,
-    see `best_size`.
+    see `best_size`. The results arrive after participants / `recruitment_rate` years, then the design's follow-up in
+    its `time_unit`, then `delay` years. With `arms`, a participant forgoes their strategy's shortfall from the best.
 
     Parameters
     ----------

@@ -1,10 +1,9 @@
 """The search for one design's best size. Each EVSI is costly, but the curve is smooth and all else is arithmetic."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -144,6 +143,6 @@ class SizeSearch:
             return neighbours[: room - 1]  # the last is kept for the peak
         return new(peak) if room >= 0 else []
 
-    def with_meanwhile(self, strategy: str) -> SizeSearch:
+    def with_meanwhile(self, strategy: str) -> Self:
         """The same EVSIs under other terms."""
         return replace(self, costing=self.costing.with_meanwhile(strategy))

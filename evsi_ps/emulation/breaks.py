@@ -1,7 +1,5 @@
 """Finding where a response jumps or changes slope along a parameter, as it does at a cap, a floor or a rebate."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..arrays import Floats, Ints, ratio

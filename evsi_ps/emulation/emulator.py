@@ -1,9 +1,8 @@
 """Emulators, each fitted with some of the runs held out. docs/priors.md says why."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -38,7 +37,7 @@ class Emulator:
     network: Network | None = None  # if there is one, the terms are fitted to what it leaves
 
     @classmethod
-    def of(cls, runs: Runs, response: Floats, network_on: Sequence[int] = ()) -> Emulator:
+    def of(cls, runs: Runs, response: Floats, network_on: Sequence[int] = ()) -> Self:
         centre, spread = float(response.mean()), float(response.std()) or 1.0
         standard = (response - centre) / spread
         first = network(runs, standard, network_on) if network_on else None
@@ -85,7 +84,7 @@ class CrossFit:
     loadings: Floats  # (response, component)
 
     @classmethod
-    def of(cls, runs: Runs, responses: Floats, folds: Ints) -> CrossFit:
+    def of(cls, runs: Runs, responses: Floats, folds: Ints) -> Self:
         """The runs are in random order."""
         means = responses.mean(axis=1, keepdims=True)
         components, loadings = responses - means, np.eye(len(responses))

@@ -1,7 +1,5 @@
 """Least squares that grows a column at a time, and accepts only columns that predict runs left out."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..arrays import Bools, Floats

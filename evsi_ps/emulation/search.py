@@ -1,7 +1,5 @@
 """Choosing a sum of terms. Each round offers every term that is one factor away from those in hand."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 

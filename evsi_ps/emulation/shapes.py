@@ -1,8 +1,7 @@
 """The functions of one parameter from which an emulator's terms are multiplied together."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Scale:
     spread: float
 
     @classmethod
-    def of(cls, values: Floats) -> Scale:
+    def of(cls, values: Floats) -> Self:
         if values.min() > 0 and _skew(values) > max(_SKEWED, _skew(np.log(values))):
             return cls(float(values.min()) / 100, float(np.log(values).mean()), float(np.log(values).std()))
         return cls(None, float(values.mean()), float(values.std()))
@@ -49,7 +48,7 @@ class Polynomials:
     coefficients: Floats  # (shape, raw shape)
 
     @classmethod
-    def of(cls, values: Floats) -> Polynomials:
+    def of(cls, values: Floats) -> Self:
         scale = Scale.of(values)
         lowest, highest = scale(np.array([values.min(), values.max()]))
         curves = cls(scale, (lowest - _BEYOND, highest + _BEYOND), np.empty(0))

@@ -1,11 +1,10 @@
 """Cells: a sheet or a text file as numbers, with the words kept aside."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class Block:
     widths: Ints  # how many cells each line has
 
     @classmethod
-    def of(cls, records: Sequence[Record], numerals: Numerals, source: str) -> Block:
+    def of(cls, records: Sequence[Record], numerals: Numerals, source: str) -> Self:
         widths = np.array([len(cells) for _, cells in records], int)
         check_size(int(widths.max(initial=0)), len(records), source)
         values = np.full((widths.max(initial=0), len(records)), np.nan)
@@ -91,7 +90,7 @@ class Cells:
     separator: str = ""
 
     @classmethod
-    def join(cls, blocks: list[Block], head: Sequence[Record], numerals: Numerals, source: str, unit: str) -> Cells:
+    def join(cls, blocks: list[Block], head: Sequence[Record], numerals: Numerals, source: str, unit: str) -> Self:
         """`blocks` is emptied on the way, so that a large file is not held twice."""
         lines = np.concatenate([block.lines for block in blocks])
         widths = np.concatenate([block.widths for block in blocks])

@@ -1,7 +1,5 @@
 """Bytes: opening a file, unpacking it, and telling what kind it is and how its text is encoded."""
 
-from __future__ import annotations
-
 import bz2
 import codecs
 import gzip
@@ -14,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import IO, Any, Literal, Self
 
 from .. import limits
 from ..errors import InputError
@@ -78,7 +76,7 @@ class Content:
     start: bytes = b""
 
     @classmethod
-    def of(cls, given: object) -> Content:
+    def of(cls, given: object) -> Self:
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"Expected a file's path, but got a {type(given).__name__}. For a data frame, use PSA.")
         path, name = Path(os.path.expanduser(given)), os.fspath(given)
@@ -97,7 +95,7 @@ class Content:
                 raise InputError(f"{name} is not a table that can be read here: it is {what}.")
         return content
 
-    def _unpacked(self) -> Content:
+    def _unpacked(self) -> Self:
         """With its first bytes. A packed file is measured by unpacking it, since a declared size may be false."""
         with self.open() as stream:
             start = stream.read(4096)

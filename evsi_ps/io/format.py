@@ -1,9 +1,8 @@
 """What the user said about how a file's text is written."""
 
-from __future__ import annotations
-
 import codecs
 from dataclasses import dataclass
+from typing import Self
 
 from .. import checks
 from ..errors import InputError
@@ -20,7 +19,7 @@ class Format:
     decimal: str | None = None
 
     @classmethod
-    def of(cls, options: Options) -> Format:
+    def of(cls, options: Options) -> Self:
         return cls(
             None if options.encoding is None else _checked_encoding(str(options.encoding)),
             None if options.separator is None else _checked_separator(str(options.separator)),

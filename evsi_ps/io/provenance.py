@@ -1,10 +1,9 @@
 """A record of a file that was read, so that it is never overwritten and a report can give its checksum."""
 
-from __future__ import annotations
-
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class SourceFile:
     digest: str | None = None  # taken at once from a pipe, which cannot be read again
 
     @classmethod
-    def of(cls, name: str, path: Path, held: bytes | None = None) -> SourceFile:
+    def of(cls, name: str, path: Path, held: bytes | None = None) -> Self:
         status = path.stat()
         digest = None if held is None else hashlib.sha256(held).hexdigest()
         return cls(name, path.resolve(), (status.st_size, status.st_mtime_ns), digest)

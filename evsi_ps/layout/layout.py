@@ -1,11 +1,9 @@
 """Layout: how the input is to be read. It can be printed, changed and applied again."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, Self
 
 from ..arrays import Floats
 from ..columns.column import Column
@@ -74,16 +72,16 @@ class Layout:
         """The parameters that are there only because no rule took them for anything else."""
         return [column for column in self.parameters if not column.spoken_for]
 
-    def assign(self, columns: Iterable[Column], role: Purpose, reason: str, strategy: str = "") -> Layout:
+    def assign(self, columns: Iterable[Column], role: Purpose, reason: str, strategy: str = "") -> Self:
         """With these columns in another role, after any that have it already."""
         moved = dict.fromkeys(columns)
         others = [use for use in self.uses if use.column not in moved]
         return replace(self, uses=(*others, *(Use(column, role, reason, strategy) for column in moved)))
 
-    def with_note(self, note: str) -> Layout:
+    def with_note(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
 
-    def with_doubt(self, doubt: str) -> Layout:
+    def with_doubt(self, doubt: str) -> Self:
         return replace(self, doubts=(*self.doubts, doubt))
 
     def _summary(self) -> str:
@@ -107,9 +105,6 @@ class Layout:
         for label, texts in (("Rows left out", self.rows_left_out), ("Note", self.notes), ("Warning", self.doubts)):
             lines += [(label, text) for text in dict.fromkeys(texts)]
         return [(label, printable(text)) for label, text in lines]
-
-    def __str__(self) -> str:
-        return "\n".join(f"{label}: {text}" for label, text in self.lines(self.strategies))
 
 
 def _names(columns: Iterable[Column]) -> str:

@@ -1,7 +1,5 @@
 """Where the PSAs are among R's objects: dampack's, BCEA's, hesim's and heemod's, and lists made by hand."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -189,14 +189,5 @@ def evsi(
     decision = decision_of(draws, grid)
     valued = parallel.run([valuing_task(decision, chosen, columns)], executor, progress=progress)
     doubts = draws.doubts_about([column.name for column in columns], are_summaries=True)
-    return build(
-        "evsi",
-        draws,
-        decision,
-        grid,
-        valued,
-        chosen,
-        {},
-        doubts=doubts,
-        means=decision.strategy_means(draws.strategies),
-    )
+    means = decision.strategy_means(draws.strategies)
+    return build("evsi", draws, decision, grid, valued, chosen, {}, doubts=doubts, means=means)

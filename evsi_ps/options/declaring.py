@@ -1,7 +1,5 @@
 """How an option is declared: as a field of a `Declared` class, with its default, kind, label and help."""
 
-from __future__ import annotations
-
 import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,10 +8,11 @@ from enum import Enum, auto
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
+from .. import checks
 from ..errors import InputError, UnknownOptionError, blaming
 from ..phrasing import argument, listing, nearest
 
-Check: TypeAlias = Callable[[Any, str], Any]  # from a value and its option's name, to the value as it is kept
+ValueCheck: TypeAlias = Callable[[Any, str], Any]  # from a value and its option's name, to the value as it is kept
 Public = TypeVar("Public", bound=Callable[..., Any])
 
 
@@ -48,14 +47,20 @@ class Option:
     kind: Kind
     label: str
     help: str
-    check: Check | None = None
+    check: ValueCheck | None = None
     choices: tuple[str, ...] = ()
     by_design: bool = False  # whether each of several competing designs may have its own value
     limits: str = ""  # the size, "n" or "follow_up", that it counts against, so that a best size exists
     name: str = ""
 
+    def checked(self, value: Any) -> Any:
+        if self.by_design and isinstance(value, Mapping):
+            raise InputError(f"A {argument(self.name)} for each design is for an ENBS. Here, give one value.")
+        value = self.check(value, self.name) if self.check else value
+        return checks.choice(value, self.name, self.choices) if self.choices else value
 
-def declare(default: Any, kind: Kind, label: str, help: str, check: Check | None = None, **more: Any) -> Any:
+
+def declare(default: Any, kind: Kind, label: str, help: str, check: ValueCheck | None = None, **more: Any) -> Any:
     return field(default=default, metadata={"option": Option(default, kind, label, help, check, **more)})
 
 
@@ -77,9 +82,9 @@ class Declared:
     def __post_init__(self) -> None:
         for option in self.options():
             value = getattr(self, option.name)
-            if option.check and value is not option.default:
+            if value is not option.default:
                 with blaming(option.name):
-                    object.__setattr__(self, option.name, option.check(value, option.name))
+                    object.__setattr__(self, option.name, option.checked(value))
 
     @classmethod
     @cache
@@ -139,3 +144,13 @@ def describes(*options: Option) -> Callable[[Public], Public]:
         return public
 
     return decorate
+
+
+def show_without_types(public: Any) -> None:
+    """Spelled out, the types run to a thousand characters and hide the names. Editors and type checkers keep them."""
+    function = public.__init__ if inspect.isclass(public) else public
+    if not inspect.isfunction(function):
+        return
+    signature = inspect.signature(function)
+    plain = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
+    function.__signature__ = inspect.Signature(plain)  # type: ignore[attr-defined]

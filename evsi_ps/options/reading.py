@@ -70,18 +70,11 @@ class FrameOptions(Declared):
     )
     transposed: bool | None = _yes_or_no("Draws are in columns", "Whether each draw is a column, not a row.")
     drop_incomplete: bool = declare(
-        False,
-        Kind.SWITCH,
-        "Leave out incomplete draws",
-        "Leave out, and count, draws with a missing or non-numeric outcome or parameter.",
-        _true_or_false,
+        False, Kind.SWITCH, "Leave out incomplete draws", "Leave out, and count, draws with a bad cell.", _true_or_false
     )
     currency: str | None = declare(None, Kind.TEXT, "Currency", "A symbol or code for plots and reports.")
     priors: Any = declare(
-        None,
-        Kind.TABLE,
-        "Priors",
-        "The distributions that the parameters were drawn from, which sharpen every estimate.",
+        None, Kind.TABLE, "Priors", "The distributions that the model drew from, which sharpen every estimate."
     )
     more_draws: Any = declare(
         None, Kind.TABLE, "More draws", "Many further draws of the parameters, without outcomes, for the same purpose."

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from .. import checks
@@ -29,9 +28,5 @@ class Settings(Declared):
     rng: Seed = declare(None, Kind.WHOLE, "Random seed", "The same seed gives the same simulated studies.")
     repeats: int | None = declare(None, Kind.WHOLE, "Repeats", "Data sets to simulate for each draw.")
     tolerance: float = declare(
-        0.05,
-        Kind.NUMBER,
-        "Tolerance",
-        "Sizes whose ENBS is within this share of the best count as near-optimal.",
-        partial(checks.real, low=0, high=1),
+        0.05, Kind.NUMBER, "Tolerance", "Sizes within this share of the best ENBS are near-optimal.", checks.share
     )

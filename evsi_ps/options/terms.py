@@ -33,26 +33,16 @@ def _cost(label: str, help: str, limits: str = "") -> Any:
     return _term(Kind.COST, label, help, _range, limits=limits)
 
 
-def _unit(unit: object, name: str) -> str:
-    return f"{unit}s" if f"{unit}s" in YEARS_IN else checks.choice(unit, name, YEARS_IN)
+def _plural(unit: object, name: str) -> object:
+    return f"{unit}s" if f"{unit}s" in YEARS_IN else unit
 
 
 def _strategy(given: object, name: str) -> str:
-    """They are often called 1, 2 and 3. Whether the PSA has it is checked once there is one."""
-    return str(given)
+    return str(given)  # they are often called 1, 2 and 3
 
 
-def _strategies(given: object, name: str) -> tuple[str, ...]:
-    return tuple(map(str, checks.as_list(given)))
-
-
-def _check_among(given: object, name: str, strategies: Sequence[str]) -> None:
-    if not strategies:
-        raise InputError(
-            f"{argument(name)} needs the strategies' mean outcomes, which this result lacks. Run evsi again."
-        )
-    for strategy in checks.as_list(given):
-        checks.choice(strategy, name, strategies)
+def _strategies(given: object, name: str) -> list[str]:
+    return [str(item) for item in checks.as_list(given)]
 
 
 @dataclass(frozen=True)
@@ -70,31 +60,20 @@ class Terms(Declared):
     )
     budget: float | None = _term(Kind.AMOUNT, "Budget", "The most that the study may cost, on average.", _positive)
     time_unit: str | None = _term(
-        Kind.TEXT,
-        "Unit of time",
-        "That of the design's times, which then count towards the wait for the results.",
-        _unit,
-        choices=tuple(YEARS_IN),
-        limits="follow_up",
+        Kind.TEXT, "Unit of time", "That of the design's times.", _plural, choices=tuple(YEARS_IN), limits="follow_up"
     )
-    arms: tuple[str, ...] | None = _term(
-        Kind.STRATEGIES,
-        "Strategy in each arm",
-        "With the controls first. A participant forgoes the best mean net benefit less that of their arm.",
-        _strategies,
-    )
+    arms: list[str] | None = _term(Kind.STRATEGIES, "Strategy in each arm", "With the controls first.", _strategies)
     meanwhile: str | None = _term(
-        Kind.STRATEGY,
-        "Strategy meanwhile",
-        "What everyone else has until the results. By default it is the best today.",
-        _strategy,
+        Kind.STRATEGY, "Strategy meanwhile", "What others have until the results; by default the best.", _strategy
     )
 
     def check_strategies(self, strategies: Sequence[str]) -> None:
-        for name, given in self.given().items():
-            if name in self.names(Kind.STRATEGY, Kind.STRATEGIES):
-                with blaming(name):
-                    _check_among(given, name, strategies)
+        for name in self.given().keys() & set(self.names(Kind.STRATEGY, Kind.STRATEGIES)):
+            if not strategies:
+                raise InputError(f"{argument(name)} needs mean outcomes, which this result lacks. Run evsi again.")
+            with blaming(name):
+                for strategy in checks.as_list(getattr(self, name)):
+                    checks.choice(strategy, name, strategies)
 
 
 ENBS_OPTIONS = (*Population.options(), *Terms.options())

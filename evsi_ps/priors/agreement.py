@@ -4,8 +4,6 @@ Under the right priors the draws' probability integral transforms (PIT values) a
 priors are independent.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 

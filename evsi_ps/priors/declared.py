@@ -1,7 +1,5 @@
 """All that the analyst declared about the parameters, checked against the PSA."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -48,15 +46,6 @@ class DeclaredPriors:
         if len(self.names) < parameters:
             found.append("Parameters without a prior depend on the others as they do in the runs.")
         return found
-
-
-@dataclass(frozen=True)
-class Declaration:
-    """With what the PSA's account should say."""
-
-    declared: DeclaredPriors
-    lines: list[tuple[str, str]]
-    files: list[SourceFile]
 
 
 def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> Settled:
@@ -127,7 +116,10 @@ def _lines(declared: DeclaredPriors, settled: Settled, parameters: Sequence[Colu
     return lines
 
 
-def declaration_of(priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence) -> Declaration:
+def declaration_of(
+    priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence
+) -> tuple[DeclaredPriors, list[tuple[str, str]], list[SourceFile]]:
+    """With the lines for the PSA's account, and the files that were read."""
     subject = argument("more_draws" if priors is None else "priors")
     if not parameters:
         raise InputError(f"{subject} cannot be used, since this PSA has no parameters. Load their draws too.")
@@ -147,4 +139,4 @@ def declaration_of(priors: Any, more_draws: Any, parameters: Sequence[Column], d
     draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
     doubts = check_agreement(declared.priors, more, draws, dependence.effective_sample_size(draws))
     lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]
-    return Declaration(declared, [(label, printable(text)) for label, text in lines], files + more_files)
+    return declared, [(label, printable(text)) for label, text in lines], files + more_files

@@ -1,7 +1,5 @@
 """A prior for one parameter or for several together, as a way to turn uniform numbers into draws."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Every distribution that a row of a parameter sheet could mean. The likeliest convention comes first."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping

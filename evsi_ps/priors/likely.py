@@ -1,7 +1,5 @@
 """What a parameter's draws suggest about its prior. It is a help to filling in the table, and never a prior itself."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import numpy as np

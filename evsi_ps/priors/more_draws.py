@@ -1,7 +1,5 @@
 """Further draws of some of the parameters, without outcomes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """From a parameter sheet's rows to priors. Where a row could mean several, the PSA's draws settle which."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby

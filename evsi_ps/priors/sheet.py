@@ -1,7 +1,5 @@
 """A parameter sheet as rows: each a name, a distribution and some numbers."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress

@@ -1,11 +1,9 @@
 """What a PSA remembers of how it was read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Self
 
-from ..columns.column import Column
 from ..io.provenance import SourceFile
 from ..layout.layout import Layout, Use
 from ..notes import Note
@@ -15,21 +13,12 @@ from ..notes import Note
 class Account:
     lines: list[tuple[str, str]]  # a label and its text
     files: tuple[SourceFile, ...] = ()
-    # So that asking for one of these as a parameter gets a useful answer.
-    outcomes: tuple[Column, ...] = ()
-    left_out: tuple[tuple[Column, str], ...] = ()  # with the reason
     uses: tuple[Use, ...] = ()  # what every column was taken for
 
     @classmethod
-    def of(cls, layout: Layout, strategies: Iterable[str], files: Iterable[SourceFile]) -> Account:
-        left_out = [use for use in layout.uses if use.role in ("id", "left out")]
-        return cls(
-            layout.lines(strategies),
-            tuple(dict.fromkeys(files)),
-            tuple(column.without_values() for column in layout.outcome_columns),
-            tuple((use.column.without_values(), use.reason) for use in left_out),
-            tuple(replace(use, column=use.column.without_values()) for use in layout.uses),
-        )
+    def of(cls, layout: Layout, strategies: Iterable[str], files: Iterable[SourceFile]) -> Self:
+        uses = tuple(replace(use, column=use.column.without_values()) for use in layout.uses)
+        return cls(layout.lines(strategies), tuple(dict.fromkeys(files)), uses)
 
     @property
     def doubts(self) -> list[str]:
@@ -41,5 +30,5 @@ class Account:
         """The doubts, as every result has them. They were raised as warnings when the PSA was read."""
         return [Note(doubt, "reading", True) for doubt in self.doubts]
 
-    def with_files(self, files: Iterable[SourceFile]) -> Account:
+    def with_files(self, files: Iterable[SourceFile]) -> Self:
         return replace(self, files=tuple(dict.fromkeys([*self.files, *files])))

@@ -1,7 +1,5 @@
 """A PSA's draws as the rest of the package uses them. `PSA` is their public face."""
 
-from __future__ import annotations
-
 import hashlib
 import textwrap
 from collections.abc import Hashable, Iterable
@@ -21,6 +19,7 @@ from ..io.provenance import SourceFile
 from ..layout.audit.linkage import unrelated_parameters
 from ..limits import MAX_WTP_VALUES
 from ..notes import Note
+from ..options.reading import OUTCOME_ROLES
 from ..phrasing import argument, counted, option
 from ..priors.declared import DeclaredPriors
 from .account import Account
@@ -119,19 +118,20 @@ class Draws:
         return None if grid is None else float(grid[0])
 
     def _refuse_if_not_an_input(self, item: object, name: str) -> None:
+        """So that asking for another column as a parameter gets a useful answer."""
         if matching(self.parameters, item):
             return
-        if found := matching(self.account.outcomes, item):
+        if found := matching([use.column for use in self.account.uses if use.role in OUTCOME_ROLES], item):
             raise InputError(
                 f"{argument(name)}: column {found[0].title} is an outcome. Learning an outcome exactly is perfect "
                 "information (see evpi); give parameters, or summaries of a study's data."
             )
-        for column, reason in self.account.left_out:
-            if matching([column], item):
-                cure = f"without it in {argument('ignore')}" if column.ignored else f"with {option('keep', [item])}"
+        for use in self.account.uses:
+            if use.role in ("id", "left out") and matching([use.column], item):
+                cure = f"without it in {argument('ignore')}" if use.column.ignored else f"with {option('keep', [item])}"
                 raise InputError(
-                    f"{argument(name)}: column {column.title} was left out ({reason}). If it is an input, load the "
-                    f"PSA {cure}."
+                    f"{argument(name)}: column {use.column.title} was left out ({use.reason}). If it is an input, load "
+                    f"the PSA {cure}."
                 )
 
     def inputs(self, wanted: object, name: str) -> list[Column]:

@@ -1,7 +1,5 @@
 """The PSA: validated draws of outcomes and parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -69,9 +67,11 @@ class PSA(Plottable):
         account = Account.of(layout, found.strategies, files)
         self.draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
         if options.priors is not None or options.more_draws is not None:
-            said = declaration_of(options.priors, options.more_draws, found.parameters, self.draws.dependence)
-            self.draws.declared = said.declared
-            self.draws.account = replace(account, lines=account.lines + said.lines).with_files(said.files)
+            declared, lines, read = declaration_of(
+                options.priors, options.more_draws, found.parameters, self.draws.dependence
+            )
+            self.draws.declared = declared
+            self.draws.account = replace(account, lines=account.lines + lines).with_files(read)
         for doubt in self.draws.account.doubts:
             warn(doubt)
 

@@ -19,7 +19,6 @@ from ..options.terms import Terms
 from ..phrasing import counted, exact
 from ..presentation import sentences
 from ..presentation.tables import Figure, TextTable, choices_table, means_table, study_tables, values_table
-from ..results import Plottable
 from ..version import __version__
 
 _CHANGED = "Not known: the file has changed or gone since it was read."
@@ -57,20 +56,16 @@ class Document:
     facts: list[tuple[str, str]]
 
 
-def _figure(caption: str, result: Plottable, kind: str, **options: Any) -> Figure:
-    return Figure(caption, result, kind, options)
-
-
 def _today(found: Answer) -> Section:
     psa, section = found.psa, Section("Today's decision", [], [means_table(found)])
     if found.perfect_curve:
         grid = found.perfect_curve.table["wtp"]
         section.items.append(
-            _figure("The cost-effectiveness plane. Large marks are means.", psa, "plane", wtp=found.wtp)
+            Figure("The cost-effectiveness plane. Large marks are means.", psa, "plane", {"wtp": found.wtp})
         )
-        section.items.append(_figure("Acceptability curves, with the frontier.", psa, "acceptability", wtp=grid))
+        section.items.append(Figure("Acceptability curves, with the frontier.", psa, "acceptability", {"wtp": grid}))
     else:
-        section.items.append(_figure("How often each strategy is best.", psa, "chances"))
+        section.items.append(Figure("How often each strategy is best.", psa, "chances"))
     return section
 
 
@@ -82,12 +77,12 @@ def _information(found: Answer) -> Section:
     )
     section = Section("The value of resolving uncertainty", [text])
     if found.leading_curves:
-        section.items.append(_figure("The EVPI, and the EVPPI of the leading parameters.", found.leading_curves, "wtp"))
+        section.items.append(Figure("The EVPI, and the EVPPI of the leading parameters.", found.leading_curves, "wtp"))
     elif found.perfect_curve:
-        section.items.append(_figure("The EVPI at other thresholds.", found.perfect_curve, "wtp"))
+        section.items.append(Figure("The EVPI at other thresholds.", found.perfect_curve, "wtp"))
     for result, name in ((found.groups, "Group"), (found.ranking, "Parameter")):
         if result:
-            section.items.append(_figure(f"The EVPPI of each {name.lower()}.", result, "ranking", top=15))
+            section.items.append(Figure(f"The EVPPI of each {name.lower()}.", result, "ranking", {"top": 15}))
             section.items.append(values_table(name, result, found))
     return section
 
@@ -97,32 +92,24 @@ def _study(found: Answer, study: Estimate) -> Section:
         "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
     ]
     text += [f"{line}." for line in study.context()]
-    section, table = Section("The study", text), study.table
-    axis = axis_of(table)
-    several = axis is not None and table[axis].nunique() > 1
-    section.items.append(
-        _figure("The EVSI, under the most that information could be worth.", study, "n" if several else "ranking")
-    )
+    axis = axis_of(study.table)
+    several = axis is not None and study.table[axis].nunique() > 1
+    figures = [
+        Figure("The EVSI, under the most that information could be worth.", study, "n" if several else "ranking")
+    ]
     if found.net:
         outlay = "cost and what is forgone while it runs" if "forgone" in found.net.table else "cost"
         text.append(
             f"The expected net benefit of sampling (ENBS) is that value for everyone affected, less its {outlay}."
         )
-        section.items.append(_figure("The ENBS. Above zero, the study pays.", found.net, "n"))
+        figures.append(Figure("The ENBS. Above zero, the study pays.", found.net, "n"))
         if sentences.has_costs(found):
             caption = "The chance that the best study's ENBS is above zero, for other populations and horizons."
-            section.items.append(_figure(caption, found.net, "probability"))
+            figures.append(Figure(caption, found.net, "probability"))
     if found.study_curves:
-        section.items.append(
-            _figure(
-                "The EVSI at other thresholds"
-                + (f", at the {'best' if found.net else 'largest'} size." if several else "."),
-                found.study_curves,
-                "wtp",
-            )
-        )
-    section.items.extend(study_tables(found, study))
-    return section
+        size = f", at the {'best' if found.net else 'largest'} size" if several else ""
+        figures.append(Figure(f"The EVSI at other thresholds{size}.", found.study_curves, "wtp"))
+    return Section("The study", text, [*figures, *study_tables(found, study)])
 
 
 def _choices(found: Answer, table: pd.DataFrame) -> Section:
@@ -146,7 +133,7 @@ def _fits(found: Answer) -> Iterator[Figure]:
     result = found.study or found.ranking
     if result and (fit := result.fit) and result.table[result.measure].max() > 0:
         for name in list(fit.summaries)[:4]:
-            yield _figure(f"Where learning {name} changes the decision: above zero.", result, "fit", summary=name)
+            yield Figure(f"Where learning {name} changes the decision: above zero.", result, "fit", {"summary": name})
 
 
 def _settings(analysis: Analysis) -> Iterator[tuple[str, str]]:

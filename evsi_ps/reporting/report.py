@@ -110,6 +110,6 @@ def report(
     'report.docx'
     """
     keywords = locals() | terms
-    refuse_unknown("report", terms, [*Terms.names(), *Settings.names()])
+    refuse_unknown("report", terms, [*Population.names(), *Terms.names(), *Settings.names()])
     analysis = Analysis(read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)).with_options(keywords)
     return write_report(answer(analysis, executor=executor, progress=progress), output)

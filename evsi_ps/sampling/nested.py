@@ -33,8 +33,7 @@ def check_budget(samples: float, most: int) -> None:
     if samples > most:
         raise InputError(
             f"This would take about {number(samples, 2)} samples, and {argument('max_samples')} is {most:,}. Ask for "
-            "less "
-            "accuracy, or raise that limit."
+            "less accuracy, or raise that limit."
         )
 
 

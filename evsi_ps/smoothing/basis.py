@@ -1,7 +1,5 @@
 """A least-squares fit that grows by blocks of columns, each tested before it enters."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import lru_cache
 

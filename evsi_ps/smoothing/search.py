@@ -4,8 +4,6 @@ A term is a parent (1, or a feature already in play) times a shape along an axis
 tests the most promising exactly, and adds the best that passes.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator

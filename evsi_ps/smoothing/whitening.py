@@ -3,9 +3,8 @@
 In them the fit cannot depend on the currency, the threshold or the order of the strategies.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -22,7 +21,7 @@ class Whitening:
     backward: Floats  # (response, direction)
 
     @classmethod
-    def of(cls, responses: Floats) -> Whitening:
+    def of(cls, responses: Floats) -> Self:
         means, size = responses.mean(axis=1, keepdims=True), responses.shape[1]
         covariance = np.zeros((len(responses), len(responses)))
         for part in chunks(size):

@@ -26,16 +26,7 @@ from .composite import Combined, Separate
 from .constant_hazard import Survival
 from .continuous import NormalMean, TwoArmNormal
 from .counts import Binary, Diagnostic, Multinomial, Poisson, TwoArmBinary
-from .curves import (
-    Exponential,
-    Gamma,
-    GeneralisedGamma,
-    Gompertz,
-    LogLogistic,
-    LogNormal,
-    Weibull,
-    WeibullPH,
-)
+from .curves import Exponential, Gamma, GeneralisedGamma, Gompertz, LogLogistic, LogNormal, Weibull, WeibullPH
 from .custom import Custom
 from .effective_size import EffectiveSize
 from .multi_arm import MultiArm

@@ -1,7 +1,5 @@
 """An outcome that is seen only in those who had another."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..arrays import Floats
@@ -72,13 +70,11 @@ class Among(Composite):
         plan = self._parts[0].plan(n)
         return self._planned(n, plan.arms, plan.clusters)
 
-    def _subject(self) -> str:
-        outcome = self._parts[1]
-        return f"{outcome._subject()} on {', '.join(outcome.parameters) or 'known values'}"
-
     @property
     def description(self) -> str:
-        return f"{self._parts[0].description}; and among those with the event, {self._subject()}"
+        event, outcome = self._parts
+        about = ", ".join(outcome.parameters) or "known values"
+        return f"{event.description}; and among those with the event, {outcome._subject()} on {about}"
 
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         first, outcome = self._parts

@@ -1,14 +1,12 @@
 """Designs with one arm, or with a control arm and a treated arm that has its own value or a ratio to the control's."""
 
-from __future__ import annotations
-
 import copy
 import inspect
 import math
 from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, TypedDict, Unpack
+from typing import Literal, Self, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 from scipy.special import expit, logit
@@ -48,7 +46,6 @@ class Observed:
 class Arms(Study, listed=False):
     _link = "identity"  # or "log", "log odds" or "log hazard"
     _counts_events = False  # whether each participant has an event or not
-    _family: str  # equal for designs that observe the same kind of outcome, with however many arms
     follow_up = accrual = 0.0
 
     def __init__(
@@ -92,6 +89,7 @@ class Arms(Study, listed=False):
         self.icc = 0.0 if icc is None else checks.real(icc, "icc", 0, 1)
         self._takes("heterogeneity", conduct.get("heterogeneity"), "non-negative")
         self._takes("bias", conduct.get("bias"), "number")
+        self.step, self.has_a_limit = self.cluster_size or 1, "heterogeneity" in self._values or "bias" in self._values
 
     # How large it is.
 
@@ -104,20 +102,12 @@ class Arms(Study, listed=False):
     def _analysed(self, n: int) -> list[int]:
         return [math.floor(arm * (1 - self.dropout) / self._design_effect + 0.5) for arm in self._recruited(n)]
 
-    @property
-    def step(self) -> int:
-        return self.cluster_size or 1
-
     def plan(self, n: int) -> Plan:
         arms = self._recruited(n)
         clusters = sum(math.ceil(arm / self.cluster_size) for arm in arms) if self.cluster_size else 0
         return Plan(tuple(arms), clusters, self.follow_up, self.accrual)
 
     # What it says of itself.
-
-    @abstractmethod
-    def _outcome(self) -> str:
-        """What is observed, in a few words."""
 
     def _reading(self) -> list[str]:
         """How the results are taken, for the description."""
@@ -134,7 +124,7 @@ class Arms(Study, listed=False):
         return parts
 
     def _subject(self) -> str:
-        return f"{self._outcome()} ({'; '.join(self._reading())})" if self._reading() else self._outcome()
+        return f"{self._outcome} ({'; '.join(self._reading())})" if self._reading() else self._outcome
 
     def _baseline_assumption(self) -> list[str]:
         if self._treated_name is None:
@@ -180,7 +170,7 @@ class Arms(Study, listed=False):
     # What those who value it need to know.
 
     @property
-    def _outcomes(self) -> dict[Hashable, str]:
+    def _observed(self) -> dict[Hashable, str]:
         control, treated = self._given(self._control_name), self._given(self._treated_name)
         # Two outcomes may share one ratio, so a treated arm that has a ratio is known by its control too.
         treated_key = (self._family, control, treated) if self._relative else (self._family, treated)
@@ -193,11 +183,7 @@ class Arms(Study, listed=False):
         conduct = {name: getattr(self, name) for name in _OF_THE_WHOLE_TRIAL}
         return {"design": type(self).__name__, **values, **conduct, "scale of effect": self._link}
 
-    @property
-    def has_a_limit(self) -> bool:
-        return "heterogeneity" in self._values or "bias" in self._values
-
-    def _reading_as(self, informs: str) -> Arms:
+    def _reading_as(self, informs: str) -> Self:
         other = copy.copy(self)
         other.informs = informs
         return other

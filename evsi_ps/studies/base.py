@@ -56,7 +56,14 @@ class Study(TakesValues, ABC, listed=False):
     """
 
     axis: SizeName = "n"
+    step = 1  # sizes that are multiples of this waste nothing
+    largest_size: float = MAX_SAMPLE_SIZE  # that can be simulated
+    built_in = True  # it runs only this package's code, which needs only `parameters` and is safe on threads
+    names_its_parameters = True
+    has_a_limit = False  # it is worth less than its parameters, however large it is
     has_a_conjugate_prior = False
+    _outcome: str  # what is observed, in a few words
+    _family = ""  # equal for designs that observe the same kind of outcome, with however many arms
     sum_of: ClassVar[Callable[..., Study]]  # `Combined`, which is itself a study, and so is defined later
 
     def __init__(self, dropout: float = 0.0, allocation: float | None = None) -> None:
@@ -80,25 +87,14 @@ class Study(TakesValues, ABC, listed=False):
     def plan(self, n: Any) -> Plan:
         return Plan(tuple(self._recruited(n)))
 
-    @property
-    def step(self) -> int:
-        """Sizes that are multiples of this waste nothing."""
-        return 1
-
-    @property
-    def largest_size(self) -> float:
-        """That which can be simulated."""
-        return MAX_SAMPLE_SIZE
-
     def participants(self, n: int) -> int:
         """How many people a study of size `n` recruits."""
         return self.plan(self._checked_size(n)).participants
 
     # What it says of itself.
 
-    @abstractmethod
     def _subject(self) -> str:
-        """What is observed, in a few words."""
+        return self._outcome
 
     def _size(self) -> str:
         if self.allocation is None:
@@ -132,23 +128,9 @@ class Study(TakesValues, ABC, listed=False):
     # What those who value it need to know.
 
     @property
-    def built_in(self) -> bool:
-        """Whether it runs only this package's code, which needs only `parameters` and is safe on threads."""
-        return True
-
-    @property
-    def names_its_parameters(self) -> bool:
-        return self.built_in or bool(self.parameters)
-
-    @property
-    def _outcomes(self) -> dict[Hashable, str]:
+    def _observed(self) -> dict[Hashable, str]:
         """What each arm observes: a key that is equal for the same thing in another design, and its name."""
-        return {}
-
-    @property
-    def has_a_limit(self) -> bool:
-        """Whether it is worth less than its parameters, however large it is."""
-        return False
+        return {(self._family, name): name for name in self.parameters if self._family}
 
     def as_effect_only(self) -> Study | None:
         """The other reading of a trial, if the user did not say whether its baseline is the model's."""

@@ -1,7 +1,5 @@
 """Designs made of others: outcomes in the same people, and studies of different people."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Hashable, Iterable
@@ -29,6 +27,11 @@ class Composite(Study, listed=False):
                 "cannot be joined. Value each on its own."
             )
         self.axis = self._parts[0].axis
+        self.step = math.lcm(*(part.step for part in self._parts))
+        self.largest_size = min(part.largest_size for part in self._parts)
+        self.built_in = all(part.built_in for part in self._parts)
+        self.names_its_parameters = all(part.names_its_parameters for part in self._parts)
+        self.has_a_limit = any(part.has_a_limit for part in self._parts)
 
     @property
     def parameters(self) -> list[str]:
@@ -41,28 +44,8 @@ class Composite(Study, listed=False):
         return list(dict.fromkeys([*super().assumptions, *own]))
 
     @property
-    def step(self) -> int:
-        return math.lcm(*(part.step for part in self._parts))
-
-    @property
-    def largest_size(self) -> float:
-        return min(part.largest_size for part in self._parts)
-
-    @property
-    def built_in(self) -> bool:
-        return all(part.built_in for part in self._parts)
-
-    @property
-    def names_its_parameters(self) -> bool:
-        return all(part.names_its_parameters for part in self._parts)
-
-    @property
-    def _outcomes(self) -> dict[Hashable, str]:
-        return {key: name for part in self._parts for key, name in part._outcomes.items()}
-
-    @property
-    def has_a_limit(self) -> bool:
-        return any(part.has_a_limit for part in self._parts)
+    def _observed(self) -> dict[Hashable, str]:
+        return {key: name for part in self._parts for key, name in part._observed.items()}
 
     def as_effect_only(self) -> Study | None:
         others = [part.as_effect_only() for part in self._parts]
@@ -116,8 +99,12 @@ class Combined(Composite):
         for doubt in self._observed_twice():
             warn(doubt)
 
+    @property
+    def description(self) -> str:
+        return " + ".join(f"({part.description})" for part in self._parts) + ", in the same participants"
+
     def _observed_twice(self) -> list[str]:
-        pairs = combinations([part._outcomes for part in self._parts], 2)
+        pairs = combinations([part._observed for part in self._parts], 2)
         twice = dict.fromkeys(name for first, second in pairs for key, name in first.items() if key in second)
         if not twice:
             return []
@@ -133,13 +120,6 @@ class Combined(Composite):
     def plan(self, n: int) -> Plan:
         plans = [part.plan(n) for part in self._parts]
         return self._planned(n, max(plans, key=lambda plan: plan.participants).arms, max(p.clusters for p in plans))
-
-    def _subject(self) -> str:
-        return " + ".join(f"({part.description})" for part in self._parts)
-
-    @property
-    def description(self) -> str:
-        return f"{self._subject()}, in the same participants"
 
     @property
     def assumptions(self) -> list[str]:
@@ -174,9 +154,6 @@ class Separate(Composite):
         plans = [part.plan(n) for part in self._parts]
         return self._planned(n, (arm for plan in plans for arm in plan.arms), sum(plan.clusters for plan in plans))
 
-    def _subject(self) -> str:
-        return " and ".join(f"({part.description})" for part in self._parts)
-
     @property
     def description(self) -> str:
-        return f"{self._subject()}, in different participants"
+        return " and ".join(f"({part.description})" for part in self._parts) + ", in different participants"

@@ -63,9 +63,7 @@ class Survival(Arms):
         treated = {"treatment": treatment, "hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
         super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, **conduct)
         self.follow_up = checks.real(follow_up, "follow_up", 0, 1e9, above=True)
-
-    def _outcome(self) -> str:
-        return f"survival to a follow-up of {exact(self.follow_up)}"
+        self._outcome = f"survival to a follow-up of {exact(self.follow_up)}"
 
     @property
     def assumptions(self) -> list[str]:

@@ -61,14 +61,12 @@ class NormalMean(_Normal):
     'a normal mean on weight_lost; n participants'
     """
 
+    _outcome = "a normal mean"
     has_a_conjugate_prior = True
 
     def __init__(self, mean: Value, sd: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
         super().__init__("number", ("mean", mean), {}, 1, dropout, **conduct)
         self._takes("sd", sd, "non-negative")
-
-    def _outcome(self) -> str:
-        return "a normal mean"
 
 
 class TwoArmNormal(_Normal):
@@ -90,6 +88,8 @@ class TwoArmNormal(_Normal):
     >>> TwoArmNormal(difference="qaly_gain", sd=0.3, cluster_size=20, icc=0.05).participants(200)
     400
     """
+
+    _outcome = "a two-arm trial with a normal outcome"
 
     def __init__(
         self,
@@ -117,9 +117,6 @@ class TwoArmNormal(_Normal):
                     f"'both'. Give {argument('control')} and {argument('treatment')} instead."
                 )
             self.informs = "effect"
-
-    def _outcome(self) -> str:
-        return "a two-arm trial with a normal outcome"
 
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         if self._treated_name != "difference":

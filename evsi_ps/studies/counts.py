@@ -1,6 +1,6 @@
 """Studies that count."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Unpack
 
 import numpy as np
@@ -56,11 +56,10 @@ class Binary(_Binomial):
     'a binary outcome on p_relapse; n participants'
     """
 
+    _outcome = "a binary outcome"
+
     def __init__(self, probability: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
         super().__init__("probability", ("probability", probability), {}, 1, dropout, **conduct)
-
-    def _outcome(self) -> str:
-        return "a binary outcome"
 
 
 class TwoArmBinary(_Binomial):
@@ -82,6 +81,8 @@ class TwoArmBinary(_Binomial):
     300
     """
 
+    _outcome = "a two-arm trial with a binary outcome"
+
     def __init__(
         self,
         control: Value,
@@ -100,9 +101,6 @@ class TwoArmBinary(_Binomial):
         super().__init__("probability", ("control", control), treated, allocation, dropout, needs_two=True, **conduct)
         if "risk" in str(self._treated_name):
             self._link = "log"
-
-    def _outcome(self) -> str:
-        return "a two-arm trial with a binary outcome"
 
 
 class Poisson(Arms):
@@ -142,9 +140,7 @@ class Poisson(Arms):
         treated = {"treatment": treatment, "rate_ratio": rate_ratio, "log_rate_ratio": log_rate_ratio}
         super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, **conduct)
         self.follow_up = checks.real(follow_up, "follow_up", 0, above=True)
-
-    def _outcome(self) -> str:
-        return f"event counts over a follow-up of {exact(self.follow_up)}"
+        self._outcome = f"event counts over a follow-up of {exact(self.follow_up)}"
 
     def _variance(self, level: Floats, values: Theta) -> Floats:
         return level / self.follow_up
@@ -179,6 +175,8 @@ class Multinomial(Study):
     'transitions from one state on p_progress, p_die; n participants'
     """
 
+    _family, _outcome = "binary", "transitions from one state"
+
     def __init__(self, *probabilities: Value | Iterable[Value], dropout: float = 0.0) -> None:
         super().__init__(dropout)
         values = [value for item in probabilities for value in checks.as_list(item)]
@@ -186,13 +184,6 @@ class Multinomial(Study):
             raise InputError("Multinomial needs the probability of each destination.")
         for number, value in enumerate(values, 1):
             self._takes(f"probability {number}", value, "probability")
-
-    def _subject(self) -> str:
-        return "transitions from one state"
-
-    @property
-    def _outcomes(self) -> dict[Hashable, str]:
-        return {(_Binomial._family, name): name for name in self.parameters}
 
     def check(self, theta: Theta) -> None:
         super().check(theta)
@@ -237,6 +228,8 @@ class Diagnostic(Study):
     (100, 200)
     """
 
+    _family, _outcome = "binary", "diagnostic accuracy"
+
     def __init__(
         self,
         sensitivity: Value,
@@ -252,16 +245,9 @@ class Diagnostic(Study):
         for name, value in (("sensitivity", sensitivity), ("specificity", specificity), ("prevalence", prevalence)):
             self._takes(name, value, "probability")
 
-    def _subject(self) -> str:
-        return "diagnostic accuracy"
-
     @property
     def assumptions(self) -> list[str]:
         return [*super().assumptions, "The reference standard is perfect."]
-
-    @property
-    def _outcomes(self) -> dict[Hashable, str]:
-        return {(_Binomial._family, name): name for name in self.parameters}
 
     def _size(self) -> str:
         return super()._size().replace("treated", "cases").replace("in each arm", "cases and n controls")

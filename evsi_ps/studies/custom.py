@@ -50,21 +50,16 @@ class Custom(Study, listed=False):
             )
         self._function, self._arms = simulate, checks.real(arms, "arms", 0, above=True)
         self._name = getattr(simulate, "__name__", type(simulate).__name__).replace("<lambda>", "simulate")
+        self._outcome = f"data from the function {self._name}"
         for name in checks.as_list(parameters):
             self._takes(str(name), str(name), "number")
+        self.built_in, self.names_its_parameters = False, bool(self.parameters)
 
     def _recruited(self, n: int) -> list[int]:
         return [math.floor(n * self._arms + 0.5)]
 
-    def _subject(self) -> str:
-        return f"data from the function {self._name}"
-
     def _size(self) -> str:
         return f"{exact(self._arms) if self._arms != 1 else ''}n participants"
-
-    @property
-    def built_in(self) -> bool:
-        return False
 
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         return self._run(theta, n, noise, gaps=False)

@@ -1,6 +1,6 @@
 """A study of any parameters, from the number of observations that today's knowledge is worth."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class EffectiveSize(Study):
     'normal measurements, against a prior worth 12 people, on theta; n participants'
     """
 
+    _family = "effective size"
+
     def __init__(
         self,
         *parameters: str | Iterable[str],
@@ -64,10 +66,6 @@ class EffectiveSize(Study):
             *super().assumptions,
             "The new data are of the same kind as those behind today's distributions, and their error is normal.",
         ]
-
-    @property
-    def _outcomes(self) -> dict[Hashable, str]:
-        return {("EffectiveSize", name): name for name in self.parameters}
 
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         values, size = np.array([theta[name] for name in self.parameters]), self._analysed(n)[0]

@@ -1,7 +1,5 @@
 """A trial with several treated arms and one control arm."""
 
-from __future__ import annotations
-
 import math
 from typing import Literal
 

@@ -65,10 +65,8 @@ class GammaMean(_Positive):
     'the mean of a gamma outcome on c_admission; n participants'
     """
 
+    _outcome = "the mean of a gamma outcome"
     _family = "gamma"
-
-    def _outcome(self) -> str:
-        return "the mean of a gamma outcome"
 
     def _observe(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
         shape = np.maximum(size, 1) * level**2 / self._variance(level, values)  # a mean of gammas is gamma
@@ -98,10 +96,8 @@ class LogNormalMean(_Positive):
     200
     """
 
+    _outcome = "the mean of a log-normal outcome"
     _family = "log-normal"
-
-    def _outcome(self) -> str:
-        return "the mean of a log-normal outcome"
 
     def _sd_of_logs(self, level: Floats, values: Theta) -> Floats:
         return np.sqrt(np.log1p(self._variance(level, values) / level**2))
@@ -137,6 +133,7 @@ class BetaMean(Arms):
     'the mean of a beta outcome on u_stable; n participants'
     """
 
+    _outcome = "the mean of a beta outcome"
     _family, _link = "beta", "log odds"
 
     def __init__(
@@ -151,9 +148,6 @@ class BetaMean(Arms):
     ) -> None:
         super().__init__("probability", ("mean", mean), {"treatment": treatment}, allocation, dropout, **conduct)
         self._takes("sd", sd, "positive")
-
-    def _outcome(self) -> str:
-        return "the mean of a beta outcome"
 
     def check(self, theta: Theta) -> None:
         super().check(theta)

@@ -1,7 +1,5 @@
 """Trials that follow people to an event, under any survival curve: a new trial, and one that is under way."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -101,7 +99,7 @@ class _Timed(Arms, listed=False):
         return found + (["The hazard ratio is constant over time."] if self._relative else [])
 
     @property
-    def _outcomes(self) -> dict[Hashable, str]:
+    def _observed(self) -> dict[Hashable, str]:
         return {repr(curve): repr(curve) for curve in self._curves}
 
     def _control_arm(self) -> dict[str, object]:
@@ -222,10 +220,8 @@ class TimeToEvent(_Timed):
         super().__init__(control, treatment, ratios, allocation, dropout, dropout_rate, **conduct)
         self.accrual = checks.real(accrual, "accrual", 0, 1e9)
         self.follow_up = checks.real(follow_up, "follow_up", 0, 1e9, above=not self.accrual)
-
-    def _outcome(self) -> str:
-        accrual = f"accrual over {exact(self.accrual)} and then " if self.accrual else ""
-        return f"{self._curve_names()} survival, with {accrual}a follow-up of {exact(self.follow_up)}"
+        entering = f"accrual over {exact(self.accrual)} and then " if self.accrual else ""
+        self._outcome = f"{self._curve_names()} survival, with {entering}a follow-up of {exact(self.follow_up)}"
 
     def _window(self, size: float) -> tuple[float, float]:
         return 0.0, self.accrual + self.follow_up
@@ -284,6 +280,8 @@ class OngoingTrial(_Timed):
         ratios = {"hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
         super().__init__(control, treatment, ratios, 1, dropout, dropout_rate, **conduct)
         self.elapsed = checks.real(elapsed, "elapsed", 0, 1e9)
+        self.largest_size = min(MAX_SAMPLE_SIZE, *(curve._last_time - self.elapsed for curve in self._curves))
+        self._outcome = f"further follow-up of {self._curve_names()} survival"
         self.at_risk = self._for_each_arm(at_risk, "at_risk")
         entered = self.at_risk if recruited is None else self._for_each_arm(recruited, "recruited")
         for arm, alive, total in zip(("control", "treated"), self.at_risk, entered, strict=False):
@@ -308,13 +306,6 @@ class OngoingTrial(_Timed):
 
     def plan(self, n: int) -> Plan:
         return Plan(tuple(self.at_risk), super().plan(n).clusters, follow_up=n)
-
-    @property
-    def largest_size(self) -> float:
-        return min(MAX_SAMPLE_SIZE, *(curve._last_time - self.elapsed for curve in self._curves))
-
-    def _outcome(self) -> str:
-        return f"further follow-up of {self._curve_names()} survival"
 
     def _size(self) -> str:
         return f"{' and '.join(f'{count:,}' for count in self.at_risk)} at risk at time {exact(self.elapsed)}"

@@ -168,3 +168,10 @@ def test_what_is_forgone_follows_the_threshold():
     net = ev.enbs(result, **STAKES, arms=psa.strategies[1:])
     means = np.array([psa.net_benefit(wtp).mean() for wtp in (10_000, 75_000)])
     np.testing.assert_allclose(net.table["forgone"], 100 * (2 * means.max(axis=1) - means[:, 1:].sum(axis=1)))
+
+
+def test_time_is_paid_for_over_accrual_and_follow_up():
+    trial = s.TimeToEvent(s.Exponential("p_event"), follow_up=3, accrual=16)
+    result = ev.evsi(ev.example(500), study=trial, n=50, wtp=75_000, rng=1)
+    row = ev.enbs(result, population=100, horizon=10, cost_per_time=1e5, time_unit="months").table.iloc[0]
+    assert (row["cost"], row["years_to_results"]) == pytest.approx((1.9e6, 19 / 12))

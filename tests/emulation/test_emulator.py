@@ -92,3 +92,27 @@ def test_predictions_stay_near_the_runs_on_the_short_side_of_a_skewed_outcome(si
     fit = emulator.Emulator.of(Runs.of(x), y)
     far_out = np.vstack([np.ones(1), np.full(1, 50), np.ones((4, 1))])
     assert -10 < sign * fit(far_out)[0] < (sign * y).min()
+
+
+def left_out_error(columns, response):
+    """By refitting without each run in turn."""
+    design, errors = np.column_stack([np.ones(len(response)), *columns]), []
+    for run in range(len(response)):
+        coefficients = np.linalg.lstsq(np.delete(design, run, 0), np.delete(response, run), rcond=None)[0]
+        errors.append(response[run] - design[run] @ coefficients)
+    return np.sum(np.square(errors))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_column_is_added_only_if_it_predicts_runs_left_out(seed):
+    rng = np.random.default_rng(seed)
+    first, second = rng.standard_t(2, (2, 15))
+    response = 3 * first + 0.3 * second + rng.normal(size=15)
+    for after_pruning in (False, True):
+        fit = LeastSquares(response, 5)
+        if after_pruning:
+            fit.keep_only(np.array([np.ones(15), first]))
+        else:
+            assert fit.add_best(first[None], np.ones(1), 0) == [0]
+        predicts = left_out_error([first, second], response) < left_out_error([first], response)
+        assert bool(fit.add_best(second[None], np.ones(1), 0)) == predicts

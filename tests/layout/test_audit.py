@@ -229,7 +229,7 @@ def test_a_doubt_travels_to_every_result(tmp_path):
 
 def test_a_layout_can_be_printed_changed_and_applied_again():
     layout = find_layout([Input(Table(net_table().rename(columns={"nmb_C": "Surgery"})))], Options())
-    assert "Parameters: p, u, Surgery" in str(layout)
+    assert ("Parameters", "p, u, Surgery") in layout.lines(layout.strategies)
     changed = layout.assign(layout.parameters[-1:], "net_benefit", "as corrected", "Surgery")
     assert apply(layout).strategies == ["A", "B"]
     assert apply(changed).strategies == ["A", "B", "Surgery"]

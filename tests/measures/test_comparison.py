@@ -25,3 +25,19 @@ def test_a_method_that_misses_an_interaction_is_named():
 def test_it_needs_one_thing_to_compare(frame):
     with pytest.raises(ev.InputError, match="either"):
         ev.compare(frame, "p", summaries="y", wtp=1)
+
+
+def test_no_methods_doubt_is_lost_and_the_inputs_are_said_once():
+    psa, methods = ev.example(500), ["ps_auto", "ps_reg"]
+    asked = {
+        "study": ev.studies.TwoArmBinary("p_event", odds_ratio="odds_ratio_b"),
+        "n": 10**5,
+        "wtp": 75_000,
+        "rng": 1,
+    }
+    said = ev.compare(psa, methods=methods, **asked).diagnostics
+    own = [(method, note) for method in methods for note in ev.evsi(psa, method=method, repeats=1, **asked).diagnostics]
+    ceilings = [f"{method}: {note}" for method, note in own if note.code == "ceiling"]
+    assert ceilings and set(ceilings) <= set(said)
+    assert {note.code for _, note in own} - {"precision", "ok"} <= {note.code for note in said}
+    assert [note.code for note in said].count("informs") == 1

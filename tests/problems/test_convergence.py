@@ -4,6 +4,7 @@ import pytest
 from support import METHODS, evsi_of
 
 import evsi_ps as ev
+from evsi_ps.presentation.plots import style
 from evsi_ps.problems import convergence, problem_1, problem_2, problem_3, published
 
 
@@ -45,9 +46,7 @@ def test_the_command_resumes_after_an_interruption(mgcv, run, tmp_path, monkeypa
     fresh = ev.problems.reproduce(quick=True, runs=2)
     pd.testing.assert_frame_equal(table, fresh.table)
     drawn = next(
-        line
-        for line in fresh.plot(ev.reporting.style.new_axes(on_screen=False)).lines
-        if line.get_label() == "Algorithm 1"
+        line for line in fresh.plot(style.new_axes(on_screen=False)).lines if line.get_label() == "Algorithm 1"
     )
     assert list(drawn.get_ydata()) == list(fresh.table.query("problem == 3 and method == 'ps'")["mse"])
     assert "Use that seed" in run("reproduce", "--quick", "--rng", 2, "-o", tmp_path)[2]

@@ -1,6 +1,7 @@
 """At a release, record what later ones must honour. Run it in a new folder named for the version, then record.R."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from interface import interface
 import evsi_ps as ev
 from evsi_ps.cli import main
 
+API = (Path(__file__).parent.parent.parent / "docs/api.md").read_text(encoding="utf-8")
 ANALYSIS = """title = "Is a trial of side effects worthwhile?"
 wtp = 75_000
 method = "ps"
@@ -88,7 +90,13 @@ def fill_in_the_priors():
     sheet.to_excel("priors.xlsx")
 
 
-entries = (f"{json.dumps(name)}: {json.dumps(item)}" for name, item in interface().items())
+def is_promised(name):
+    """Of a class's members, only those that the manual lists."""
+    owner, _, member = name.rpartition(".")
+    return not owner.rpartition(".")[2][:1].isupper() or re.search(rf"`{member}\b", API)
+
+
+entries = (f"{json.dumps(name)}: {json.dumps(item)}" for name, item in interface().items() if is_promised(name))
 Path("interface.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
 Path("analysis.toml").write_text(ANALYSIS)
 main(["example", "--draws", "100", "-o", "psa.csv"])

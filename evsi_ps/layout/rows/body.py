@@ -1,7 +1,5 @@
 """Which rows of a sheet are draws, as against titles, headers and other tables."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

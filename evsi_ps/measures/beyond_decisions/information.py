@@ -110,8 +110,7 @@ def eig(
     if np.isinf(own).any():
         raise InputError(
             f"{argument('log_likelihood')} is -inf in row {own.argmin() + first_position()}, where y was drawn from "
-            "that "
-            "very theta. Check the order of its arguments, and compute it on the log scale throughout."
+            "that very theta. Check the order of its arguments, and compute it on the log scale throughout."
         )
     order, evidence = np.random.default_rng(seed).permutation(size), np.full(size, -np.inf)
     places = np.argsort(order)
@@ -137,8 +136,7 @@ def eig(
     if (doubt := high - low) > max(4 * se, 0.1 * abs(value), 0.1):
         text = (
             f"The fit is too unsure to trust, by about {number(doubt, 2)} nats: the data say so much that few other "
-            "draws "
-            f"of theta explain them. Use more draws, or more {argument('pairings')}."
+            f"draws of theta explain them. Use more draws, or more {argument('pairings')}."
         )
         notes.append(Note(text, "unsure", True))
     verdict = diagnostics.verdict(notes, list(diagnostics.of_draws(dependence)))

@@ -1,7 +1,5 @@
 """Valuing a study by importance sampling or moment matching, which share little with the default method."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +12,6 @@ from ...notes import Note
 from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import DEFAULT, resolve
-from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..valuing.estimate import Estimate
 from ..valuing.result import Valued
@@ -56,7 +53,6 @@ class CheckedSimulation(Simulation):
         if named is None and not design.parameters:
             raise InputError(f"This method needs to know which {argument('parameters')} the study informs. Name them.")
         columns = self.draws.inputs(design.parameters if named is None else named, "parameters")
-        assert isinstance(self.decision, Decision)
         return PartialFit(self.decision, self.data[name], columns, self._regression)
 
     def checked(self, cells: Sequence[Cell], progress: parallel.Progress | None) -> Estimate:

@@ -4,8 +4,6 @@ Net benefit is first regressed on the parameters that the study informs. Given a
 mean of those fitted values, each weighted by the likelihood of the data in its draw.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -4,8 +4,6 @@ A few data sets are analysed, to see by how much the variance of each incrementa
 the EVPPI are then shrunk to have that variance. Over sizes, its share of theirs is taken to be n / (n + n0).
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,7 +1,5 @@
 """What importance sampling and moment matching both start from."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """For moment matching: by how much the outcomes' variance falls in the analysis of one simulated data set."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

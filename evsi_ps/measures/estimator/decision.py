@@ -1,9 +1,8 @@
 """The value of acting on a fit rather than on the prior mean."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -34,7 +33,7 @@ class Decision:
     valued: tuple[str, ...] = ()  # the parameters that the information is about
 
     @classmethod
-    def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Decision:
+    def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Self:
         selection_bias, perfect = (
             bias_of_the_best(increments, grid),
             mean_gain(increments, None, grid, dependence.groups()),
@@ -42,7 +41,7 @@ class Decision:
         perfect = replace(perfect, lower=np.maximum(perfect.lower, 0), upper=perfect.upper + selection_bias)
         return cls(increments, increments.mean(axis=2), grid, dependence, selection_bias, perfect)
 
-    def about(self, parameters: Iterable[str]) -> Decision:
+    def about(self, parameters: Iterable[str]) -> Self:
         return replace(self, valued=tuple(parameters))
 
     @property

@@ -1,7 +1,5 @@
 """Adding up, over the draws and at every threshold, what acting on a fit would gain."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise

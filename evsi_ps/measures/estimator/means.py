@@ -1,9 +1,8 @@
 """What each strategy is worth on today's evidence, and so what people forgo by having one that is not the best."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,7 +18,7 @@ class Means:
     covariance: Floats | None  # that of the means' sampling error, with the roles one after another
 
     @classmethod
-    def of(cls, strategies: Sequence[str], increments: Floats) -> Means:
+    def of(cls, strategies: Sequence[str], increments: Floats) -> Self:
         """`increments` is (role, strategy, draw), and lacks the first strategy."""
         roles, others, draws = increments.shape
         values = np.insert(increments.mean(axis=2), 0, 0, axis=1)

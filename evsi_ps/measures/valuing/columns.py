@@ -13,7 +13,7 @@ from ...options.reading import Columns
 from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import Method
-from ..with_priors.decision import AnyDecision
+from ..estimator.decision import Decision
 from .result import Valued, value_of
 
 
@@ -59,10 +59,10 @@ def parameter_groups(
     return [(", ".join(column.name for column in group), group) for group in groups]
 
 
-def _value_of_columns(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> Valued:
+def _value_of_columns(decision: Decision, method: Method, columns: Sequence[Column]) -> Valued:
     rows = decision.rows({column.name: column.values for column in columns})
     return value_of(decision, method, as_summaries([replace(column, values=rows[column.name]) for column in columns]))
 
 
-def valuing_task(decision: AnyDecision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
+def valuing_task(decision: Decision, method: Method, columns: Sequence[Column]) -> partial[Valued]:
     return partial(_value_of_columns, decision.about(column.name for column in columns), method, columns)

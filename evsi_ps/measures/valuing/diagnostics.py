@@ -1,7 +1,5 @@
 """Whether an estimate can be trusted, in plain words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple

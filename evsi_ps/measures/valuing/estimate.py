@@ -1,7 +1,5 @@
 """The result of a measure."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -103,6 +101,10 @@ class Estimate(Tabular):
     fit: FitSample | None = None
     plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
     means: Means | None = None
+
+    def __post_init__(self) -> None:
+        if self.plans is None and self.participants is not None:  # as in a table, or a result saved by 0.1.0
+            object.__setattr__(self, "plans", {cell: Plan((heads,)) for cell, heads in self.participants.items()})
 
     @property
     def value(self) -> float:

@@ -13,9 +13,10 @@ from ...notes import Note
 from ...phrasing import argument
 from ...psa.draws import Draws
 from ...smoothing.methods import Method
+from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..with_priors.account import account_of
-from ..with_priors.decision import AnyDecision, EmulatedDecision
+from ..with_priors.decision import EmulatedDecision
 from . import diagnostics
 from .estimate import Estimate, FitSample, by_threshold, size_text, tidy
 
@@ -28,7 +29,7 @@ class Valued:
     sample: FitSample | None = None
 
 
-def value_of(decision: AnyDecision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
+def value_of(decision: Decision, method: Method, summaries: Mapping[str, Floats]) -> Valued:
     """The value of learning `summaries`, with a few of the fitted draws to plot."""
     if not summaries:
         return Valued(ValueCurve.of_nothing(len(decision.wtp)))
@@ -51,7 +52,7 @@ def label_of(column: str, value: Any) -> str:
 def build(
     measure: str,
     draws: Draws,
-    decision: AnyDecision,
+    decision: Decision,
     wtp: Floats | None,
     valued: Sequence[Valued],
     method: Method | None,

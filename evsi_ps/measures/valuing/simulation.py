@@ -19,8 +19,9 @@ from ...psa.draws import Draws
 from ...smoothing.methods import DEFAULT, Method, resolve
 from ...studies.base import Simulator, SizeName, Study
 from ...studies.custom import as_study
+from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
-from ..with_priors.decision import AnyDecision, EmulatedDecision, decision_of
+from ..with_priors.decision import EmulatedDecision, decision_of
 from . import diagnostics
 from .data_sets import DataSets, checked_sizes, default_repeats
 from .estimate import Estimate, by_threshold, check_rows, size_text
@@ -31,7 +32,7 @@ Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float
 Wtp: TypeAlias = float | Iterable[float] | None
 Cell: TypeAlias = tuple[str, Any]  # a design's name, and a size
 
-Key = TypeVar("Key")
+TaskKey = TypeVar("Key")
 
 _ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
 
@@ -66,7 +67,7 @@ def named_designs(study: Studies) -> dict[str, Study]:
     return designs
 
 
-def _value_of_parameters(decision: AnyDecision, data: DataSets) -> Valued:
+def _value_of_parameters(decision: Decision, data: DataSets) -> Valued:
     """It is a property of the parameters, so it comes from the best method whichever was asked for."""
     return value_of(decision, resolve(DEFAULT), data.perfect_summaries())
 
@@ -107,8 +108,8 @@ class Simulation:
         return partial(data.valued, value, size)
 
     def _run(
-        self, tasks: Mapping[Key, partial[Valued]], progress: parallel.Progress | None = None
-    ) -> dict[Key, Valued]:
+        self, tasks: Mapping[TaskKey, partial[Valued]], progress: parallel.Progress | None = None
+    ) -> dict[TaskKey, Valued]:
         threads = self._method.threads and all(design.built_in for design in self.designs.values())
         threads &= parallel.worth_threads(len(self.draws) * self._repeats) or self.draws.declared is not None
         valued = parallel.run(list(tasks.values()), self._executor, threads=threads, progress=progress)

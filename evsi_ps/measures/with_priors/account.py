@@ -1,7 +1,5 @@
 """What a result says of the priors that it used."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

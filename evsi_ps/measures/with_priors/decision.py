@@ -1,11 +1,9 @@
 """The value of information in a PSA that has priors. It answers what `Decision` does, from its emulation."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import Self
 
 import numpy as np
 
@@ -45,35 +43,23 @@ def _cycled(values: Floats, size: int) -> Floats:
     return np.tile(values, -(-size // values.shape[-1]))[..., :size]
 
 
-@dataclass(frozen=True)
-class EmulatedDecision:
-    increments: Floats  # (role, strategy, run), over the first strategy
+@dataclass(frozen=True, kw_only=True)
+class EmulatedDecision(Decision):
     emulation: Emulation
-    wtp: Floats  # ascending
-    dependence: Dependence
-    means: Floats
-    perfect: ValueCurve
-    valued: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, increments: Floats, emulation: Emulation, wtp: Floats, dependence: Dependence) -> EmulatedDecision:
+    def emulating(cls, increments: Floats, emulation: Emulation, wtp: Floats, dependence: Dependence) -> Self:
         further, twins = emulation.further.increments, emulation.twins.increments
         means = further.mean(axis=2) + increments.mean(axis=2) - twins.mean(axis=2)
-        unfinished = cls(increments, emulation, wtp, dependence, means, ValueCurve.of_nothing(len(wtp)))
+        no_bias = np.zeros(len(wtp))  # since the strategies' means are known so closely
+        unfinished = cls(
+            increments, means, wtp, dependence, no_bias, ValueCurve.of_nothing(len(wtp)), emulation=emulation
+        )
         return replace(unfinished, perfect=unfinished._of_knowing(increments))
 
-    def about(self, parameters: Iterable[str]) -> EmulatedDecision:
+    def about(self, parameters: Iterable[str]) -> Self:
         names = tuple(parameters)
         return replace(self, valued=names, emulation=self.emulation.only(names))
-
-    @property
-    def draws(self) -> int:
-        return int(self.increments.shape[2])
-
-    @property
-    def selection_bias(self) -> Floats:
-        """None to speak of, since the strategies' means are known so closely."""
-        return np.zeros(len(self.wtp))
 
     @property
     def _further(self) -> int:
@@ -200,13 +186,10 @@ class EmulatedDecision:
         return curve.within(self.perfect.value, self.perfect.upper), y[:, runs], corrected
 
 
-AnyDecision: TypeAlias = Decision | EmulatedDecision
-
-
-def decision_of(draws: Draws, wtp: Floats | None) -> AnyDecision:
+def decision_of(draws: Draws, wtp: Floats | None) -> Decision:
     grid, increments = np.zeros(1) if wtp is None else np.sort(wtp), draws.increments()
     if draws.declared is None:
         return Decision.of(increments, grid, draws.dependence)
     if draws.emulation is None:  # it is slow to make, and then serves every measure and threshold
         draws.emulation = emulate(draws.declared, draws.parameter_values, increments, draws.dependence.copies)
-    return EmulatedDecision.of(increments, draws.emulation, grid, draws.dependence)
+    return EmulatedDecision.emulating(increments, draws.emulation, grid, draws.dependence)

@@ -1,7 +1,5 @@
 """Many further draws of the declared parameters, in batches that are independent of each other."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

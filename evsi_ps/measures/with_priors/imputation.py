@@ -1,9 +1,8 @@
 """Parameters without a prior. Each is its regression on the declared ones, plus some run's residual."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -53,7 +52,7 @@ class Imputation:
     trend: _Trend | None = None  # None if it shows no dependence
 
     @classmethod
-    def of(cls, values: Floats, declared: Runs | None) -> Imputation:
+    def of(cls, values: Floats, declared: Runs | None) -> Self:
         if declared is None or not np.isfinite(values).all() or np.ptp(values) == 0:
             return cls(values)
         candidates = []

@@ -1,11 +1,10 @@
 """A PSA's emulated counterpart: many further draws, and a twin of each real run. docs/priors.md explains it."""
 
-from __future__ import annotations
-
 import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -29,7 +28,7 @@ class Rows:
     parameters: dict[str, Floats]
     increments: Floats  # (role, strategy, row), as emulated
 
-    def only(self, names: Iterable[str]) -> Rows:
+    def only(self, names: Iterable[str]) -> Self:
         return replace(self, parameters={name: self.parameters[name] for name in names if name in self.parameters})
 
 
@@ -46,7 +45,7 @@ class Emulation:
     redrawn: frozenset[str]  # the parameters that differ between a run and its twins
     unsure: frozenset[str]  # those of them that are not simply functions of declared ones
 
-    def only(self, names: Sequence[str]) -> Emulation:
+    def only(self, names: Sequence[str]) -> Self:
         """Without the other parameters, which a task for another process need not carry."""
         return replace(self, further=self.further.only(names), twins=self.twins.only(names))
 
