@@ -175,3 +175,15 @@ def test_time_is_paid_for_over_accrual_and_follow_up():
     result = ev.evsi(ev.example(500), study=trial, n=50, wtp=75_000, rng=1)
     row = ev.enbs(result, population=100, horizon=10, cost_per_time=1e5, time_unit="months").table.iloc[0]
     assert (row["cost"], row["years_to_results"]) == pytest.approx((1.9e6, 19 / 12))
+
+
+def test_rejecting_costs_everyone_whatever_the_uptake_of_a_study(result):
+    choices = ev.enbs(result, **STAKES, **ONLY_IN_RESEARCH, uptake=0.5).choices
+    assert choices["net_benefit"].iloc[-1] == pytest.approx(-300 * people_between(0, 10), rel=0.01)
+
+
+def test_a_worthless_study_has_the_standard_error_of_what_it_forgoes():
+    psa = KNOWN["normal"].random_psa(1_000, 1)
+    worthless = ev.evsi(psa, study=lambda theta, n, rng: np.ones(len(theta)), n=10, rng=1)
+    row = ev.enbs(worthless, population=50, horizon=5, discount=0, delay=2, meanwhile="Old").table.iloc[0]
+    assert row["se"] == pytest.approx(100 * psa.net_benefit()["New"].sem(), rel=0.01)

@@ -250,3 +250,13 @@ def test_the_template_ranks_by_the_decision_and_not_by_a_strategy_that_never_win
     frame = pd.DataFrame(np.random.default_rng(1).normal(size=(500, 2)), columns=["idle", "decisive"])
     frame = frame.assign(hopeless=3 * frame["idle"] - 50, old=0.0, new=frame["decisive"])
     assert ev.priors_template(ev.PSA(frame, net_benefit=["hopeless", "old", "new"]))["name"][0] == "decisive"
+
+
+def test_the_error_of_few_further_draws_is_not_taken_for_a_mismatch():
+    """With hardly more of them than of runs, their own sampling error doubles the variance of any gap."""
+    rng, doubted = np.random.default_rng(0), 0
+    for _ in range(40):
+        runs, further = (pd.DataFrame(rng.normal(size=(size, 5)), columns=list("vwxyz")) for size in (400, 401))
+        psa = ev.PSA(runs.assign(nmb_old=0.0, nmb_new=runs.sum(axis=1) + rng.normal(size=400)), more_draws=further)
+        doubted += any("may be wrong" in doubt for doubt in psa.draws.account.doubts)
+    assert doubted == 0

@@ -55,11 +55,10 @@ test_that("saved PSAs and designs can be analysed", {
 
 test_that("a saved design is worth what the same design is today", {
   skip_if(is.null(saved$designs), "this release recorded one design only")
-  afresh <- every_design()
   for (name in names(saved$designs)) {
     size <- if (name == "ongoing") list(follow_up = 1) else list(n = 50)
     value <- function(design) quietly(do.call(evsi, c(list(saved$psa, study = design, k = 75000, seed = 1), size)))
-    expect_equal(value(saved$designs[[name]]), value(afresh[[name]]), label = name)
+    expect_equal(value(saved$designs[[name]]), value(every_design[[name]]), label = name)
   }
 })
 

@@ -1,5 +1,5 @@
 # One design of each kind, on the example's parameters. record.R saves them, and check.R makes them afresh.
-every_design <- function() {
+every_design <- local({
   risk <- study_binary("p_side_effect_b", dropout = 0.1)
   trial <- study_two_arm_binary("p_event", odds_ratio = "odds_ratio_a", informs = "effect", allocation = 2)
   other <- study_two_arm_binary("p_event", odds_ratio = "odds_ratio_b", informs = "effect")
@@ -24,4 +24,4 @@ every_design <- function() {
     ongoing = study_ongoing_trial(curve, at_risk = 100, elapsed = 0.1, dropout_rate = 0.05),
     custom = study_custom(count, pars = "p_event", arms = 2, aux_pars = list(share = 0.5))
   )
-}
+})

@@ -22,7 +22,7 @@ saved <- list(
   best = as.data.frame(summary(results$enbs)),
   by_voi = as.data.frame(enbs(value, costs_setup = 1e5, costs_pp = 400, pop = 500, time = 10))
 )
-saved$designs <- every_design()
+saved$designs <- every_design
 saved$with_priors <- read_psa("psa.csv", k = 75000, priors = "priors.csv")
 saved$with_priors_evpi <- evpi(saved$with_priors)
 # Not the recorder's own folder.

@@ -78,3 +78,26 @@ def test_the_arms_of_one_ongoing_trial_share_their_controls(change):
     assert s.MultiArm(first, s.OngoingTrial(hazard_ratio="b", **usual)).participants(1) == 27
     with pytest.raises(ev.InputError, match=f"share one control arm, but the {next(iter(change))}"):
         s.MultiArm(first, s.OngoingTrial(hazard_ratio="b", **usual | change))
+
+
+def test_bias_and_heterogeneity_add_up():
+    found = simulated(s.NormalMean("m", sd=4, bias=5, heterogeneity=3), 1, m=1.0)["mean"]
+    assert (found.mean(), found.std()) == pytest.approx((6, 5), rel=0.02)
+
+
+def test_a_log_normal_outcome_has_the_mean_that_was_given():
+    assert np.exp(simulated(s.LogNormalMean("m", cv=1), 1, m=7.0)["mean_of_logs"]).mean() == pytest.approx(7, rel=0.02)
+
+
+def test_a_pooled_variance_loses_a_degree_of_freedom_to_each_arm():
+    variances = simulated(s.TwoArmNormal(difference="d", sd="sd"), 3, d=0.0, sd=1.0)["sd"] ** 2
+    assert variances.var() == pytest.approx(2 / 4, rel=0.05)  # that of a chi-squared on 4, over 4
+
+
+def test_a_rate_ratio_allows_for_unequal_arms():
+    design = s.Poisson("r", rate_ratio=0.5, allocation=3, informs="effect")
+    assert simulated(design, 1_000, r=2.0)["effect"].mean() == pytest.approx(np.log(0.5), abs=0.01)
+
+
+def test_those_who_drop_out_give_no_transitions():
+    assert simulated(s.Multinomial("p", dropout=0.25), 200, p=0.4)["count_1"].mean() == pytest.approx(60, rel=0.01)
