@@ -12,7 +12,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 Objects: TypeAlias = NDArray[np.object_]
 Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
 
-OfArrays = TypeVar("Record")
+OfArrays = TypeVar("OfArrays")
 
 CHUNK = 1 << 16
 Z = 1.959963984540054  # standard deviations from the middle of a normal 95% interval to its ends

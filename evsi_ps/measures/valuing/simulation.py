@@ -32,7 +32,7 @@ Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float
 Wtp: TypeAlias = float | Iterable[float] | None
 Cell: TypeAlias = tuple[str, Any]  # a design's name, and a size
 
-TaskKey = TypeVar("Key")
+TaskKey = TypeVar("TaskKey")
 
 _ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
 
