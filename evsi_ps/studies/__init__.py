@@ -5,6 +5,8 @@ both in the same participants. Most designs also take the options below.
 
 Parameters
 ----------
+follow_up
+    The time from a participant's entry to their outcome. With a `time_unit`, it counts towards the wait.
 dropout
     The share of participants who are recruited, and so paid for, but give no data.
 allocation

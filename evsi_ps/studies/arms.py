@@ -5,7 +5,7 @@ import inspect
 import math
 from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias, TypedDict, Unpack
 
 import numpy as np
@@ -46,7 +46,7 @@ class Observed:
 class Arms(Study, listed=False):
     _link = "identity"  # or "log", "log odds" or "log hazard"
     _counts_events = False  # whether each participant has an event or not
-    follow_up = accrual = 0.0
+    accrual = 0.0
 
     def __init__(
         self,
@@ -55,6 +55,7 @@ class Arms(Study, listed=False):
         treated: Mapping[str, Value | None],
         allocation: float,
         dropout: float,
+        follow_up: float | None,
         *,
         needs_two: bool = False,
         **conduct: Unpack[Conduct],
@@ -64,7 +65,7 @@ class Arms(Study, listed=False):
             raise InputError(
                 f"{type(self).__name__} needs exactly one of {', '.join(map(argument, treated))} for its treated arm."
             )
-        super().__init__(dropout, allocation if given else None)
+        super().__init__(dropout, allocation if given else None, follow_up)
         self._kind, self._control_name, self._treated_name = kind, first[0], given[0] if given else None
         self._takes(*first, kind)
         for name in given:
@@ -105,7 +106,7 @@ class Arms(Study, listed=False):
     def plan(self, n: int) -> Plan:
         arms = self._recruited(n)
         clusters = sum(math.ceil(arm / self.cluster_size) for arm in arms) if self.cluster_size else 0
-        return Plan(tuple(arms), clusters, self.follow_up, self.accrual)
+        return replace(super().plan(n), clusters=clusters, accrual=self.accrual)
 
     # What it says of itself.
 
@@ -132,7 +133,8 @@ class Arms(Study, listed=False):
         if self.informs == "effect":
             return [
                 "Only the relative effect carries over from the trial. Its controls may differ from the model's "
-                "patients, so it is not used to estimate their baseline."
+                "patients, so it is not used to estimate their baseline. That analysis gives up some of the data's "
+                "value on purpose."
             ]
         stated = "" if self.informs else " That was not stated, and is the default."
         return [
@@ -163,7 +165,7 @@ class Arms(Study, listed=False):
         if self.cluster_size:
             found.append(
                 f"People come in equal clusters of {self.cluster_size:,}, so that {self._design_effect:.3g} of them "
-                "tell as much as one would alone."
+                "tell as much as one would alone. That stands for an analysis of the clusters' means."
             )
         return found
 

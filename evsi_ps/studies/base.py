@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
@@ -26,6 +27,9 @@ Simulator: TypeAlias = Callable[[pd.DataFrame, int, np.random.Generator], Any]
 LogLikelihood: TypeAlias = Callable[[slice, Ints | slice], Floats]
 SizeName: TypeAlias = Literal["n", "follow_up"]  # what a design's size is
 
+LONGEST = 1e9  # time, in any unit
+_MANY = 10**6  # a size at which rounding the arms to whole people does not show
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -35,6 +39,10 @@ class Plan:
     clusters: int = 0
     follow_up: float = 0.0  # after the last participant enters, in the model's unit of time
     accrual: float = 0.0  # in the same unit
+    states_follow_up: bool = False  # or else it was left out, and counts as 0
+    is_staggered: bool = (
+        False  # whether the data depend on the accrual, since those who enter first are followed longest
+    )
     paid_for: int | None = None  # what the cost per participant multiplies, if not the participants; in voi it is n
 
     @property
@@ -58,18 +66,22 @@ class Study(TakesValues, ABC, listed=False):
     axis: SizeName = "n"
     step = 1  # sizes that are multiples of this waste nothing
     largest_size: float = MAX_SAMPLE_SIZE  # that can be simulated
+    longest_accrual = math.inf  # likewise
+    entry_rate: float | None = None  # see `recruiting`
     built_in = True  # it runs only this package's code, which needs only `parameters` and is safe on threads
     names_its_parameters = True
     has_a_limit = False  # it is worth less than its parameters, however large it is
     has_a_conjugate_prior = False
     _outcome: str  # what is observed, in a few words
+    _only_waits = True  # its follow-up takes time, but does not enter its data
     _family = ""  # equal for designs that observe the same kind of outcome, with however many arms
     sum_of: ClassVar[Callable[..., Study]]  # `Combined`, which is itself a study, and so is defined later
 
-    def __init__(self, dropout: float = 0.0, allocation: float | None = None) -> None:
+    def __init__(self, dropout: float = 0.0, allocation: float | None = None, follow_up: float | None = None) -> None:
         super().__init__()
         self.dropout = checks.real(dropout, "dropout", 0, 0.999)
         self.allocation = None if allocation is None else checks.real(allocation, "allocation", 0, 1_000, above=True)
+        self.follow_up = None if follow_up is None else checks.real(follow_up, "follow_up", 0, LONGEST)
 
     # How large it is.
 
@@ -85,7 +97,28 @@ class Study(TakesValues, ABC, listed=False):
         return [math.floor(arm * (1 - self.dropout) + 0.5) for arm in self._recruited(n)]
 
     def plan(self, n: Any) -> Plan:
-        return Plan(tuple(self._recruited(n)))
+        return Plan(tuple(self._recruited(n)), 0, self.follow_up or 0.0, 0.0, self.follow_up is not None)
+
+    def with_accrual(self, accrual: float) -> Study:
+        """The same design, if people enter over this time."""
+        return self
+
+    def recruiting(self, entry_rate: float) -> Study:
+        """The same design, but with an accrual that follows from each size, at so many people a unit of its time."""
+        paced = copy.copy(self.with_accrual(0))
+        paced.entry_rate = entry_rate
+        if self.longest_accrual < math.inf:
+            for_each_n = self.participants(_MANY) / _MANY
+            paced.largest_size = max(math.floor(self.longest_accrual * entry_rate / for_each_n) - 1, 1)
+        return paced
+
+    def at(self, size: Any) -> Study:
+        """The design that is run at this size."""
+        if self.entry_rate is None:
+            return self
+        fixed = copy.copy(self.with_accrual(self.participants(size) / self.entry_rate))
+        fixed.entry_rate = None
+        return fixed
 
     def participants(self, n: int) -> int:
         """How many people a study of size `n` recruits."""
@@ -108,7 +141,8 @@ class Study(TakesValues, ABC, listed=False):
         """What the study observes, and what `n` means."""
         informs = f" on {', '.join(self.parameters)}" if self.parameters else ""
         lost = f", of whom {100 * self.dropout:.3g}% drop out" if self.dropout else ""
-        return f"{self._subject()}{informs}; {self._size()}{lost}"
+        followed = f", each followed for {exact(self.follow_up)}" if self.follow_up and self._only_waits else ""
+        return f"{self._subject()}{informs}; {self._size()}{followed}{lost}"
 
     @property
     def assumptions(self) -> list[str]:
@@ -136,6 +170,10 @@ class Study(TakesValues, ABC, listed=False):
         """The other reading of a trial, if the user did not say whether its baseline is the model's."""
         return None
 
+    def as_reported(self) -> Study:
+        """With the plain summaries that users see and write likelihoods for, where it is valued by better ones."""
+        return self
+
     def doubts(self, theta: Theta, size: float) -> list[str]:
         """Reasons to think that the design, at its largest `size`, is not what was meant."""
         return []
@@ -150,7 +188,7 @@ class Study(TakesValues, ABC, listed=False):
 
     def raw_data(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         """For the user's own likelihood or analysis, which can take missing cells, as a regression cannot."""
-        return self.simulate(theta, n, noise)
+        return self.as_reported().simulate(theta, n, noise)
 
     def __call__(self, parameters: pd.DataFrame, n: int, rng: Seed = None) -> pd.DataFrame:
         columns = from_frame(parameters)
@@ -158,4 +196,4 @@ class Study(TakesValues, ABC, listed=False):
         theta |= {name: find(columns, name, "study")[0].numbers() for name in self.parameters}
         self.check(theta)
         noise = Noise(np.random.default_rng(rng), len(parameters), 1)
-        return pd.DataFrame(self.simulate(theta, self._checked_size(n), noise), index=parameters.index)
+        return pd.DataFrame(self.as_reported().simulate(theta, self._checked_size(n), noise), index=parameters.index)

@@ -29,6 +29,7 @@ class Composite(Study, listed=False):
         self.axis = self._parts[0].axis
         self.step = math.lcm(*(part.step for part in self._parts))
         self.largest_size = min(part.largest_size for part in self._parts)
+        self.longest_accrual = min(part.longest_accrual for part in self._parts)
         self.built_in = all(part.built_in for part in self._parts)
         self.names_its_parameters = all(part.names_its_parameters for part in self._parts)
         self.has_a_limit = any(part.has_a_limit for part in self._parts)
@@ -47,13 +48,22 @@ class Composite(Study, listed=False):
     def _observed(self) -> dict[Hashable, str]:
         return {key: name for part in self._parts for key, name in part._observed.items()}
 
+    def _with_parts(self, parts: Iterable[Study]) -> Study:
+        whole = copy.copy(self)
+        whole._parts = list(parts)
+        return whole
+
     def as_effect_only(self) -> Study | None:
         others = [part.as_effect_only() for part in self._parts]
         if not any(others):
             return None
-        whole = copy.copy(self)
-        whole._parts = [other or part for other, part in zip(others, self._parts, strict=True)]
-        return whole
+        return self._with_parts(other or part for other, part in zip(others, self._parts, strict=True))
+
+    def as_reported(self) -> Study:
+        return self._with_parts(part.as_reported() for part in self._parts)
+
+    def with_accrual(self, accrual: float) -> Study:
+        return self._with_parts(part.with_accrual(accrual) for part in self._parts)
 
     def doubts(self, theta: Theta, size: float) -> list[str]:
         return list(dict.fromkeys(doubt for part in self._parts for doubt in part.doubts(theta, size)))
@@ -68,7 +78,14 @@ class Composite(Study, listed=False):
     def _planned(self, n: int, arms: Iterable[int], clusters: int) -> Plan:
         """It lasts as long as its longest part."""
         plans = [part.plan(n) for part in self._parts]
-        return Plan(tuple(arms), clusters, max(plan.follow_up for plan in plans), max(plan.accrual for plan in plans))
+        return Plan(
+            tuple(arms),
+            clusters,
+            follow_up=max(plan.follow_up for plan in plans),
+            accrual=max(plan.accrual for plan in plans),
+            states_follow_up=any(plan.states_follow_up for plan in plans),
+            is_staggered=any(plan.is_staggered for plan in plans),
+        )
 
     def simulate(self, theta: Theta, n: int, noise: Noise) -> Summaries:
         return {

@@ -46,7 +46,8 @@ class Survival(Arms):
     """
 
     _family, _link = "survival", "log hazard"
-    _counts_events = True
+    _counts_events, _only_waits = True, False
+    follow_up: float
 
     def __init__(
         self,
@@ -61,8 +62,8 @@ class Survival(Arms):
         **conduct: Unpack[Conduct],
     ) -> None:
         treated = {"treatment": treatment, "hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
-        super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, **conduct)
-        self.follow_up = checks.real(follow_up, "follow_up", 0, 1e9, above=True)
+        super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, follow_up, **conduct)
+        checks.real(follow_up, "follow_up", 0, above=True)
         self._outcome = f"survival to a follow-up of {exact(self.follow_up)}"
 
     @property

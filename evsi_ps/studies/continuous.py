@@ -52,7 +52,7 @@ class NormalMean(_Normal):
         The outcome's mean.
     sd
         Its standard deviation between people. A number is known; a column is uncertain, and the study estimates it too.
-    dropout, **conduct
+    follow_up, dropout, **conduct
         See `evsi_ps.studies`.
 
     Examples
@@ -64,8 +64,16 @@ class NormalMean(_Normal):
     _outcome = "a normal mean"
     has_a_conjugate_prior = True
 
-    def __init__(self, mean: Value, sd: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
-        super().__init__("number", ("mean", mean), {}, 1, dropout, **conduct)
+    def __init__(
+        self,
+        mean: Value,
+        sd: Value,
+        *,
+        follow_up: float | None = None,
+        dropout: float = 0.0,
+        **conduct: Unpack[Conduct],
+    ) -> None:
+        super().__init__("number", ("mean", mean), {}, 1, dropout, follow_up, **conduct)
         self._takes("sd", sd, "non-negative")
 
 
@@ -80,7 +88,7 @@ class TwoArmNormal(_Normal):
         In place of those, the treated arm's mean less the controls'.
     sd
         As in `NormalMean`, and common to the arms.
-    allocation, dropout, **conduct
+    follow_up, allocation, dropout, **conduct
         See `evsi_ps.studies`.
 
     Examples
@@ -98,6 +106,7 @@ class TwoArmNormal(_Normal):
         *,
         difference: Value | None = None,
         sd: Value,
+        follow_up: float | None = None,
         allocation: float = 1.0,
         dropout: float = 0.0,
         **conduct: Unpack[Conduct],
@@ -108,7 +117,7 @@ class TwoArmNormal(_Normal):
                 f"{argument('difference')}."
             )
         treated = {"treatment": treatment, "difference": difference}
-        super().__init__("number", ("control", control), treated, allocation, dropout, **conduct)
+        super().__init__("number", ("control", control), treated, allocation, dropout, follow_up, **conduct)
         self._takes("sd", sd, "non-negative")
         if difference is not None:
             if self.informs == "both":

@@ -47,7 +47,7 @@ class Binary(_Binomial):
     ----------
     probability
         The risk of the event.
-    dropout, **conduct
+    follow_up, dropout, **conduct
         See `evsi_ps.studies`.
 
     Examples
@@ -58,8 +58,10 @@ class Binary(_Binomial):
 
     _outcome = "a binary outcome"
 
-    def __init__(self, probability: Value, *, dropout: float = 0.0, **conduct: Unpack[Conduct]) -> None:
-        super().__init__("probability", ("probability", probability), {}, 1, dropout, **conduct)
+    def __init__(
+        self, probability: Value, *, follow_up: float | None = None, dropout: float = 0.0, **conduct: Unpack[Conduct]
+    ) -> None:
+        super().__init__("probability", ("probability", probability), {}, 1, dropout, follow_up, **conduct)
 
 
 class TwoArmBinary(_Binomial):
@@ -72,7 +74,7 @@ class TwoArmBinary(_Binomial):
     treatment, odds_ratio, risk_ratio, log_odds_ratio, log_risk_ratio
         One of these: the treated arm's risk, its ratio to the controls', or a ratio's logarithm. The trial's effect is
         the log risk ratio if a risk ratio was given, and otherwise the log odds ratio.
-    allocation, dropout, **conduct
+    follow_up, allocation, dropout, **conduct
         See `evsi_ps.studies`. Say what the trial `informs`.
 
     Examples
@@ -92,13 +94,16 @@ class TwoArmBinary(_Binomial):
         risk_ratio: Value | None = None,
         log_odds_ratio: Value | None = None,
         log_risk_ratio: Value | None = None,
+        follow_up: float | None = None,
         allocation: float = 1.0,
         dropout: float = 0.0,
         **conduct: Unpack[Conduct],
     ) -> None:
         treated = {"treatment": treatment, "odds_ratio": odds_ratio, "risk_ratio": risk_ratio}
         treated |= {"log_odds_ratio": log_odds_ratio, "log_risk_ratio": log_risk_ratio}
-        super().__init__("probability", ("control", control), treated, allocation, dropout, needs_two=True, **conduct)
+        super().__init__(
+            "probability", ("control", control), treated, allocation, dropout, follow_up, needs_two=True, **conduct
+        )
         if "risk" in str(self._treated_name):
             self._link = "log"
 
@@ -123,7 +128,8 @@ class Poisson(Arms):
     ['falls_a_year', 'rr_exercise']
     """
 
-    _family, _link = "Poisson", "log"
+    _family, _link, _only_waits = "Poisson", "log", False
+    follow_up: float
 
     def __init__(
         self,
@@ -138,8 +144,8 @@ class Poisson(Arms):
         **conduct: Unpack[Conduct],
     ) -> None:
         treated = {"treatment": treatment, "rate_ratio": rate_ratio, "log_rate_ratio": log_rate_ratio}
-        super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, **conduct)
-        self.follow_up = checks.real(follow_up, "follow_up", 0, above=True)
+        super().__init__("non-negative", ("rate", rate), treated, allocation, dropout, follow_up, **conduct)
+        checks.real(follow_up, "follow_up", 0, above=True)
         self._outcome = f"event counts over a follow-up of {exact(self.follow_up)}"
 
     def _variance(self, level: Floats, values: Theta) -> Floats:
@@ -166,7 +172,7 @@ class Multinomial(Study):
     ----------
     *probabilities
         That of each destination. Any probability left over is one more destination.
-    dropout
+    follow_up, dropout
         See `evsi_ps.studies`.
 
     Examples
@@ -177,8 +183,10 @@ class Multinomial(Study):
 
     _family, _outcome = "binary", "transitions from one state"
 
-    def __init__(self, *probabilities: Value | Iterable[Value], dropout: float = 0.0) -> None:
-        super().__init__(dropout)
+    def __init__(
+        self, *probabilities: Value | Iterable[Value], follow_up: float | None = None, dropout: float = 0.0
+    ) -> None:
+        super().__init__(dropout, follow_up=follow_up)
         values = [value for item in probabilities for value in checks.as_list(item)]
         if not values:
             raise InputError("Multinomial needs the probability of each destination.")
@@ -219,7 +227,7 @@ class Diagnostic(Study):
         That of the disease among the `n` people tested. Left out, it is a case-control study.
     allocation
         In a case-control study, the number with the disease for each of the `n` without.
-    dropout
+    follow_up, dropout
         See `evsi_ps.studies`.
 
     Examples
@@ -236,12 +244,13 @@ class Diagnostic(Study):
         specificity: Value,
         prevalence: Value | None = None,
         *,
+        follow_up: float | None = None,
         allocation: float = 1.0,
         dropout: float = 0.0,
     ) -> None:
         if prevalence is not None and allocation != 1:
             raise InputError(f"{argument('allocation')} applies only without a {argument('prevalence')}.")
-        super().__init__(dropout, allocation if prevalence is None else None)
+        super().__init__(dropout, allocation if prevalence is None else None, follow_up)
         for name, value in (("sensitivity", sensitivity), ("specificity", specificity), ("prevalence", prevalence)):
             self._takes(name, value, "probability")
 

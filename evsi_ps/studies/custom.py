@@ -28,6 +28,8 @@ class Custom(Study, listed=False):
         Those that it uses. Naming them adds their EVPPI as a ceiling.
     arms
         The number of participants for each unit of `n`.
+    follow_up
+        See `evsi_ps.studies`.
 
     Examples
     --------
@@ -39,8 +41,10 @@ class Custom(Study, listed=False):
     1100.0
     """
 
-    def __init__(self, simulate: Simulator, *, parameters: Iterable[str] = (), arms: float = 1) -> None:
-        super().__init__()
+    def __init__(
+        self, simulate: Simulator, *, parameters: Iterable[str] = (), arms: float = 1, follow_up: float | None = None
+    ) -> None:
+        super().__init__(follow_up=follow_up)
         if isinstance(simulate, SurvivalCurve):
             raise InputError(f"{simulate!r} is a survival curve, not a design. Put it in TimeToEvent or OngoingTrial.")
         if not callable(simulate):

@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import checks
 from ..errors import InputError
+from ..limits import MAX_STRATEGIES
 from ..phrasing import argument, exact, listing
 from .base import Study, Summaries
 from .noise import Noise
@@ -24,7 +25,9 @@ class EffectiveSize(Study):
     prior_n
         The number of people that today's knowledge is worth: one number, one for each parameter, or a dict by
         parameter. For a Beta(a, b) risk it is a + b, and `prior_sample_size` finds it from any design.
-    dropout
+    arms
+        With several, `n` and `prior_n` are numbers in each, and all the arms are recruited and paid for.
+    follow_up, dropout
         See `evsi_ps.studies`.
 
     Examples
@@ -39,9 +42,12 @@ class EffectiveSize(Study):
         self,
         *parameters: str | Iterable[str],
         prior_n: float | Iterable[float] | Mapping[str, float],
+        arms: int = 1,
+        follow_up: float | None = None,
         dropout: float = 0.0,
     ) -> None:
-        super().__init__(dropout)
+        super().__init__(dropout, follow_up=follow_up)
+        self._arms = checks.whole(arms, "arms", 1, MAX_STRATEGIES)
         names = [str(name) for item in parameters for name in checks.as_list(item)]
         if not names or len(set(names)) < len(names):
             raise InputError(f"EffectiveSize needs one or more parameters, each named once, but has {listing(names)}.")
@@ -55,6 +61,12 @@ class EffectiveSize(Study):
         self.prior_n = [checks.real(size, "prior_n", 0, 1e15, above=True) for size in sizes]
         for name in names:
             self._takes(name, name, "number")
+
+    def _recruited(self, n: int) -> list[int]:
+        return [n] * self._arms
+
+    def _size(self) -> str:
+        return "n participants" if self._arms == 1 else f"n in each arm, {self._arms}n participants"
 
     def _subject(self) -> str:
         sizes = ", ".join(map(exact, self.prior_n if len(set(self.prior_n)) > 1 else self.prior_n[:1]))

@@ -1,8 +1,9 @@
 """Trials that follow people to an event, under any survival curve: a new trial, and one that is under way."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..errors import InputError
 from ..limits import MAX_SAMPLE_SIZE
 from ..phrasing import argument, exact, quoted
 from .arms import Arms, Conduct, Observed, Size
-from .base import Plan, SizeName
+from .base import LONGEST, Plan, SizeName, Study
 from .curves import SurvivalCurve
 from .life_table import LifeTable, interval_ends
 from .noise import Noise
@@ -49,7 +50,7 @@ def _checked_curve(curve: object, name: str) -> SurvivalCurve:
 
 class _Timed(Arms, listed=False):
     _link = "log hazard"
-    _counts_events = True
+    _counts_events, _only_waits = True, False
 
     def __init__(
         self,
@@ -59,6 +60,7 @@ class _Timed(Arms, listed=False):
         allocation: float,
         dropout: float,
         dropout_rate: float,
+        follow_up: float | None,
         **conduct: Unpack[Conduct],
     ) -> None:
         self._curves = [_checked_curve(control, "control")]
@@ -66,7 +68,7 @@ class _Timed(Arms, listed=False):
         self.dropout_rate = checks.real(dropout_rate, "dropout_rate", 0)
         # A curve is no single value, so a number stands in for it while the arms are counted.
         treated = {"treatment": None if treatment is None else 1.0, **ratios}
-        super().__init__("non-negative", ("control", None), treated, allocation, dropout, **conduct)
+        super().__init__("non-negative", ("control", None), treated, allocation, dropout, follow_up, **conduct)
         self._values.pop("treatment", None)
 
     @abstractmethod
@@ -189,7 +191,8 @@ class TimeToEvent(_Timed):
     follow_up
         How long the last participant is followed, in the curves' unit of time.
     accrual
-        The time over which participants enter, evenly. The first is followed for `accrual` plus `follow_up`.
+        The time over which participants enter, evenly. The first is followed for `accrual` plus `follow_up`. In
+        `best_size` and `report`, a `recruitment_rate` takes its place, so that each size has its own.
     dropout_rate
         The hazard of being lost to follow-up.
     allocation, dropout, **conduct
@@ -201,6 +204,8 @@ class TimeToEvent(_Timed):
     >>> TimeToEvent(Weibull(shape="k", scale="l"), hazard_ratio="hr", follow_up=24, informs="effect").parameters
     ['k', 'l', 'hr']
     """
+
+    follow_up: float
 
     def __init__(
         self,
@@ -217,11 +222,23 @@ class TimeToEvent(_Timed):
         **conduct: Unpack[Conduct],
     ) -> None:
         ratios = {"hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
-        super().__init__(control, treatment, ratios, allocation, dropout, dropout_rate, **conduct)
-        self.accrual = checks.real(accrual, "accrual", 0, 1e9)
-        self.follow_up = checks.real(follow_up, "follow_up", 0, 1e9, above=not self.accrual)
+        super().__init__(control, treatment, ratios, allocation, dropout, dropout_rate, follow_up, **conduct)
+        self.accrual = checks.real(accrual, "accrual", 0, LONGEST)
+        checks.real(follow_up, "follow_up", 0, above=not self.accrual)
+        self.longest_accrual = min(curve._last_time for curve in self._curves) - self.follow_up
+
+    @property
+    def _outcome(self) -> str:  # type: ignore[override]
         entering = f"accrual over {exact(self.accrual)} and then " if self.accrual else ""
-        self._outcome = f"{self._curve_names()} survival, with {entering}a follow-up of {exact(self.follow_up)}"
+        return f"{self._curve_names()} survival, with {entering}a follow-up of {exact(self.follow_up)}"
+
+    def plan(self, n: int) -> Plan:
+        return replace(super().plan(n), is_staggered=True)
+
+    def with_accrual(self, accrual: float) -> Study:
+        other = copy.copy(self)
+        other.accrual = accrual
+        return other
 
     def _window(self, size: float) -> tuple[float, float]:
         return 0.0, self.accrual + self.follow_up
@@ -278,8 +295,8 @@ class OngoingTrial(_Timed):
         **conduct: Unpack[Conduct],
     ) -> None:
         ratios = {"hazard_ratio": hazard_ratio, "log_hazard_ratio": log_hazard_ratio}
-        super().__init__(control, treatment, ratios, 1, dropout, dropout_rate, **conduct)
-        self.elapsed = checks.real(elapsed, "elapsed", 0, 1e9)
+        super().__init__(control, treatment, ratios, 1, dropout, dropout_rate, None, **conduct)
+        self.elapsed = checks.real(elapsed, "elapsed", 0, LONGEST)
         self.largest_size = min(MAX_SAMPLE_SIZE, *(curve._last_time - self.elapsed for curve in self._curves))
         self._outcome = f"further follow-up of {self._curve_names()} survival"
         self.at_risk = self._for_each_arm(at_risk, "at_risk")
@@ -305,7 +322,7 @@ class OngoingTrial(_Timed):
         return self.at_risk
 
     def plan(self, n: int) -> Plan:
-        return Plan(tuple(self.at_risk), super().plan(n).clusters, follow_up=n)
+        return replace(super().plan(n), follow_up=n, states_follow_up=True)
 
     def _size(self) -> str:
         return f"{' and '.join(f'{count:,}' for count in self.at_risk)} at risk at time {exact(self.elapsed)}"

@@ -108,7 +108,7 @@ def by_importance(partial_fit: PartialFit, method: ImportanceSampling, size: Any
         log_likelihood = partial_fit.own_likelihood(size, "likelihood")
     else:
         check_functions(likelihood=method.likelihood)
-        summaries = partial_fit.data.design.raw_data(partial_fit.data.theta, size, partial_fit.data.noise())
+        summaries = partial_fit.data.design.at(size).raw_data(partial_fit.data.theta, size, partial_fit.data.noise())
         log_likelihood = _from_a_function(method.likelihood, summaries, partial_fit.data.theta, size)
     fit, collapsed = _reweighted(partial_fit.fit, log_likelihood)
     if collapsed:

@@ -63,7 +63,7 @@ class Analyses:
             self._partial_fit,
             {name: values[[row]] for name, values in self._partial_fit.data.theta.items()},
         )
-        data = pd.DataFrame(partial_fit.data.design.raw_data(theta, size, Noise(self._rng, 1, 1)))
+        data = pd.DataFrame(partial_fit.data.design.at(size).raw_data(theta, size, Noise(self._rng, 1, 1)))
         if self._analysis_fn is None:
             prior = Conjugate.of(partial_fit.data.design, tuple(data.columns), self._args)
             for text in prior.doubts(partial_fit.data.theta):

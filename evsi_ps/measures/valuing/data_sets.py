@@ -89,7 +89,7 @@ class DataSets:
 
     def summaries(self, size: Any) -> Summaries:
         """A study of size 0 has none."""
-        return self.design.simulate(self._rows(self.theta, self.repeats), size, self.noise()) if size else {}
+        return self.design.at(size).simulate(self._rows(self.theta, self.repeats), size, self.noise()) if size else {}
 
     def perfect_summaries(self) -> Summaries:
         """What a study would show that learnt its parameters exactly."""
@@ -106,4 +106,4 @@ class DataSets:
         return replace(self, design=other) if other else None
 
     def doubts(self, largest_size: float) -> list[Note]:
-        return [Note(doubt, "design", True) for doubt in self.design.doubts(self.theta, largest_size)]
+        return [Note(doubt, "design", True) for doubt in self.design.at(largest_size).doubts(self.theta, largest_size)]

@@ -130,7 +130,7 @@ class Simulation:
         parameters = design.sufficient_parameters(self.data[name].theta)
         return "evppi", design.names_its_parameters, *parameters, self.decision.wtp.tobytes()
 
-    def _ceiling_tasks(self) -> dict[Cell, partial[Valued]]:
+    def _ceiling_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
         """By design and kind: the EVPPI of its parameters, and its value as n grows."""
         tasks = {}
         for name, data in self.data.items():
@@ -139,7 +139,8 @@ class Simulation:
                 own = replace(data, emulated=decision) if isinstance(decision, EmulatedDecision) else data
                 tasks[name, "evppi"] = partial(_value_of_parameters, decision, own)
             if data.design.has_a_limit and self.axis == "n":
-                tasks[name, "limit"] = self._task(data, _ENDLESS)
+                in_finite_time = data.design.at(max(1, *sizes_of(name, cells)))
+                tasks[name, "limit"] = self._task(replace(data, design=in_finite_time), _ENDLESS)
         return tasks
 
     def _effect_only_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
@@ -189,7 +190,7 @@ class Simulation:
         keys = {(name, "evppi"): self._evppi_key(name) for name in self.designs}
         remembered = {cell: found for cell, key in keys.items() if (found := self.draws.recall(key))}
         groups = (
-            {cell: task for cell, task in self._ceiling_tasks().items() if cell not in remembered},
+            {cell: task for cell, task in self._ceiling_tasks(cells).items() if cell not in remembered},
             self._new_tasks(cells),
             self._effect_only_tasks(chosen),
         )
@@ -207,7 +208,7 @@ class Simulation:
         check_rows(len(cells), self.wtp)
         ceilings, effect_only = self._value_all(cells, chosen or cells, progress)
         key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if self._named else {}
-        plans = {(name, size): self.designs[name].plan(size) for name, size in cells}
+        plans = {(name, size): self.designs[name].at(size).plan(size) for name, size in cells}
         parameters = [name for data in self.data.values() for name in data.theta]
         return build(
             "evsi",
