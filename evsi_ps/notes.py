@@ -15,6 +15,7 @@ class Trait(Flag):
     OF_THE_INPUT = auto()  # about the PSA or the study, so that it holds whichever method is used
     REASSURING = auto()  # no doubt at all
     ADVISES_MORE_DRAWS = auto()
+    UNSETTLES = auto()  # the input may not mean what it was taken to, so a verdict on a study is conditional
 
 
 _TRAITS = {
@@ -22,8 +23,11 @@ _TRAITS = {
     "precision": Trait.REASSURING | Trait.ADVISES_MORE_DRAWS,
     "priors": Trait.REASSURING | Trait.OF_THE_INPUT,
     **dict.fromkeys(["unsure", "dominated"], Trait.ADVISES_MORE_DRAWS),
-    **dict.fromkeys(["reading", "unrelated", "repeated", "autocorrelated", "tied", "certain"], Trait.OF_THE_INPUT),
-    **dict.fromkeys(["unexplained", "contradicted", "other best", "design", "informs", "assumed"], Trait.OF_THE_INPUT),
+    **dict.fromkeys(["repeated", "autocorrelated", "tied", "certain"], Trait.OF_THE_INPUT),
+    **dict.fromkeys(["unexplained", "other best", "assumed"], Trait.OF_THE_INPUT),
+    **dict.fromkeys(
+        ["reading", "unrelated", "contradicted", "design", "informs"], Trait.OF_THE_INPUT | Trait.UNSETTLES
+    ),
 }
 
 

@@ -162,6 +162,11 @@ def exact(value: float) -> str:
     return f"{value:,.12g}"
 
 
+def years_text(years: float) -> str:
+    text = exact(round(years, 2))
+    return f"{text} {'year' if text == '1' else 'years'}"
+
+
 def chance(probability: float) -> str:
     """A probability in whole per cent, without rounding a doubt away."""
     if 0.99 < probability < 1 or 0 < probability < 0.01:

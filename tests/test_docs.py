@@ -97,10 +97,10 @@ def test_the_api_page_has_every_public_name():
 
 
 def diagnostic_codes():
-    """The second argument of each Diagnostic that the source makes."""
+    """The second argument of each Note that the source makes."""
     for path in (ROOT / "evsi_ps").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Diagnostic") and len(node.args) > 1:
+            if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("Note") and len(node.args) > 1:
                 yield from re.findall(r"'([a-z ]+)'", ast.unparse(node.args[1]))
 
 

@@ -2,6 +2,8 @@
 #'
 #' @param x A result of [evpi()], [evppi()] or [evsi()], or numbers per person.
 #' @param population,horizon People who face the decision each year, and the years for which it stays relevant.
+#' @param population_by_year In place of those, the number in each year from this one on.
+#' @param ... Not used.
 #' @param discount The yearly discount rate, as a fraction. By default 0.035.
 #' @param discounting `"yearly"`, the default, leaves the first year undiscounted; `"continuous"` is as in voi.
 #' @param delay Years until the results arrive. They come out of the horizon.
@@ -13,8 +15,9 @@
 #' population_value(evpi(example_psa(1000)), population = 500, horizon = 10)
 #' pop_voi(c(10, 20), pop = 500, time = 10)
 #' @export
-population_value <- function(x = 1, population, horizon, discount = NULL, discounting = NULL, delay = NULL,
-                             uptake = NULL, prevalent = NULL) {
+population_value <- function(x = 1, population = NULL, horizon = NULL, discount = NULL, discounting = NULL,
+                             delay = NULL, uptake = NULL, prevalent = NULL, ..., population_by_year = NULL) {
+  refuse_dots("population_value", ...)
   people <- given()[-1]
   if (is.numeric(x)) x * call_core("people", people) else new_result(
     call_core("population_value", c(describe_result(x, "x"), people))
@@ -53,8 +56,8 @@ net_health_benefit <- function(x, k = NULL) {
 #' voi mean what they mean there: `costs_pp` is for each unit of `n`, so for a pair of participants in a two-arm trial,
 #' and discounting is continuous. With the others, every participant is counted and discounting is yearly.
 #'
-#' For competing designs, the costs, the timing, `arms`, `meanwhile` and `budget` may each be a named list. To have the
-#' sizes chosen for you, see [best_size()].
+#' For competing designs, the costs, the timing, `arms`, `meanwhile`, `reversal` and `budget` may each be a named list.
+#' To have the sizes chosen for you, or simulated with the accrual that a `recruitment_rate` gives, see [best_size()].
 #'
 #' @param evsi A result of [evsi()], several bound together, or any data frame with `n`, `evsi` and perhaps `k`. For the
 #'   arguments that are not voi's, such a table also needs a column `participants`.
@@ -69,6 +72,9 @@ net_health_benefit <- function(x, k = NULL) {
 #' @param arms The strategy that each arm has, with the controls first. A participant forgoes the best mean net benefit
 #'   less that of their arm.
 #' @param meanwhile The strategy that everyone else has until the results. By default it is the best today.
+#' @param market_shares In place of `meanwhile`, each strategy's share until the results: `c(Old = 0.6, New = 0.4)`. The
+#'   result then also has what `full_adoption` of today's best strategy would gain with no study.
+#' @param reversal The chance that an approval can be withdrawn.
 #' @param budget The most that the study may cost, on average.
 #' @param participants The head count, needed only if the EVSI came from `summaries`.
 #' @param tolerance Sizes whose ENBS is within this share of the best count as near-optimal.
@@ -91,7 +97,8 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
                  population = NULL, horizon = NULL, setup_cost = NULL, cost_per_participant = NULL, discount = NULL,
                  discounting = NULL, delay = NULL, uptake = NULL, participants = NULL, tolerance = NULL,
                  cost_per_cluster = NULL, cost_per_time = NULL, recruitment_rate = NULL, time_unit = NULL,
-                 prevalent = NULL, arms = NULL, meanwhile = NULL, budget = NULL, smooth = FALSE, smooth_df = NULL) {
+                 prevalent = NULL, arms = NULL, meanwhile = NULL, budget = NULL, smooth = FALSE, smooth_df = NULL,
+                 population_by_year = NULL, market_shares = NULL, reversal = NULL) {
   refuse_dots("enbs", ...)
   as_voi <- without_nulls(list(
     setup_cost = sorted(costs_setup), cost_per_participant = sorted(costs_pp), population = pop, horizon = time,
@@ -109,7 +116,8 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
     )
   }
   options <- c(as_voi, own, mget(setdiff(enbs_terms(), c(names(voi_names), "discounting"))))
-  if (is.null(options$population) || is.null(options$horizon)) {
+  options <- with_named_shares(options)
+  if (is.null(population_by_year) && (is.null(options[["population"]]) || is.null(options[["horizon"]]))) {
     abort("Say whom the decision affects, with `population` and `horizon` (or voi's `pop` and `time`).")
   }
   options$discounting <- discounting %||% if (in_voi_terms) "continuous"
@@ -117,6 +125,12 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
   arguments <- c(describe_evsi(evsi), list(per_n = in_voi_terms), options)
   result <- new_result(call_core("enbs", arguments, c(list(result = "evsi"), if (in_voi_terms) voi_names)))
   if (in_voi_terms) with_voi_columns(result, smooth, smooth_df) else result
+}
+
+# Only a list keeps its names on the way to the core.
+with_named_shares <- function(options) {
+  if (!is.null(options[["market_shares"]])) options$market_shares <- as.list(options[["market_shares"]])
+  options
 }
 
 # voi takes a range's numbers in any order.
@@ -143,8 +157,9 @@ enbs_terms <- function() {
 #' The best size of a study
 #'
 #' From a PSA, a design and its costs to the size, or the further follow-up of an ongoing trial, whose net benefit is
-#' highest. It chooses the sizes to try.
+#' highest. It chooses the sizes to try, and simulates each with the accrual that its `recruitment_rate` gives.
 #'
+#' @param n,follow_up The sizes to choose among, if they are not to be searched for.
 #' @param k,wtp The one willingness to pay at which the decision is made, under either name.
 #' @param pars The parameters that the study's data depend on.
 #' @param ... The arguments of [enbs()] that are not voi's: `population`, `horizon`, `cost_per_participant`, `budget`
@@ -160,17 +175,14 @@ enbs_terms <- function() {
 #' summary(found)
 #' @export
 best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NULL, pars = NULL, aux_pars = NULL,
-                      k = NULL, wtp = NULL, method = NULL, seed = NULL, repeats = NULL) {
-  options <- list(...)
+                      k = NULL, wtp = NULL, method = NULL, seed = NULL, repeats = NULL, n = NULL, follow_up = NULL) {
+  options <- with_named_shares(list(...))
   refuse_unknown("best_size", options, setdiff(enbs_terms(), "participants"))
   if (is.null(study %||% datagen_fn)) abort("Say what the study would observe, with `study` or `datagen_fn`.")
-  if (is.null(options[["population"]]) || is.null(options[["horizon"]])) {
-    abort("Say whom the decision affects, with `population` and `horizon`.")
-  }
   psa <- prepare_psa(outputs, inputs, NULL)
-  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, NULL, NULL, seed, repeats, searched = TRUE)
+  research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, NULL, n, seed, repeats, searched = is.null(n))
   arguments <- c(psa_arguments(psa, either(k, wtp), names_in(research)), research, list(method = as_method(method)))
-  new_result(call_core("best_size", c(arguments, options), verbose = FALSE))
+  new_result(call_core("best_size", c(arguments, list(follow_up = follow_up), options), verbose = FALSE))
 }
 
 #' A report that can go to a funder
@@ -200,7 +212,7 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
     file <- inputs
     inputs <- NULL
   }
-  options <- list(...)
+  options <- with_named_shares(list(...))
   refuse_unknown("report", options, c("title", "gam_formula", enbs_terms()))
   psa <- describe_psa(outputs, inputs)
   own <- list(

@@ -16,6 +16,7 @@
 #' @param pars Names of parameters, each on a scale where it is roughly normal.
 #' @param prior_n The number of people that today's knowledge is worth: one number, or one for each of `pars`.
 #'   [prior_sample_size()] finds it from any design.
+#' @param arms With several, `n` and `prior_n` are numbers in each, and all the arms are recruited and paid for.
 #' @inheritParams studies
 #' @inherit studies return
 #' @examples
@@ -65,7 +66,8 @@ study_beta_mean <- function(mean, sd, treatment = NULL, allocation = 1, dropout 
 
 #' @rdname more_studies
 #' @export
-study_effective_size <- function(pars, prior_n, dropout = 0) {
+study_effective_size <- function(pars, prior_n, dropout = 0, arms = NULL, follow_up = NULL) {
   by_name <- if (is.null(names(prior_n))) prior_n else as.list(prior_n)
-  new_study("EffectiveSize", list(prior_n = by_name, dropout = dropout), unname(as.list(pars)))
+  options <- list(prior_n = by_name, dropout = dropout, arms = arms, follow_up = follow_up)
+  new_study("EffectiveSize", options, unname(as.list(pars)))
 }

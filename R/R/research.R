@@ -63,7 +63,8 @@ describe_study <- function(study, psa) {
   own <- study$options
   if (study$design == "Custom") {
     study$options <- list(
-      simulate = simulator(own, psa), rows = draws_of(psa), parameters = as.list(own$pars), arms = own$arms
+      simulate = simulator(own, psa), rows = draws_of(psa), parameters = as.list(own$pars), arms = own$arms,
+      follow_up = own$follow_up
     )
     return(study)
   }

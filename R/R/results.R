@@ -12,7 +12,7 @@
 #' net benefit is a plain number. `se = TRUE` then adds the standard error, as in voi.
 #'
 #' `attr(x, "about")` is a list with the `diagnostics`, `method`, `draws`, `seed`, `repeats`, `designs`, `assumptions`
-#' and `ceilings`.
+#' and `ceilings`. For an EVSI it also has `decisions`: the `probability` that each `strategy` is chosen afterwards.
 #'
 #' @param x,object A result, or for the plots also a PSA, which gives the cost-effectiveness plane.
 #' @param kind What goes along the plot: `"k"`, `"n"`, `"follow_up"`, or `"ranking"` for a row for each value. By
@@ -87,14 +87,19 @@ commas <- function(x, digits = 4) vapply(x, format, "", digits = digits, big.mar
 # Results in different units share nothing.
 joint_about <- function(abouts) {
   about <- abouts[[1]]
-  stacked <- function(name) unique(do.call(rbind, lapply(abouts, `[[`, name)))
+  stacked <- function(name) {
+    tables <- without_nulls(lapply(abouts, `[[`, name))
+    if (length(unique(lapply(tables, names))) == 1) unique(do.call(rbind, tables))
+  }
   is_shared <- function(name) all(vapply(abouts, function(other) identical(other[[name]], about[[name]]), TRUE))
   if (!all(vapply(c("measure", "people", "currency"), is_shared, TRUE))) {
     return(NULL)
   }
   designs <- stacked("designs")
   is_one_kind <- !anyDuplicated(unique(designs[c("study", "description")])$study)
-  for (name in c("designs", "plans", "assumptions")) about[[name]] <- if (is_one_kind) stacked(name)
+  for (name in c("designs", "plans", "timing", "assumptions", "decisions", "covariances")) {
+    about[[name]] <- if (is_one_kind) stacked(name)
+  }
   notes <- stacked("diagnostics")
   about$diagnostics <- notes[notes$serious, ]
   for (name in Filter(Negate(is_shared), c("means", "ceilings", "seed", "budgets"))) about[[name]] <- NULL
@@ -181,7 +186,10 @@ to_excel <- function(x, file) {
     labelled(trimws(paste("Assumed", about$assumptions$study)), about$assumptions$text)
   )
   best <- if (identical(about$measure, "enbs")) summary(x)
-  tables <- list(Result = plain(x), `Best size` = best, Choices = about$choices, Ceilings = about$ceilings)
+  tables <- list(
+    Result = plain(x), `Best size` = best, Choices = about$choices, Ceilings = about$ceilings,
+    Decisions = about$decisions
+  )
   arguments <- list(output = path.expand(file), tables = without_nulls(tables), lines = lines)
   invisible(call_core("to_excel", arguments, list(output = "file")))
 }

@@ -11,6 +11,7 @@ new_study <- function(design, options = NULL, values = NULL) {
 #' See also [more_studies], and for any survival curve [survival_studies].
 #'
 #' Every design with one or two arms of its own also takes these, by name:
+#' * `follow_up`: the time from a participant's entry to their outcome, if it is not among the design's arguments.
 #' * `informs`: with two arms, `"effect"` if only the relative effect carries over to the model, or `"both"` if the
 #'   trial's baseline is the model's too. Left out it is `"both"`, with a warning where the choice matters.
 #' * `heterogeneity`: the standard deviation of the chance difference between the study's own effect and the model's, on
@@ -25,7 +26,8 @@ new_study <- function(design, options = NULL, values = NULL) {
 #' @param mean,difference A normal outcome's mean, or the difference between two arms' means.
 #' @param sd The standard deviation between participants: known if a number, and estimated by the study if a parameter.
 #' @param rate Events for each person and unit of time.
-#' @param follow_up How long each participant is followed. Survival times are censored then.
+#' @param follow_up How long each participant is followed. Survival times are censored then. With a `time_unit` in
+#'   [enbs()], it counts towards the wait for the results.
 #' @param probabilities The chances of each destination from one state. Any left over is one more destination.
 #' @param prevalence The share of those tested who have the disease. Without it, the study is case-control.
 #' @param allocation Treated participants, or cases, for each control.
@@ -91,19 +93,20 @@ study_survival <- function(rate, treatment = NULL, hazard_ratio = NULL, log_haza
 
 #' @rdname studies
 #' @export
-study_multinomial <- function(probabilities, dropout = 0) {
-  new_study("Multinomial", list(dropout = dropout), unname(as.list(probabilities)))
+study_multinomial <- function(probabilities, dropout = 0, follow_up = NULL) {
+  new_study("Multinomial", list(dropout = dropout, follow_up = follow_up), unname(as.list(probabilities)))
 }
 
 #' @rdname studies
 #' @export
-study_diagnostic <- function(sensitivity, specificity, prevalence = NULL, allocation = 1, dropout = 0) {
+study_diagnostic <- function(sensitivity, specificity, prevalence = NULL, allocation = 1, dropout = 0,
+                             follow_up = NULL) {
   new_study("Diagnostic", given())
 }
 
 #' @rdname studies
 #' @export
-study_custom <- function(datagen_fn, pars = NULL, arms = 1, aux_pars = NULL) {
+study_custom <- function(datagen_fn, pars = NULL, arms = 1, aux_pars = NULL, follow_up = NULL) {
   if (!is.function(datagen_fn)) abort("`datagen_fn` must be a function of the inputs and `n`.")
   new_study("Custom", given())
 }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..design.costing import Costing
+from ..design.timeline import on_its_timeline
 from ..errors import InputError, blaming
 from ..loading.source import load
 from ..measures.cross_checks.checked import cross_check_of
@@ -49,6 +50,11 @@ class Proposal(Declared):
     @property
     def has_sizes(self) -> bool:
         return self.n is not None or self.follow_up is not None
+
+    @property
+    def design(self) -> Study | None:
+        """As it is simulated."""
+        return self.study and on_its_timeline(self.study, self.terms)
 
     def costing(self, population: Population) -> Costing:
         return Costing(replace(population, **self.own_population), self.terms, self.axis)
@@ -133,7 +139,7 @@ class Analysis:
             )
 
         population = self.population
-        if population or shared.keys() & {"population", "horizon"}:
+        if population or shared.keys() & {"population", "horizon", "population_by_year"}:
             population = replace(population, **shared) if population else Population(**shared)
         proposals = tuple(map(changed, proposals, split_by_design(given, names).values()))
         return Analysis(self.source, replace(self.settings, **Settings.among(given)), population, proposals)

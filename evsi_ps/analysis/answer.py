@@ -129,7 +129,11 @@ class Answer:
     # The study.
 
     def _evsi(self, **changes: Any) -> Estimate:
-        keywords = {name: self._by_design(name) for name in ("study", "n", "follow_up")}
+        keywords = {
+            "study": self._by_design("design"),
+            "n": self._by_design("n"),
+            "follow_up": self._by_design("follow_up"),
+        }
         keywords |= self._keywords("wtp", "summaries", "gam_formula", "rng", "repeats")
         return evsi(self.psa, **keywords | changes)
 
@@ -146,7 +150,7 @@ class Answer:
         if is_sized:
             return weigh(self._evsi(), costings, settings)
         return at_the_best_size(
-            self.psa.draws, self._by_design("study"), costings, settings, self._executor, self._progress
+            self.psa.draws, self._by_design("design"), costings, settings, self._executor, self._progress
         )
 
     @property

@@ -31,13 +31,13 @@ _NUMBER, _WORDS = (int, float), (str, int, list)
 _TYPES: dict[Kind, tuple[type, ...]] = {
     **dict.fromkeys([Kind.NUMBER, Kind.AMOUNT], _NUMBER),
     **dict.fromkeys([Kind.YES_OR_NO, Kind.SWITCH], (bool,)),
-    **dict.fromkeys([Kind.PAIRS, Kind.GROUPS], (dict,)),
+    **dict.fromkeys([Kind.PAIRS, Kind.GROUPS, Kind.SHARES], (dict,)),
     **dict.fromkeys([Kind.TEXT, Kind.STRATEGY], (str, int)),
     **dict.fromkeys([Kind.COLUMN, Kind.COLUMNS, Kind.NAMES, Kind.LINES], _WORDS),
     Kind.WHOLE: (int,),
     Kind.COST: (*_NUMBER, list),
     Kind.GRID: (*_NUMBER, str, list),
-    Kind.STRATEGIES: (list,),
+    **dict.fromkeys([Kind.STRATEGIES, Kind.AMOUNTS], (list,)),
     Kind.DESIGN: (str,),
     Kind.PARTS: (*_WORDS, dict),
     Kind.FILES: (str, list),
@@ -55,7 +55,7 @@ _IN_WORDS = {
 SECTIONS: dict[str, tuple[Option, ...]] = {
     "top": Settings.options(),
     "psa": Source.options(),
-    "population": Population.options(),
+    "population": (*Population.options(), *(option for option in Terms.options() if not option.by_design)),
     "study": (*(option for option in ENBS_OPTIONS if option.by_design), *Proposal.options()),
 }
 
@@ -87,7 +87,7 @@ def _check_alike(entry: Keys, every: Sequence[Keys]) -> None:
             raise InputError(f"it is missing, although another study has it. {cure}", option=name)
 
 
-def _proposal(entry: Keys, name: str) -> Proposal:
+def _proposal(entry: Keys, name: str, shared: Keys) -> Proposal:
     with blaming("study"):
         design = parse_study(entry["design"])
     sizes = {axis: entry[axis] for axis in Proposal.names(Kind.GRID) if axis in entry}
@@ -95,7 +95,7 @@ def _proposal(entry: Keys, name: str) -> Proposal:
         with blaming(axis):
             sizes[axis] = numbers([given], axis) if isinstance(given, str) else given
     return Proposal(
-        design, **sizes, name=name, terms=Terms(**Terms.among(entry)), own_population=Population.among(entry)
+        design, **sizes, name=name, terms=Terms(**Terms.among(shared | entry)), own_population=Population.among(entry)
     )
 
 
@@ -107,8 +107,8 @@ def analysis_of(keys: Keys, source: Source | PSA) -> Analysis:
             if name in proposals:
                 raise InputError(f"{quoted(name)} is repeated.", option="name")
             _check_alike(entry, keys["studies"])
-            proposals[name] = _proposal(entry, name)
-    population = Population(**keys["population"]) if "population" in keys else None
+            proposals[name] = _proposal(entry, name, keys.get("population", {}))
+    population = Population(**Population.among(keys["population"])) if "population" in keys else None
     return Analysis(
         source, Settings(**Settings.among(keys)), population, tuple(proposals.values()) or Analysis.proposals
     )
@@ -140,9 +140,15 @@ class AnalysisFile:
         file._check(keys.get("groups", {}), dict.fromkeys(keys.get("groups", ()), _WORDS), "groups.")
         file._check(keys.get("psa", {}), _schema("psa"), "psa.")
         if "population" in keys:
-            file._check(keys["population"], _schema("population"), "population.", needed=["population", "horizon"])
+            needed = [] if Population.is_stated(keys["population"]) else ["population", "horizon"]
+            file._check(keys["population"], _schema("population"), "population.", needed)
         for number, study in enumerate(keys.get("studies", ()), 1):
-            file._check(study, _schema("study"), f"studies[{number}].", needed=["design"])
+            file._check(
+                study,
+                _schema("study") | {own.name: _TYPES[own.kind] for own in Terms.options()},
+                f"studies[{number}].",
+                needed=["design"],
+            )
         return file
 
     def _mistake(self, key: str, text: str) -> InputError:
@@ -164,10 +170,11 @@ class AnalysisFile:
                 raise self._mistake(prefix + key, "it is missing, and is needed.")
 
     def _key_of(self, error: InputError) -> str:
-        if error.study is not None:
-            names = {study_name(entry, number): number for number, entry in enumerate(self.keys["studies"], 1)}
-            return f"studies[{names[error.study]}].{'design' if error.option in (None, 'study') else error.option}"
-        return f"population.{error.option}" if error.option in Population.names() else str(error.option)
+        is_shared = error.option in self.keys.get("population", {})
+        for number, entry in enumerate(self.keys.get("studies", ()), 1):
+            if study_name(entry, number) == error.study and (error.option in entry or not is_shared):
+                return f"studies[{number}].{'design' if error.option in (None, 'study') else error.option}"
+        return f"population.{error.option}" if is_shared else str(error.option)
 
     def source(self, given: Mapping[str, Any]) -> Source:
         """With the options `given` in place of its own. If those name any of the PSA's files, they name them all."""

@@ -10,6 +10,7 @@ from ..checks import as_list
 from ..loading.source import reading_call
 from ..options.declaring import Kind
 from ..options.reading import Source
+from ..options.terms import Terms
 from ..quoting import r_literal, toml_key, toml_literal
 from ..studies.notation import design_name, read_notation
 
@@ -104,17 +105,12 @@ def _study_lines(language: _Python, keys: Keys, common: Keys) -> list[str]:
     used = dict.fromkeys(key for study in studies for key in study if key not in ("name", "design"))
     terms: Keys = {key: _by_study(studies, methodcaller("get", key)) for key in used}
     sizes = {key: terms.pop(key) for key in ("n", "follow_up") if key in terms}
-    terms |= {key: keys[key] for key in ("tolerance",) if key in keys and terms}
     research: Keys = {"study": _Code("study")} | common
     research |= {key: keys[key] for key in ("rng", "repeats") if key in keys}
     lines = [f"study {language.assign} {language.literal(_by_study(studies, design))}"]
-    if not sizes:
-        found = language.call("best_size", [psa], research | keys["population"] | terms)
-    elif terms:
-        lines.append(f"value {language.assign} {language.call('evsi', [psa], research | sizes)}")
-        found = language.call("enbs", [_Code("value")], keys["population"] | terms)
-    else:
-        found = language.call("evsi", [psa], research | sizes)
+    if terms or Terms.among(keys.get("population", {})):
+        terms = keys["population"] | terms | {key: keys[key] for key in ("tolerance",) if key in keys}
+    found = language.call("best_size" if terms else "evsi", [psa], research | sizes | terms)
     return [*lines, f"result {language.assign} {found}", "print(result)"]
 
 

@@ -18,6 +18,7 @@ from .fields import one_number
 WRITTEN = "written"  # any design at all, in the command line's notation
 
 _OPTIONS = {
+    "follow_up": ("Follow-up", "From entry to the outcome, in the unit of time below. 0 if it is seen at once."),
     "informs": ("What carries over", "A trial's own patients may have another baseline than those in the model."),
     "allocation": ("Treated for each control", "By default 1."),
     "dropout": ("Dropout", "The share who are paid for but give no data, such as 10%."),
@@ -43,7 +44,7 @@ class DesignChoice:
     @property
     def options(self) -> dict[str, tuple[str, str]]:
         has_two_arms = bool(set(self.columns) - {"probability", "mean", "rate"})
-        unsuited = set() if has_two_arms else {"informs", "allocation"}
+        unsuited = set(self.needed) if has_two_arms else {"informs", "allocation", *self.needed}
         unsuited |= {"informs"} if "difference" in self.columns else set()
         return {name: own for name, own in _OPTIONS.items() if name in set(self.design.arguments()) - unsuited}
 

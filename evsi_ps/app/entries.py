@@ -10,9 +10,10 @@ from ..analysis.file import Keys, study_name
 from ..checks import as_list
 from ..errors import InputError
 from ..options.declaring import Kind
+from ..options.population import Population
 from ..options.reading import Source
 from ..options.terms import Terms
-from ..phrasing import speaking
+from ..phrasing import listing, speaking
 from ..smoothing.methods import DEFAULT
 from .designs import Unfinished, design_text, entries_for
 from .fields import LABELS, METHODS, POPULATION, READING, SETTINGS, TERMS, WTP, Field, one_number
@@ -128,7 +129,7 @@ class Entries:
         population = _read(POPULATION, self.typed)
         have_sizes = all(study.keys() & {"n", "follow_up"} for study in studies)
         have_terms = any(study.keys() - {"name", "design", "n", "follow_up"} for study in studies)
-        if not {"population", "horizon"} <= population.keys():
+        if not Population.is_stated(population):
             if have_sizes and not have_terms and not population:
                 return {"studies": studies}
             raise Unfinished("Now say how many people face the decision each year, and for how many years.")
@@ -136,8 +137,10 @@ class Entries:
         if not all(study.keys() & settles_the_size for study in studies):
             raise Unfinished("Now give the cost per participant, or how fast the study would recruit.")
         for cost in Terms.names(Kind.COST):
-            if any(cost in study for study in studies):
-                studies = [study | {cost: study.get(cost, 0)} for study in studies]
+            if len({cost in study for study in studies}) > 1:
+                raise Unfinished(
+                    f"Give “{LABELS[cost]}” for every design or for none. Write 0 if there is no such cost."
+                )
         return {"population": population, "studies": studies}
 
     def reopen(self, keys: Keys) -> None:
@@ -147,6 +150,11 @@ class Entries:
             raise InputError("The app cannot run this analysis file's method or draws. Run it at the command line.")
         if not all(isinstance(name, str) for group in keys.get("groups", {}).values() for name in as_list(group)):
             raise InputError("In the app, an analysis file's groups must name their parameters, and not number them.")
+        if astray := {key for study in keys.get("studies", ()) for key in study} - {
+            "design",
+            *(own.key for own in TERMS),
+        }:
+            raise InputError(f"In the app, {listing(astray)} is the same for every study. Move it to [population].")
         priors = reading.pop("priors") if isinstance(reading.get("priors"), dict) else {}
         holding = {key: [plain_name(str(name)) for name in as_list(reading[key])] for key in HOLDS if key in reading}
         if not holding.keys() & OF_THE_PSA:

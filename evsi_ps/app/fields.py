@@ -9,7 +9,7 @@ from typing import Any
 from ..analysis.file import SECTIONS
 from ..options.declaring import Kind, Option
 from ..options.settings import Settings
-from ..options.typed import amount, names, numbers, pairs
+from ..options.typed import amount, names, numbers, pairs, shares
 from ..phrasing import as_typed
 from ..quoting import split, unquoted
 from ..smoothing.methods import DEFAULT
@@ -52,11 +52,20 @@ _READERS: dict[Kind, Callable[[str, str], Any]] = {
     **dict.fromkeys([Kind.YES_OR_NO, Kind.SWITCH], lambda text, name: text == "yes"),
     Kind.AMOUNT: partial(one_number, is_an_amount=True),
     Kind.COST: _cost,
+    Kind.AMOUNTS: lambda text, name: [
+        one_number(own, name, is_an_amount=True) for own in re.split(r"[,;]?\s+|;", text)
+    ],
+    Kind.SHARES: lambda text, name: shares([text], name),
     Kind.STRATEGIES: lambda text, name: [unquoted(item) for item in split(text)],
     Kind.PAIRS: lambda text, name: pairs(split(text), name),
     Kind.PARTS: _parts,
 }
-_HINTS = {Kind.COST: " An amount, or a 95% range such as 1,000 to 2,000.", Kind.GRID: " Such as 50, 100, 200."}
+_HINTS = {
+    Kind.AMOUNTS: " With spaces between, such as 500, 1,000, 2,000.",
+    Kind.SHARES: " Such as Old=60%, New=40%.",
+    Kind.COST: " An amount, or a 95% range such as 1,000 to 2,000.",
+    Kind.GRID: " Such as 50, 100, 200.",
+}
 _CHOICES = {Kind.YES_OR_NO: {"": "As found", "yes": "Yes", "no": "No"}, Kind.SWITCH: {"": "No", "yes": "Yes"}}
 
 

@@ -14,7 +14,7 @@ from .fields import BY_ID, POPULATION, READING, SETTINGS, TERMS, Field
 from .running import Contents
 from .uploads import HOLDS
 
-_FIRST = ("population", "horizon", "setup_cost", "cost_per_participant", "recruitment_rate")
+_FIRST = ("population", "horizon", "setup_cost", "cost_per_participant", "recruitment_rate", "time_unit")
 _MOST_PRIORS = 200  # to type in; more are better uploaded
 
 
@@ -98,6 +98,8 @@ def _design_fields(choice: DesignChoice, entries: Entries, psa: PSA) -> list[Tag
     ]
     found += [control(name, label) for name, label in choice.numbers.items()]
     options = dict(choice.options)
+    if "follow_up" in options:
+        found.append(control("follow_up", *options.pop("follow_up")))
     if "informs" in options:
         found.append(control("informs", *options.pop("informs"), INFORMS))
     more = tags.div([control(name, *words) for name, words in options.items()], class_="fields")

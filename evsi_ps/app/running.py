@@ -27,7 +27,7 @@ from .uploads import OF_THE_PSA
 def _field_for(error: InputError, otherwise: str) -> str:
     """By the option that is blamed, or else by the label that the message starts with."""
     if error.option:
-        sections = ["study"] if error.study else ["top", "population"]
+        sections = ["study", "population"] if error.study else ["top", "population"]
         named = [id for section in sections if (id := f"{section}-{error.option}") in BY_ID]
     else:
         named = [own.id for own in BY_ID.values() if str(error).startswith(f"“{own.option.label}”")]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..checks import as_list
-from ..design.ledger import Ledger, cells_of
+from ..design.accounts import cells_of
 from ..design.sampling_benefit import enbs
 from ..design.tables import SCENARIO, by_scenario, estimate_from
 from ..errors import InputError
@@ -52,8 +52,7 @@ def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **optio
     rate = max(values["discount"]) if math.inf in values["horizon"] else values["discount"][0]
     largest = {"population": max(values["population"]), "horizon": max(values["horizon"]), "discount": rate}
     net = enbs(result, **options | largest)
-    ledger = Ledger.of(result, net.costings, net.plans)
-    table, best = by_scenario(ledger, net.population_at(net.top), values, net.tolerance)
+    table, best = by_scenario(net, values)
     spec = result_spec(net)
     notes = spec["about"]["diagnostics"]
     about = spec["about"] | {"best": best, "people": None, "assumptions": None, "diagnostics": notes[notes["serious"]]}

@@ -15,7 +15,17 @@ from ..results import Tabular
 from ..studies.base import Plan
 from .objects import Spec
 
-_ATTRIBUTES = ("currency", "ceilings", "seed", "repeats", "people", "method", "explained", "equivalent_runs")
+_ATTRIBUTES: tuple[str, ...] = (
+    "currency",
+    "ceilings",
+    "seed",
+    "repeats",
+    "people",
+    "method",
+    "explained",
+    "equivalent_runs",
+)
+_ATTRIBUTES += ("decisions", "covariances")
 
 
 def _assumptions_table(assumptions: dict[str, list[str]]) -> pd.DataFrame:
@@ -33,6 +43,8 @@ def _about_the_designs(result: Estimate) -> Spec:
             for (name, size), plan in planned.items()
         ]
         about["plans"] = pd.DataFrame(plans, columns=["study", "size", "arms", "clusters", "follow_up", "accrual"])
+        timing = {(name, plan.states_follow_up, plan.is_staggered) for (name, _), plan in planned.items()}
+        about["timing"] = pd.DataFrame(sorted(timing), columns=["study", "states_follow_up", "is_staggered"])
     if result.assumptions:
         about["assumptions"] = _assumptions_table(result.assumptions)
     return about
@@ -59,6 +71,15 @@ def result_spec(result: Tabular) -> Spec:
     return {"table": result.table, "about": about}
 
 
+def _timing_of(about: Spec, design: str, follow_up: float) -> Spec:
+    timing, designs = about.get("timing"), about["designs"]
+    if timing is not None and design in set(timing["study"]):
+        return {name: bool(value) for name, value in timing[timing["study"] == design].iloc[0, 1:].items()}
+    # Results from 0.2.0 say it only in words. These are those of TimeToEvent, which is the one staggered design.
+    description = designs["description"][designs["study"] == design].iloc[0]
+    return {"states_follow_up": follow_up > 0, "is_staggered": " survival, with " in description}
+
+
 def _designs_of(about: Spec, axis: str) -> dict[str, Any]:
     if (designs := about.get("designs")) is None:
         return {}
@@ -72,7 +93,9 @@ def _designs_of(about: Spec, axis: str) -> dict[str, Any]:
     }
     if (plans := about.get("plans")) is not None:
         found["plans"] = {
-            cell(name, size): Plan(tuple(map(int, arms.split())), int(clusters), follow_up, accrual)
+            cell(name, size): Plan(
+                tuple(map(int, arms.split())), int(clusters), follow_up, accrual, **_timing_of(about, name, follow_up)
+            )
             for name, size, arms, clusters, follow_up, accrual in plans.itertuples(index=False)
         }
     if (assumptions := about.get("assumptions")) is not None:

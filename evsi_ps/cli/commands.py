@@ -46,6 +46,9 @@ app = typer.Typer(
 )
 
 InHealth = Annotated[bool, typer.Option("--net-health-benefit", help="Give the value in units of effect, not money.")]
+ShowDecisions = Annotated[
+    bool, typer.Option("--decisions", help="Give each strategy's chance of being chosen afterwards.")
+]
 ToValue = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
 
 _WTP = [replace(option, kind=Kind.GRID) for option in Settings.pick("wtp")]  # a measure takes any number of them
@@ -130,12 +133,15 @@ def evppi(given: Given, out: Output, parameters: ToValue = None, net_health_bene
 
 @app.command()
 @with_flags(*_WTP, *_STUDY, *_METHOD, *_PEOPLE)
-def evsi(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
+def evsi(given: Given, out: Output, net_health_benefit: InHealth = False, decisions: ShowDecisions = False) -> None:
     """The expected value of sample information."""
     people = _people(given)
     with progress_bar("EVSI") as progress:
         result = voi.evsi(_psa(given), progress=progress, **_keywords(given, *_WTP, *_STUDY, *_METHOD))
-    out.show(_scaled(result, people, net_health_benefit))
+    if decisions and result.decisions is not None:
+        out.write(result.decisions, table_text(result.decisions, whole=True))
+    else:
+        out.show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()

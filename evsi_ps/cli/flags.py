@@ -18,7 +18,7 @@ from ..io.write import check_target
 from ..loading.source import input_paths
 from ..options.declaring import Kind, Option
 from ..options.reading import ROLES, Source
-from ..options.typed import amount, names, numbers, pairs
+from ..options.typed import amount, amounts, names, numbers, pairs, shares
 from ..phrasing import argument, quoted
 from ..quoting import split, unquoted
 from ..studies.base import Study
@@ -118,6 +118,8 @@ _SPELLINGS = {
     Kind.AMOUNT: _Spelling("NUMBER", lambda typed, name: amount(typed[-1], name)),
     Kind.WHOLE: _Spelling("INTEGER", _last_as(int, "a whole number")),
     Kind.COST: _Spelling("COST", numbers, "An amount, or a 95% range LOW,HIGH."),
+    Kind.AMOUNTS: _Spelling("NUMBERS", amounts),
+    Kind.SHARES: _Spelling("STRATEGY=SHARE,...", shares),
     Kind.GRID: _Spelling("VALUES", numbers, "A number, a list, or FROM:TO:STEP."),
     Kind.TEXT: _Spelling("TEXT", _last_as(str, "text")),
     Kind.STRATEGY: _Spelling("STRATEGY", _last_as(unquoted, "a name")),

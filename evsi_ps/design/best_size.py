@@ -10,19 +10,22 @@ import pandas as pd
 
 from .. import parallel
 from ..arrays import Seed
-from ..errors import UnknownOptionError
-from ..measures.valuing.simulation import Cell, Simulation, Studies, named_designs
+from ..measures.valuing.estimate import Estimate
+from ..measures.valuing.simulation import Cell, Simulation, Sizes, Studies, named_designs
+from ..measures.voi import evsi
 from ..options.declaring import refuse_unknown
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS
 from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
+from .accounts import cells_of
 from .choices import old_and_new
 from .costing import Costing, costings_of
 from .result import ENBS
 from .sampling_benefit import weigh
 from .search import MOST_SIZES, SizeSearch
+from .timeline import on_its_timeline
 
 
 def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress: parallel.Progress | None) -> None:
@@ -30,7 +33,7 @@ def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress
 
     def value(cells: list[Cell]) -> None:
         for (name, size), curve in zip(cells, simulation.curves(cells), strict=True):
-            searches[name].values[size] = float(curve.value[0])
+            searches[name].values[size] = float(curve.value[0]), float(curve.se[0])
         if progress:
             done = sum(len(search.values) for search in searches.values())
             progress(done, max(MOST_SIZES * len(searches), done + 1))
@@ -42,18 +45,23 @@ def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress
         cells = [(name, size) for name, search in searches.items() for size in search.next_sizes(largest[name])]
     # Approving with research and allowing only in research each have a best size of their own.
     for name, search in searches.items():
-        for strategy in old_and_new(search.costing, search.means, search.wtp[0]) or ():
-            if search.is_new(peak := search.with_meanwhile(strategy).peak()):
+        pair = old_and_new(search.costing, search.means, search.wtp)
+        for costing in [search.costing.choosing(strategy, pair[0]) for strategy in pair] if pair else []:
+            if search.is_new(peak := replace(search, costing=costing).peak()):
                 value([(name, peak)])
+
+
+def _on_their_curves(result: Estimate, searches: Mapping[str, SizeSearch]) -> Estimate:
+    """Each EVSI moves to the curve from which the size is chosen, and its interval with it."""
+    table = result.table
+    smooth = np.concatenate([search.evsi(sorted(search.values)) for search in searches.values()])
+    lower, upper = (table[end] + smooth - table["evsi"] for end in ("lower", "upper"))
+    return replace(result, table=table.assign(evsi=smooth, lower=lower.clip(0), upper=upper))
 
 
 def _with_near_optimal_sizes(found: ENBS, searches: Mapping[str, SizeSearch], axis: str) -> ENBS:
     """From the whole curve, since the sizes tried are too few to show where it falls away."""
-    ends = []
-    for _, row in found.best.iterrows():
-        sizes, net = searches[row.get("study", "")].curve()
-        near = sizes[net >= row["enbs"] - found.tolerance * abs(row["enbs"]) * (1 + 1e-9)]
-        ends.append((near.min(initial=row[axis]), near.max(initial=row[axis])))
+    ends = [searches[name].near(size, found.tolerance) for name, size in cells_of(found.best)]
     low, high = np.array(ends).astype(found.best[axis].dtype).T  # type: ignore[arg-type]
     return replace(found, best=found.best.assign(**{f"{axis}_low": low, f"{axis}_high": high}))
 
@@ -79,7 +87,8 @@ def at_the_best_size(
     result = simulation.result(tried, chosen=[(name, search.best_tried()) for name, search in searches.items()])
     if progress:
         progress(len(result.table), len(result.table))
-    return _with_near_optimal_sizes(weigh(result, costings, settings, searched=True), searches, simulation.axis)
+    found = weigh(_on_their_curves(result, searches), costings, settings, searched=True)
+    return _with_near_optimal_sizes(found, searches, simulation.axis)
 
 
 def best_size(
@@ -87,8 +96,10 @@ def best_size(
     *,
     study: Studies,
     wtp: float | None = None,
-    population: float,
-    horizon: float,
+    population: float | None = None,
+    horizon: float | None = None,
+    n: Sizes | None = None,
+    follow_up: Sizes | None = None,
     tolerance: float = Settings.tolerance,
     method: MethodLike = DEFAULT,
     gam_formula: str | None = None,
@@ -100,7 +111,8 @@ def best_size(
 ) -> ENBS:
     """The size of a study, or the further follow-up of an ongoing trial, whose net benefit is highest.
 
-    It tries about nine sizes, from well below the best to the largest that perfect information could pay for.
+    It tries about nine sizes, from well below the best to the largest that perfect information could pay for. Each is
+    simulated with the accrual that its `recruitment_rate` gives.
 
     Parameters
     ----------
@@ -108,6 +120,8 @@ def best_size(
         As in `evsi`. With a dict of designs, each has its own best size.
     wtp
         One willingness to pay. It is needed with costs and effects, and refused with net benefit.
+    n, follow_up
+        The sizes to choose among, if they are not to be searched for.
     population, horizon, tolerance, **terms
         As in `enbs`: the costs, `recruitment_rate`, `delay`, `arms`, `meanwhile`, `budget` and the rest. Something
         must count against a larger study.
@@ -115,7 +129,8 @@ def best_size(
     Returns
     -------
     ENBS
-        Its table has the sizes tried. `best_n`, or `best_follow_up`, is 0 if no study pays.
+        Its table has the sizes tried, after a search with EVSIs from one smooth curve through them.
+        `best_n`, or `best_follow_up`, is 0 if no study pays.
 
     Examples
     --------
@@ -127,11 +142,15 @@ def best_size(
     >>> found.best_n
     50
     """
-    if terms.keys() & {"n", "follow_up"}:
-        raise UnknownOptionError("best_size() chooses the sizes itself. To give them, use evsi and enbs.")
+    keywords = locals() | terms
     refuse_unknown("best_size", terms, [option.name for option in ENBS_OPTIONS])
-    settings, designs = Settings(**Settings.among(locals())), named_designs(study)
-    costings = costings_of(
-        terms | {"population": population, "horizon": horizon}, designs, next(iter(designs.values())).axis
-    )
-    return at_the_best_size(draws_of(psa), study, costings, settings, executor, progress)
+    settings, designs = Settings(**Settings.among(keywords)), named_designs(study)
+    costings = costings_of(keywords, designs, next(iter(designs.values())).axis)
+    designs = {name: on_its_timeline(design, costings[name].terms) for name, design in designs.items()}
+    study = designs if isinstance(study, Mapping) else designs[""]
+    if n is None and follow_up is None:
+        return at_the_best_size(draws_of(psa), study, costings, settings, executor, progress)
+    fitting = {
+        name: keywords[name] for name in ("wtp", "method", "gam_formula", "rng", "repeats", "executor", "progress")
+    }
+    return weigh(evsi(psa, study=study, n=n, follow_up=follow_up, **fitting), costings, settings)

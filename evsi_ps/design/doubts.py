@@ -1,16 +1,20 @@
 """Reasons to doubt an ENBS."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
+from ..arrays import Floats
 from ..measures.valuing.estimate import axis_of, size_text
 from ..measures.valuing.simulation import Cell
 from ..notes import Note
 from ..phrasing import argument, exact, option
 from ..studies.base import Plan
+from .accounts import cells_of
+from .assumptions import is_on_its_timeline
 from .costing import Costing
-from .ledger import cells_of
 
 
 def label(row: pd.Series, best: pd.DataFrame) -> str:
@@ -24,14 +28,16 @@ def of_edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Note]:
     """`table` has the sizes that are over the budget too, since a best size against the budget is at no edge."""
     if (axis := axis_of(table)) is None:
         return
-    designs = table["study"] if "study" in table else table[axis] * 0
-    sizes = table[table[axis] > 0].groupby(designs)[axis].agg(["min", "max"])
-    ends = sizes.reindex(best["study"] if "study" in best else best[axis] * 0).to_numpy()
-    several = ends[:, 0] < ends[:, 1]
+    sizes: dict[str, set[float]] = defaultdict(set)
+    for name, size in cells_of(table[table[axis] > 0]):
+        sizes[name].add(size)
+    chosen = [(size, sizes[name]) for name, size in cells_of(best)]
+    is_largest = np.array([len(tried) > 1 and size == max(tried) for size, tried in chosen])
+    is_smallest = np.array([len(tried) > 1 and size == min(tried) for size, tried in chosen])
     # A study that loses money loses least when smallest, and that is no reason to look below the grid.
     for at_edge, side, cure in (
-        ((best[axis] == ends[:, 1]) & (several | (best["enbs"] > 0)), "largest", "larger"),
-        ((best[axis] == ends[:, 0]) & several & (best["enbs"] > 0), "smallest", "smaller"),
+        (is_largest, "largest", "larger"),
+        (is_smallest & (best["enbs"] > 0), "smallest", "smaller"),
     ):
         if at_edge.any():
             labels = [label(row, best) for _, row in best[at_edge][:3].iterrows()]
@@ -40,9 +46,36 @@ def of_edges(table: pd.DataFrame, best: pd.DataFrame) -> Iterator[Note]:
             yield Note(text, "edge", True)
 
 
+def of_a_fall(table: pd.DataFrame, smooth: Floats) -> Iterator[Note]:
+    if (smooth != table["evsi"]).any():
+        text = "By chance the estimated EVSI falls as the study grows, which the true one cannot."
+        yield Note(f"{text} The best size and its range come from a smooth curve that never falls.", "smoothed")
+
+
+def _of_accrual(costing: Costing, plans: Mapping[float | None, Plan]) -> Iterator[Note]:
+    """Whether the data were simulated on the timeline that the recruitment rate gives."""
+    rate, unit = argument("recruitment_rate"), costing.terms.time_unit
+    staggered = {size: plan for size, plan in plans.items() if plan.is_staggered and costing.terms.recruitment_rate}
+    if staggered and not unit:
+        text = f"The study's data depend on its accrual, which {rate} gives only with the curve's unit of time."
+        yield Note(f"{text} Give that, as in {option('time_unit', 'months')}.", "accrual", True)
+    elif astray := [size for size, plan in staggered.items() if not is_on_its_timeline(costing, plan)]:
+        size = max(filter(None, astray))
+        simulated, needed = plans[size].accrual, costing.timeline(plans[size]).accrual
+        text = (
+            f"At n = {exact(size)} the data were simulated with an accrual of {simulated:.3g} {unit}, but {rate} takes "
+            f"{needed:.3g}, so the EVSI is too {'low' if simulated < needed else 'high'}. Give the sizes to "
+            f"best_size as {argument('n')}, which simulates each with its own; or for this size, give the design "
+            f"{option('accrual', float(f'{needed:.4g}'))}."
+        )
+        yield Note(text, "accrual", True)
+
+
 def _of_timing(costing: Costing, plans: Mapping[float | None, Plan]) -> Iterator[Note]:
-    horizon = costing.population.horizon
-    late = {size: years for size, plan in plans.items() if (years := costing.years_to_results(plan)) >= horizon}
+    horizon = costing.population.years
+    late = {
+        size: years for size, plan in plans.items() if (years := costing.timeline(plan).years_to_results) >= horizon
+    }
     if costing.population.uptake == 0 or costing.population.delay >= horizon:
         yield Note("Nobody benefits: the results arrive after the horizon, or have no uptake.", "nobody", True)
     elif late:
@@ -54,6 +87,7 @@ def _of_timing(costing: Costing, plans: Mapping[float | None, Plan]) -> Iterator
             f"{exact(horizon)}, so nobody benefits. Use a smaller study, or {sooner}."
         )
         yield Note(text, "nobody", len(late) == len(plans))
+    yield from _of_accrual(costing, plans)
     takes_time = any(plan.follow_up for plan in plans.values())
     if takes_time and not costing.terms.time_unit and (costing.axis != "n" or not costing.population.delay):
         text = (
@@ -61,7 +95,7 @@ def _of_timing(costing: Costing, plans: Mapping[float | None, Plan]) -> Iterator
             f"its times, as in {option('time_unit', 'months')}"
         )
         yield Note(text + (f", or include it in {argument('delay')}." if costing.axis == "n" else "."), "time", True)
-    if (costing.terms.recruitment_rate or 0) > costing.population.population and not costing.population.prevalent:
+    if (costing.terms.recruitment_rate or 0) > costing.population.most_in_a_year and not costing.population.prevalent:
         text = (
             f"{argument('recruitment_rate')} is more than the {argument('population')} who face the decision each year."
         )

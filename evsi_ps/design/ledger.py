@@ -1,102 +1,102 @@
-"""The account of a study at each size: what it is worth, what it costs, and what is forgone while it runs."""
+"""Who has which strategy, period by period. Without the study, everyone would have the one that is best today.
 
-from collections.abc import Mapping, Sequence
+Everything is at each of several thresholds, since they differ in what is best. Arrays are (threshold, strategy).
+"""
+
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
-from scipy.special import ndtr
 
-from ..arrays import Floats, Z
+from ..arrays import Floats, Ints
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import Estimate, axis_of
-from ..measures.valuing.simulation import Cell
+from ..options.terms import Terms
 from ..studies.base import Plan
 from .costing import Costing
+from .population import discount_factor, people_between
+
+_NO_STRATEGIES = Means(("",), np.zeros((1, 1)), None)  # for a plain table of EVSIs, where all have today's best
 
 
-def probability_pays(net: Floats, sd: Floats) -> Floats:
-    return np.where(sd > 0, ndtr(net / np.where(sd > 0, sd, 1)).clip(1e-15, 1 - 1e-15), net > 0)
+def _shares_meanwhile(terms: Terms, means: Means, wtp: Floats) -> Floats:
+    shares = {terms.meanwhile: 1.0} if terms.meanwhile else terms.market_shares
+    if shares is None:
+        return means.best(wtp)
+    return np.tile([shares.get(strategy, 0.0) for strategy in means.strategies], (len(wtp), 1))
 
 
-def forgone(costing: Costing, plan: Plan, means: Means | None, wtp: Floats) -> tuple[Floats, Floats]:
-    """At each threshold, with its standard error."""
-    people = costing.given_each_strategy(plan)
-    return means.forgone(people, wtp) if means and people else (np.zeros(len(wtp)), np.zeros(len(wtp)))
+def old_strategy(costing: Costing, means: Means, wtp: Floats) -> Ints:
+    """That from before any approval: the controls'; or else what people have meanwhile; or else the PSA's first.
+
+    With a `reversal`, having today's best meanwhile is an approval, and so does not show which is the old one.
+    """
+    terms = costing.terms
+    stated = costing.old or (terms.arms[0] if terms.arms and len(set(terms.arms)) > 1 else None)
+    if stated or not terms.meanwhile:
+        return np.full(len(wtp), means.strategies.index(stated) if stated else 0)
+    meanwhile = means.strategies.index(terms.meanwhile)
+    is_approved = (means.best(wtp)[:, meanwhile] == 1) & (terms.reversal is not None)
+    return np.where(is_approved, 0, meanwhile)
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Each column has a value for each row of the EVSI's table."""
+    """Discounted numbers of people, if the study is run."""
 
-    result: Estimate
-    columns: pd.DataFrame
+    means: Means
+    wtp: Floats
+    participants: Floats  # by their arm's strategy, undiscounted
+    waiting: Floats  # everyone else, until the results
+    keeping: Floats  # after the results, those who keep what people had meanwhile
+    following: Floats  # (threshold): and those who have whatever the results show to be best
 
     @classmethod
-    def of(cls, result: Estimate, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> Self:
-        source = result.table
-        wtp = source["wtp"].to_numpy() if "wtp" in source else np.zeros(len(source))
-        names = ("participants", "years_to_results", "people", "cost", "cost_sd", "forgone", "forgone_se", "budget")
-        columns = {name: np.zeros(len(source)) for name in names}
-        for (name, size), rows in _rows_by_cell(source).items():
-            own, plan = costings[name], plans[name, size]
-            columns["people"][rows], columns["budget"][rows] = own.people(plan), own.budget
-            if size == 0:  # no study is run
-                continue
-            columns["participants"][rows] = plan.participants
-            columns["years_to_results"][rows] = own.years_to_results(plan)
-            columns["cost"][rows], columns["cost_sd"][rows] = own.cost(plan)
-            columns["forgone"][rows], columns["forgone_se"][rows] = forgone(own, plan, result.means, wtp[rows])
-        return cls(result, pd.DataFrame(columns, index=source.index).astype({"participants": int}))
+    def of(cls, costing: Costing, plan: Plan, means: Means | None, wtp: Floats, times: Floats | float = 1.0) -> Self:
+        """With `times` as many people each year as the population has."""
+        people, terms, means = costing.population, costing.terms, means or _NO_STRATEGIES
+        wait, times = min(costing.timeline(plan).years_to_results, people.years), np.reshape(times, (-1, 1))
+        before = times * people_between(people, 0, wait)
+        after = times * people_between(people, wait, people.years) + people.prevalent * discount_factor(people, wait)
 
-    def table(self, *, with_timing: bool, with_forgone: bool) -> pd.DataFrame:
-        source, own = self.result.table, self.columns
-        outlay_sd = np.hypot(own["cost_sd"].to_numpy(), own["forgone_se"].to_numpy())
-        value, se, lower, upper = own["people"].to_numpy() * source[["evsi", "se", "lower", "upper"]].to_numpy().T
-        net, sd = value - (own["cost"] + own["forgone"]).to_numpy(), np.hypot(se, outlay_sd)
-        table = source.drop(columns=["evsi", "se", "lower", "upper"]).assign(
-            participants=own["participants"],
-            years_to_results=own["years_to_results"],
-            people=own["people"],
-            evsi=source["evsi"],
-            population_evsi=value,
-            cost=own["cost"],
-            forgone=own["forgone"],
-            enbs=net,
-            se=sd,
-            lower=net - np.hypot(value - lower, Z * outlay_sd),
-            upper=net + np.hypot(upper - value, Z * outlay_sd),
-            probability_pays=probability_pays(net, sd),
+        participants = np.zeros(len(means.strategies))
+        if terms.arms and costing.axis == "n":  # an ongoing trial's have had their treatment already
+            for strategy, size in zip(terms.arms, plan.arms, strict=True):
+                participants[means.strategies.index(strategy)] += size
+
+        shares = _shares_meanwhile(terms, means, wtp)
+        follow = np.full(shares.shape, people.uptake if wait < people.years else 0.0)
+        if terms.reversal is not None:  # an approval that cannot be withdrawn holds its people where they are
+            is_old = np.eye(len(means.strategies), dtype=bool)[old_strategy(costing, means, wtp)]
+            follow = np.where(is_old, follow, terms.reversal * follow)
+        return cls(
+            means,
+            wtp,
+            participants,
+            waiting=np.maximum(before - participants.sum(), 0) * shares,
+            keeping=after * shares * (1 - follow),
+            following=(after * shares * follow).sum(axis=1),
         )
-        table = table if with_timing else table.drop(columns=["years_to_results", "people"])
-        return table if with_forgone else table.drop(columns="forgone")
+
+    @property
+    def moved(self) -> Floats:
+        """How many more have each strategy than would without the study, apart from those who follow its results."""
+        return moved_from_the_best(self.participants + self.waiting + self.keeping, self.means, self.wtp)
+
+    @property
+    def forgone(self) -> Floats:
+        return loss(self.moved, self.means, self.wtp)
 
 
-def cells_of(table: pd.DataFrame) -> list[Cell]:
-    """Each row's design and size. A study that was given by its summaries has no size."""
-    axis = axis_of(table)
-    names = table["study"] if "study" in table else [""] * len(table)
-    return list(zip(names, table[axis] if axis else [None] * len(table), strict=True))
+def moved_from_the_best(people: Floats, means: Means, wtp: Floats) -> Floats:
+    return np.asarray(people - people.sum(axis=-1, keepdims=True) * means.best(wtp))
 
 
-def _rows_by_cell(table: pd.DataFrame) -> dict[Cell, list[int]]:
-    rows: dict[Cell, list[int]] = {}
-    for row, cell in enumerate(cells_of(table)):
-        rows.setdefault(cell, []).append(row)
-    return rows
+def loss(moved: Floats, means: Means, wtp: Floats) -> Floats:
+    return np.asarray(0.0 - (moved * means.net_benefit(wtp)).sum(axis=1))
 
 
-def best_rows(table: pd.DataFrame, tolerance: float, also_by: Sequence[str] = ()) -> pd.DataFrame:
-    """For each design and threshold, the row with the highest ENBS, and the range of sizes that come near it."""
-    axis = axis_of(table)
-    if axis is None:
-        return table.copy()
-    studies = table[table[axis] > 0] if (table[axis] > 0).any() else table
-    groups = [studies[name] for name in ("study", "wtp", *also_by) if name in table] or [studies[axis] * 0]
-    by = studies.groupby(groups, sort=False)["enbs"]
-    top = by.transform("max")
-    near = studies[axis].where(studies["enbs"] >= top - tolerance * top.abs()).groupby(groups, sort=False)
-    kind = table[axis].dtype
-    ends = {f"{axis}_low": near.transform("min").astype(kind), f"{axis}_high": near.transform("max").astype(kind)}
-    return studies.assign(**ends).loc[by.idxmax()].reset_index(drop=True)
+def loss_without_a_study(costing: Costing, means: Means, wtp: Floats) -> Floats:
+    """Were what people have meanwhile to go on until the horizon."""
+    everyone = people_between(costing.population, 0, math.inf) + costing.population.prevalent
+    return loss(moved_from_the_best(everyone * _shares_meanwhile(costing.terms, means, wtp), means, wtp), means, wtp)

@@ -1,6 +1,7 @@
 """From value per person to value for everyone whom the decision affects."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ from ..errors import InputError
 from ..measures.valuing.estimate import Estimate
 from ..options.declaring import describes
 from ..options.population import Population
-from ..phrasing import exact
+from ..phrasing import exact, years_text
 
 Amount = TypeVar("Amount", float, Estimate)
 
@@ -33,12 +34,29 @@ def discount_factor(people: Population, years: float) -> float:
     return float((1 + people.discount) ** -math.floor(years))
 
 
+def people_between(people: Population, start: float, stop: float) -> float:
+    """The discounted number who face the decision between these times. Each year's come evenly through it."""
+    stop = min(stop, people.years)
+    spans = [(people.population, start, stop)]
+    if people.population_by_year:
+        spans = [(own, max(start, year), min(stop, year + 1)) for year, own in enumerate(people.population_by_year)]
+    return math.fsum(
+        a_year * (discounted_years(people, end) - discounted_years(people, first))
+        for a_year, first, end in spans
+        if end > first
+    )
+
+
 def people_who_benefit(people: Population) -> float:
-    """Their discounted number."""
-    if people.delay >= people.horizon:
+    """Their discounted number, if nothing but the `delay` keeps them waiting."""
+    if people.delay >= people.years:
         return 0.0
-    years = discounted_years(people, people.horizon) - discounted_years(people, people.delay)
-    return people.uptake * (people.population * years + people.prevalent * discount_factor(people, people.delay))
+    prevalent = people.prevalent * discount_factor(people, people.delay)
+    return people.uptake * (people_between(people, people.delay, people.years) + prevalent)
+
+
+def _each_year(people: Population) -> str:
+    return " then ".join(map(exact, people.population_by_year or [people.population]))
 
 
 def _discounted(people: Population) -> str:
@@ -46,10 +64,13 @@ def _discounted(people: Population) -> str:
 
 
 def assumptions_about(people: Population) -> list[str]:
-    until = "for ever" if people.horizon == math.inf else f"until {exact(people.horizon)} years from now"
+    until = "for ever" if people.horizon == math.inf else f"until {exact(people.years)} years from now"
+    numbers = (
+        f"In successive years {_each_year(people)}" if people.population_by_year else f"Each year {_each_year(people)}"
+    )
     found = [
-        f"Each year {exact(people.population)} people face the decision, {until}, "
-        f"{_discounted(people)}. Only those who come after the results benefit from them."
+        f"{numbers} people face the decision, {until}, {_discounted(people)}. Only those who come after the results "
+        "benefit from them."
     ]
     if people.prevalent:
         found.append(
@@ -61,11 +82,11 @@ def assumptions_about(people: Population) -> list[str]:
 
 
 def population_text(people: Population) -> str:
-    span = "ever" if people.horizon == math.inf else f"{exact(people.horizon)} years"
-    text = f"{exact(people.population)} a year for {span}"
+    span = "ever" if people.horizon == math.inf else f"{exact(people.years)} years"
+    text = f"{_each_year(people)} a year for {span}"
     text += f" and {exact(people.prevalent)} now" if people.prevalent else ""
     text += f", {_discounted(people)}"
-    text += f", with results after {exact(round(people.delay, 2))} years" if people.delay else ""
+    text += f", with results after {years_text(people.delay)}" if people.delay else ""
     return text + (f", with {100 * people.uptake:g}% uptake" if people.uptake < 1 else "")
 
 
@@ -73,13 +94,14 @@ def population_text(people: Population) -> str:
 def population_value(
     result: Amount = 1.0,  # type: ignore[assignment]
     *,
-    population: float,
-    horizon: float,
+    population: float | None = None,
+    horizon: float | None = None,
     discount: float = Population.discount,
     discounting: str = Population.discounting,
     delay: float = Population.delay,
     uptake: float = Population.uptake,
     prevalent: float = Population.prevalent,
+    population_by_year: Sequence[float] | None = None,
 ) -> Amount:
     """A result or a number per person, multiplied by the discounted number of people; by default that number itself.
 

@@ -9,26 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
 from ..errors import InputError
-from ..measures.valuing.estimate import Estimate, axis_of, size_text
+from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.valuing.simulation import Cell
-from ..notes import Note
-from ..options.population import Population
-from ..phrasing import chance, exact, language, money
-from ..results import Tabular, table_text
+from ..notes import Note, Trait
+from ..results import Tabular
 from ..studies.base import Plan, SizeName
-from . import doubts
+from . import doubts, wording
+from .accounts import KEYS, cells_of
+from .assumptions import assumptions_of, is_on_its_timeline, omissions, timing_text
 from .costing import Costing
-from .ledger import cells_of, forgone
-from .population import people_who_benefit, population_text
-
-_MOST_ADVICE = 12  # lines, one for each design and threshold
-_BEST_COLUMNS = ("study", "wtp", "n", "follow_up", "participants", "enbs", "probability_pays")
-_WHAT_THE_CHANCE_IS = (
-    "That chance reflects only uncertain costs and the PSA's limited draws. It is not the chance that the study "
-    "changes the decision, nor that it turns out to have been worthwhile."
-)
+from .ledger import Ledger, old_strategy
+from .population import population_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,15 +32,16 @@ class ENBS(Tabular):
     table
         For each `study`, size and `wtp`: `participants`, `evsi` per person, `population_evsi`, `cost`, `enbs` with its
         `se`, `lower` and `upper`, and `probability_pays`. The last four allow for uncertain costs and the PSA's
-        sampling error. Where they apply, also `years_to_results` with the `people` who then benefit, and `forgone`.
+        sampling error. Where they apply, also `years_to_results` with the `people` who then benefit; `forgone`;
+        and with market shares, what `full_adoption` of today's best strategy would gain with no study.
     best
         For each `study` and `wtp`, the row with the highest ENBS within the budget, and the near-optimal sizes `n_low`
         to `n_high` (for an ongoing trial, `follow_up_low` to `follow_up_high`).
     evsi
         The result that it was computed from.
     choices
-        With `arms` or `meanwhile`, at one threshold: the net benefit of approving, approving with research, allowing
-        only in research, and rejecting, each over that of deciding on today's evidence.
+        With `arms`, `meanwhile` or `reversal`, at one threshold: the net benefit of approving, approving with research,
+        allowing only in research, and rejecting, each over that of deciding on today's evidence.
     diagnostics
         Doubts about the terms, and the serious ones about the EVSI.
 
@@ -73,74 +66,17 @@ class ENBS(Tabular):
     @property
     def people(self) -> float:
         """The discounted number of people who benefit. Where that depends on the study, from the best one."""
-        return people_who_benefit(self.population_at(self.top))
+        costing, plan = self.study_of(self.top)
+        return float(Ledger.of(costing, plan, self.evsi.means, np.array([self.top.get("wtp", 0.0)])).following[0])
+
+    def study_of(self, row: pd.Series[Any]) -> tuple[Costing, Plan]:
+        name, size = cells_of(row.to_frame().T)[0]
+        return self.costings[name], self.plans[name, size]
 
     @property
     def top(self) -> pd.Series[Any]:
         """The row of the best design."""
         return self.best.iloc[int(self.best["enbs"].argmax())]
-
-    def population_at(self, row: pd.Series[Any]) -> Population:
-        cell = cells_of(row.to_frame().T)[0]
-        return self.costings[cell[0]].waiting_for(self.plans[cell])
-
-    def is_affordable(self, rows: pd.DataFrame) -> pd.Series[bool]:
-        return rows["cost"] <= np.array([self.costings[name].budget for name, _ in cells_of(rows)])
-
-    def forgone_under(self, row: pd.Series[Any], populations: Floats, horizons: Floats) -> tuple[Floats, Floats]:
-        """What one study forgoes, and the uncertainty in that and its cost together; each is (horizon, population)."""
-        cell = cells_of(row.to_frame().T)[0]
-        own, plan, wtp = self.costings[cell[0]], self.plans[cell], np.array([row.get("wtp", 0.0)])
-        found = np.zeros((2, len(horizons), len(populations)))
-        if own.terms.arms or own.terms.meanwhile:
-            for down, across in np.ndindex(len(horizons), len(populations)):
-                people = replace(own.population, population=float(populations[across]), horizon=float(horizons[down]))
-                found[:, down, across] = np.ravel(forgone(replace(own, population=people), plan, self.evsi.means, wtp))
-        return found[0], np.hypot(found[1], own.cost(plan)[1])
-
-    def _size(self, row: pd.Series[Any]) -> str:
-        if "n" in row:
-            return f"n = {exact(row['n'])} ({exact(row['participants'])} participants)"
-        if "follow_up" not in row:
-            return "this size"
-        unit = self.costings[row.get("study", "")].terms.time_unit
-        return size_text("follow_up", row["follow_up"]) + (f" {unit}" if unit else "")
-
-    def advice(self, row: pd.Series[Any]) -> str:
-        """One row of `best` in words."""
-        axis, size, net = axis_of(self.best), self._size(row), money(row["enbs"], self.evsi.currency)
-        costing = self.costings[row.get("study", "")]
-        study = (
-            f"If everyone else has {costing.terms.meanwhile} until the results, the study"
-            if costing.terms.meanwhile
-            else "The study"
-        )
-        if costing.is_free:
-            return f"Before its costs, the study is worth {net} at {size}."
-        above_zero = chance(row["probability_pays"])
-        worth = f"its expected net benefit is {net}, and the chance that this is above zero is {above_zero}"
-        if row["enbs"] <= 0:
-            return f"{study} does not pay{' at any size tried' if axis else ''}. At best, with {size}, {worth}."
-        text = f"{study} {'pays best' if axis else 'pays'} at {size}: {worth}."
-        if axis and row[f"{axis}_low"] < row[f"{axis}_high"]:
-            sizes = f"{exact(row[f'{axis}_low'])} to {exact(row[f'{axis}_high'])}"
-            kind = "Sizes" if axis == "n" else "Follow-ups"
-            text += f" {kind} from {sizes} are within {100 * self.tolerance:g}% of that."
-        return text
-
-    def caveat(self) -> list[str]:
-        """What the chance in `advice` is not."""
-        return [] if all(own.is_free for own in self.costings.values()) else [_WHAT_THE_CHANCE_IS]
-
-    def choice(self) -> list[str]:
-        if self.choices is None:
-            return []
-        ranked = self.choices.sort_values("net_benefit", ascending=False, kind="stable")
-        values = [
-            f"{row['choice'].lower()}, {money(row['net_benefit'], self.evsi.currency)}" for _, row in ranked.iterrows()
-        ]
-        new = self.choices["strategy"].iloc[0]
-        return [f"The choices for {new}, best first, against deciding on today's evidence: {'; '.join(values)}."]
 
     def _best_size(self, axis: SizeName) -> float:
         if axis not in self.best or ("wtp" in self.best and self.best["wtp"].nunique() > 1):
@@ -161,35 +97,64 @@ class ENBS(Tabular):
     @property
     def assumptions(self) -> dict[str, list[str]]:
         """For each design, in plain words: what it informs, whose baseline, the delay, and who benefits."""
-        of_the_study = self.evsi.assumptions or {}
-        return {
-            name: [*of_the_study.get(name, ()), *own.assumptions(self.evsi.currency)]
-            for name, own in self.costings.items()
-        }
+        found, means, wtp = {}, self.evsi.means, np.array([self.top.get("wtp", 0.0)])
+        plans = {name: plan for (name, _), plan in self.plans.items()}
+        for name, costing in self.costings.items():
+            old = means.strategies[old_strategy(costing, means, wtp)[0]] if means else None
+            of_the_terms = assumptions_of(
+                costing, plans[name], old, self.evsi.currency, has_sizes=bool(axis_of(self.table))
+            )
+            found[name] = [*(self.evsi.assumptions or {}).get(name, ()), *of_the_terms]
+        return found
+
+    def conditions(self, row: pd.Series[Any]) -> list[str]:
+        """Clauses that must hold for the verdict on one row of `best`. If it loses money, no omission can save it."""
+        costing, plan = self.study_of(row)
+        found = list(omissions(costing, plan, has_sizes=bool(axis_of(self.table)))) if row["enbs"] > 0 else []
+        if not is_on_its_timeline(costing, plan):
+            found.append("its accrual is as it was simulated")
+        if any(note.has(Trait.UNSETTLES) for note in self.diagnostics):
+            found.append("the PSA and the design were read as they were meant, which a warning puts in doubt")
+        return found
+
+    def chance_of_a_change(self, row: pd.Series[Any]) -> float | None:
+        """That the study's results favour another strategy than today's best."""
+        decisions, means = self.evsi.decisions, self.evsi.means
+        if decisions is None or means is None:
+            return None
+        today = means.strategies[means.best(np.array([row.get("wtp", 0.0)])).argmax()]
+        for key, value in {**{key: row[key] for key in KEYS if key in row}, "strategy": today}.items():
+            decisions = decisions[decisions[key] == value]
+        return 1 - float(decisions["probability"].iloc[0]) if len(decisions) else None
+
+    def advice(self, row: pd.Series[Any]) -> str:
+        """One row of `best` in words."""
+        design = row.get("study", "")
+        has_rivals = len({size for name, size in cells_of(self.table) if name == design and size}) > 1
+        verdict = wording.Verdict(row, self.costings[design], self.evsi.currency, self.conditions(row), has_rivals)
+        return verdict.text(self.tolerance, self.chance_of_a_change(row))
+
+    def caveat(self) -> list[str]:
+        return [] if all(own.is_free for own in self.costings.values()) else [wording.WHAT_THE_CHANCE_IS]
+
+    def choice(self) -> list[str]:
+        return [] if self.choices is None else [wording.of_choices(self.choices, self.evsi.currency)]
 
     def heading(self) -> str:
         title = "Expected net benefit of sampling" + (f" ({self.evsi.currency})" if self.evsi.currency else "")
-        population = self.population_at(self.top)
-        if "people" in self.table:
+        population = self.study_of(self.top)[0].population
+        if "years_to_results" in self.table:
             return f"{title}: {population_text(replace(population, delay=0))}"
         return f"{title} for {self.people:,.0f} people: {population_text(population)}"
 
     def context(self) -> Sequence[str]:
-        timing = [f"{name or 'Timing'}: {own.timing}" for name, own in self.costings.items()]
-        return [*self.evsi.context(), *(timing if "people" in self.table else ())]
-
-    def _many_best_sizes(self) -> list[str]:
-        """Too many for a sentence each. A program can look them up; anywhere else they are a table."""
-        where = {"python": ".best", "r": "its summary()"}.get(language())
-        if where:
-            return [f"The best size at each WTP is in {where}."]
-        columns = [name for name in _BEST_COLUMNS if name in self.best]
-        return ["The best size at each WTP:", *table_text(self.best[columns], whole=True).splitlines()]
+        timing = [f"{name or 'Timing'}: {timing_text(own)}" for name, own in self.costings.items()]
+        return [*self.evsi.context(), *(timing if "years_to_results" in self.table else ())]
 
     def verdict(self) -> Sequence[str]:
-        if len(self.best) > _MOST_ADVICE:
-            return [*self._many_best_sizes(), *self.diagnostics]
-        labels = [doubts.label(row, self.best) for _, row in self.best.iterrows()]
-        advice = [self.advice(row) for _, row in self.best.iterrows()]
-        lines = [f"{label}: {text}" if label else text for label, text in zip(labels, advice, strict=True)]
+        if len(self.best) > wording.MOST_ADVICE:
+            return [*wording.of_many(self.best, self.conditions(self.top)), *self.diagnostics]
+        lines = [
+            Note(self.advice(row), "advice").about(doubts.label(row, self.best)) for _, row in self.best.iterrows()
+        ]
         return [*lines, *self.caveat(), *self.choice(), *self.diagnostics]

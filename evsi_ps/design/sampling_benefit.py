@@ -1,6 +1,7 @@
 """The expected net benefit of sampling (ENBS)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -16,11 +17,12 @@ from ..options.terms import ENBS_OPTIONS, ByDesign, Cost
 from ..phrasing import argument, exact
 from ..studies.base import Plan
 from . import doubts
+from .accounts import accounts, best_rows, is_affordable, on_the_curve
 from .choices import choices
 from .costing import Costing, costings_of
-from .ledger import Ledger, best_rows
 from .population import check_per_person
 from .result import ENBS
+from .rising import where_it_falls
 from .tables import estimate_from
 
 
@@ -39,8 +41,8 @@ def _plans(result: Estimate, costings: Mapping[str, Costing], participants: int 
     return {("", None): Plan(tuple(each + (arm < left_over) for arm in range(arms)))}
 
 
-def _within_the_budget(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    affordable = table[ledger.columns["cost"] <= ledger.columns["budget"]]
+def _within_the_budget(table: pd.DataFrame, costings: Mapping[str, Costing]) -> pd.DataFrame:
+    affordable = table[is_affordable(table, costings)]
     axis = axis_of(table)
     studies = table[table[axis] > 0] if axis else table  # a size of 0 is no study
     if len(studies) and not studies.index.isin(affordable.index).any():
@@ -51,33 +53,47 @@ def _within_the_budget(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     return affordable
 
 
+def _unused_columns(costings: Collection[Costing]) -> list[str]:
+    given = {name for own in costings for name in own.terms.given()}
+    wait_varies = given & {"recruitment_rate", "time_unit"} or len({own.population.delay for own in costings}) > 1
+    is_used = {
+        "years_to_results": wait_varies,
+        "people": wait_varies or "reversal" in given,
+        "forgone": given & {"arms", "meanwhile", "market_shares"},
+        "full_adoption": "market_shares" in given,
+    }
+    return [column for column, used in is_used.items() if not used]
+
+
 def weigh(result: Estimate, costings: dict[str, Costing], settings: Settings, *, searched: bool = False) -> ENBS:
     """The ENBS at each size in `result`. If the sizes were `searched` for, their ends are no grid's edges."""
     for costing in costings.values():
         costing.terms.check_strategies(result.means.strategies if result.means else ())
-    plans, tolerance = _plans(result, costings, settings.participants), settings.tolerance
+    plans = _plans(result, costings, settings.participants)
     for (name, _), plan in plans.items():
         costings[name].check_against(plan, f"{name}: " if name else "")
-    ledger = Ledger.of(result, costings, plans)
-    delays = {own.population.delay for own in costings.values()}
-    table = ledger.table(
-        with_timing=len(delays) > 1
-        or any(own.terms.recruitment_rate or own.terms.time_unit for own in costings.values()),
-        with_forgone=any(own.terms.arms or own.terms.meanwhile for own in costings.values()),
-    )
-    best = best_rows(_within_the_budget(table, ledger), tolerance)
+    planned = replace(result, plans=plans)
+    table = accounts(planned, costings)
+    is_for_voi = any(plan.paid_for is not None for plan in plans.values())  # whose best size is simply the highest row
+    smooth = table["evsi"].to_numpy() if is_for_voi else where_it_falls(table, result.table["se"].to_numpy())
+    best = best_rows(_within_the_budget(table, costings), on_the_curve(table, smooth), settings.tolerance)
     notes = [*(() if searched else doubts.of_edges(table, best)), *doubts.of_terms(table, costings, plans)]
+    notes += doubts.of_a_fall(table, smooth)
     warn_of(notes)
     notes += [note for note in result.diagnostics if note.serious or note.code == "assumed"]
-    return ENBS(table, best, tuple(notes), result, choices(result, costings, plans), costings, plans, tolerance)
+    table, best = (own.drop(columns=_unused_columns(costings.values())) for own in (table, best))
+    return ENBS(
+        table, best, tuple(notes), result, choices(planned, costings, smooth), costings, plans, settings.tolerance
+    )
 
 
 @describes(*ENBS_OPTIONS, *Settings.pick("participants", "tolerance"))
 def enbs(
     result: Estimate | pd.DataFrame,
     *,
-    population: float,
-    horizon: float,
+    population: float | None = None,
+    horizon: float | None = None,
+    population_by_year: Sequence[float] | None = None,
     setup_cost: ByDesign[Cost] = LEFT_OUT,
     cost_per_participant: ByDesign[Cost] = LEFT_OUT,
     cost_per_cluster: ByDesign[Cost] = LEFT_OUT,
@@ -91,6 +107,8 @@ def enbs(
     prevalent: float = Population.prevalent,
     arms: ByDesign[Sequence[str] | None] = None,
     meanwhile: ByDesign[str | None] = None,
+    market_shares: Mapping[str, float] | None = None,
+    reversal: ByDesign[float | None] = None,
     budget: ByDesign[float | None] = None,
     participants: int | None = None,
     tolerance: float = Settings.tolerance,
@@ -98,9 +116,11 @@ def enbs(
     """The population EVSI less the study's cost, at each size in `result`, and the best of those sizes.
 
     A cost is in the PSA's currency, at today's value: an amount, or a 95% range (low, high) or (low, mean, high). The
-    costs, the timing, `arms`, `meanwhile` and `budget` may each be a dict by design. To have the sizes chosen for you,
-    see `best_size`. The results arrive after participants / `recruitment_rate` years, then the design's follow-up in
-    its `time_unit`, then `delay` years. With `arms`, a participant forgoes their strategy's shortfall from the best.
+    costs, the timing, `arms`, `meanwhile`, `reversal` and `budget` may each be a dict by design. To have the sizes
+    chosen for you, or simulated with the accrual that a `recruitment_rate` gives, see `best_size`.
+
+    The results arrive after participants / `recruitment_rate` years, then the design's follow-up in its `time_unit`,
+    then `delay` years. Every figure is over giving everyone today's best strategy, with no study.
 
     Parameters
     ----------

@@ -1,9 +1,8 @@
 """The search for one design's best size. Each EVSI is costly, but the curve is smooth and all else is arithmetic."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Self
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,14 +13,15 @@ from ..measures.estimator.means import Means
 from ..phrasing import argument, exact
 from ..studies.base import Study
 from .costing import Costing
-from .ledger import forgone
+from .ledger import Ledger
+from .rising import rising_curve
 
 _FIRST_LOOK = (1 / 200, 1 / 40, 1 / 10, 1 / 3)  # shares of the largest size that could pay
 MOST_SIZES = 9  # so that, with the checks that any result needs, a search costs less than a grid of 15
 _CLOSE_ENOUGH = 0.04  # the ENBS is so flat at its peak that a size this near, as a share, loses next to nothing
 # For the curve at the peak to be known, it needs a size on each side between these factors away.
 _APART, _NEIGHBOUR, _BRACKET = 1.15, 1.5, 1.9
-_CANDIDATES = 300
+_CANDIDATES = 200
 _SHORTEST = 1e-3  # follow-up, in any unit
 
 
@@ -31,7 +31,7 @@ class SizeSearch:
     costing: Costing
     means: Means
     wtp: Floats  # one threshold
-    values: dict[float, float] = field(default_factory=dict)  # the EVSI at each size tried
+    values: dict[float, tuple[float, float]] = field(default_factory=dict)  # at each size tried, the EVSI and its se
 
     def rounded(self, size: float) -> float:
         """A whole number of people or clusters, or a time to three figures."""
@@ -41,8 +41,8 @@ class SizeSearch:
 
     def net_benefit(self, size: float, evsi: float) -> float:
         plan = self.design.plan(size)
-        outlay = self.costing.cost(plan)[0] + forgone(self.costing, plan, self.means, self.wtp)[0][0]
-        return float(self.costing.people(plan) * evsi - outlay)
+        ledger = Ledger.of(self.costing, plan, self.means, self.wtp)
+        return float(ledger.following[0] * evsi - self.costing.cost(plan)[0] - ledger.forgone[0])
 
     def _last_where(self, holds: Callable[[float], bool]) -> float:
         """The largest size for which something holds that fails for all larger ones; by bisection."""
@@ -66,10 +66,10 @@ class SizeSearch:
             raise InputError(
                 f"No study is within the {argument('budget')}: the smallest costs {exact(self._cost(smallest))}."
             )
-        for_nothing, horizon = self.net_benefit(smallest, 0), self.costing.population.horizon
+        for_nothing, horizon = self.net_benefit(smallest, 0), self.costing.population.years
 
         def could_be_best(size: float) -> bool:
-            in_time = self.costing.years_to_results(self.design.plan(size)) < horizon
+            in_time = self.costing.timeline(self.design.plan(size)).years_to_results < horizon
             return in_time and self._cost(size) <= self.costing.budget and self.net_benefit(size, evpi) > for_nothing
 
         largest = self._last_where(could_be_best)
@@ -93,32 +93,44 @@ class SizeSearch:
         shares = (*_FIRST_LOOK[:-1], 0.4, 1) if at_a_wall else _FIRST_LOOK
         return sorted({largest if share == 1 else self.rounded(largest * share) for share in shares})
 
-    def curve(self) -> tuple[Floats, Floats]:
-        """Sizes between those tried, and the ENBS at each, from a monotone cubic through the EVSIs."""
-        from scipy.interpolate import PchipInterpolator
+    def evsi(self, sizes: Sequence[float]) -> Floats:
+        """On the rising curve through those tried."""
+        values, se = np.array(list(self.values.values())).T
+        return rising_curve(np.array(list(self.values), float), values, se)(np.array(sizes, float))
 
-        tried = sorted(self.values)
-        if len(tried) == 1:
-            return np.array(tried), np.array([self.net_benefit(tried[0], self.values[tried[0]])])
-        between = {self.rounded(size) for size in np.geomspace(tried[0], tried[-1], _CANDIDATES)}
-        sizes = sorted({*tried, *(size for size in between if tried[0] < size < tried[-1])})
-        evsi = PchipInterpolator(np.log(tried), [self.values[size] for size in tried])(np.log(sizes))
-        return np.array(sizes), np.array([self.net_benefit(*pair) for pair in zip(sizes, evsi, strict=True)])
+    def _net_benefits(self, sizes: Sequence[float]) -> Floats:
+        return np.array([self.net_benefit(size, evsi) for size, evsi in zip(sizes, self.evsi(sizes), strict=True)])
+
+    def _candidates(self) -> list[float]:
+        """The sizes tried, and many between them."""
+        smallest, largest = min(self.values), max(self.values)
+        between = map(self.rounded, np.geomspace(smallest, largest, _CANDIDATES))
+        return sorted({*self.values, *(size for size in between if smallest < size < largest)})
+
+    def near(self, best: float, tolerance: float) -> tuple[float, float]:
+        """The ends of the unbroken range around this size whose ENBS is within `tolerance` of its own."""
+        sizes = self._candidates()
+        net, at = self._net_benefits(sizes), sizes.index(best)
+        too_low = np.flatnonzero(net < net[at] - tolerance * abs(net[at]))
+        first = max((place + 1 for place in too_low if place < at), default=0)
+        last = min((place - 1 for place in too_low if place > at), default=len(sizes) - 1)
+        return sizes[first], sizes[last]
 
     def _smaller_might_pay(self) -> bool:
         """Even if it told as much as the smallest tried, a study may lose money, and then there is no need to look."""
-        return self.net_benefit(self.rounded(0), self.values[min(self.values)]) > 0
+        return self.net_benefit(self.rounded(0), self.values[min(self.values)][0]) > 0
 
     def is_new(self, size: float) -> bool:
         return all(abs(math.log(size / tried)) > _CLOSE_ENOUGH for tried in self.values)
 
+    def _best_of(self, sizes: Sequence[float]) -> float:
+        return sizes[int(self._net_benefits(sizes).argmax())]
+
     def peak(self) -> float:
-        sizes, net = self.curve()
-        size: float = sizes[net.argmax()].item()
-        return size if size in self.values else self.rounded(size)
+        return self._best_of(self._candidates())
 
     def best_tried(self) -> float:
-        return max(self.values, key=lambda size: self.net_benefit(size, self.values[size]))
+        return self._best_of(sorted(self.values))
 
     def _neighbours_wanted(self, peak: float) -> list[float]:
         ratios = [size / peak for size in self.values]
@@ -142,7 +154,3 @@ class SizeSearch:
         if neighbours and room > 1:
             return neighbours[: room - 1]  # the last is kept for the peak
         return new(peak) if room >= 0 else []
-
-    def with_meanwhile(self, strategy: str) -> Self:
-        """The same EVSIs under other terms."""
-        return replace(self, costing=self.costing.with_meanwhile(strategy))

@@ -13,10 +13,9 @@ from ..errors import InputError
 from ..limits import MAX_RESULT_ROWS, MAX_SAMPLE_SIZE
 from ..measures.valuing.estimate import Estimate
 from ..notes import Note
-from ..options.population import Population
 from ..phrasing import argument, listing
-from .ledger import Ledger, best_rows, cells_of
-from .population import people_who_benefit
+from .accounts import accounts, best_rows, cells_of
+from .result import ENBS
 
 SCENARIO = ("population", "horizon", "discount")
 
@@ -58,29 +57,20 @@ def estimate_from(table: pd.DataFrame) -> Estimate:
     )
 
 
-def _people(assumed: Population, population: float, horizon: float, discount: float) -> float:
-    if checks.real(population, "population", 0) == 0 or horizon == 0:
-        return 0.0
-    return people_who_benefit(replace(assumed, population=population, horizon=horizon, discount=discount))
-
-
-def by_scenario(
-    ledger: Ledger, assumed: Population, values: Mapping[str, Sequence[float]], tolerance: float
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The table and the best sizes for every combination of the `values` in `SCENARIO`; the first varies fastest.
-
-    The ledger's results must arrive at one time, and nothing may be forgone meanwhile.
-    """
-    combinations = [own[::-1] for own in product(*(dict.fromkeys(values[name]) for name in reversed(SCENARIO)))]
-    size = len(ledger.columns)
-    if size * len(combinations) > MAX_RESULT_ROWS:
+def by_scenario(net: ENBS, values: Mapping[str, Sequence[float]]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table and the best sizes for every combination of the `values` in `SCENARIO`; the first varies fastest."""
+    populations, horizons, rates = (list(dict.fromkeys(values[name])) for name in SCENARIO)
+    result, size = replace(net.evsi, plans=net.plans), len(net.table)
+    if size * len(populations) * len(horizons) * len(rates) > MAX_RESULT_ROWS:
         raise InputError(f"The result would have over {MAX_RESULT_ROWS:,} rows. Use fewer values.")
-    rows = np.tile(np.arange(size), len(combinations))
-    scenarios = pd.DataFrame(np.repeat(np.array(combinations, float), size, axis=0), columns=list(SCENARIO))
-    source = pd.concat([ledger.result.table.iloc[rows].reset_index(drop=True), scenarios], axis=1)
-    people = np.repeat([_people(assumed, *own) for own in combinations], size)
-    columns = ledger.columns.iloc[rows].reset_index(drop=True).assign(people=people)
-    table = Ledger(replace(ledger.result, table=source), columns).table(with_timing=False, with_forgone=False)
-    best = best_rows(table, tolerance, SCENARIO)
+    people = np.repeat([checks.real(own, "population", 0) for own in populations], size)
+    rows, parts = result.table.iloc[np.tile(np.arange(size), len(populations))], []
+    for rate, horizon in product(rates, horizons):
+        costings = {name: own.for_one_a_year(horizon or 1, rate) for name, own in net.costings.items()}
+        scenario = rows.assign(population=people, horizon=float(horizon), discount=float(rate))
+        parts.append(accounts(result, costings, scenario, people if horizon else 0 * people))
+    table = pd.concat(parts, ignore_index=True)
+    table = table[[name for name in table if name in net.table or name in SCENARIO]]
+    best = best_rows(table, table["enbs"], net.tolerance, SCENARIO)
     fixed = [name for name in SCENARIO if len(set(values[name])) == 1]
     return table.drop(columns=fixed), best.drop(columns=fixed)

@@ -101,4 +101,4 @@ def compare(
     notes = [*(Note(reason, "unavailable") for reason in reasons), *_notes(results), _agreement(results)]
     warn_of(notes)
     table = pd.concat([result.table.assign(method=result.method) for result in results], ignore_index=True)
-    return replace(first, table=table[["method", *first.table]], method=None, diagnostics=tuple(notes))
+    return replace(first, table=table[["method", *first.table]], method=None, diagnostics=tuple(notes), decisions=None)

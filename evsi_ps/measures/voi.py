@@ -186,7 +186,7 @@ def evsi(
             f"{argument('study')}. The columns in {argument('summaries')} already come from a study of one size."
         )
     columns = check_width(draws.inputs(summaries, "summaries"), "summaries")
-    decision = decision_of(draws, grid)
+    decision = decision_of(draws, grid).of_a_study()
     valued = parallel.run([valuing_task(decision, chosen, columns)], executor, progress=progress)
     doubts = draws.doubts_about([column.name for column in columns], are_summaries=True)
     means = decision.strategy_means(draws.strategies)

@@ -23,6 +23,8 @@ class Kind(Enum):
     AMOUNT = auto()  # a number that is often in the thousands, so that 1.500 is ambiguous
     WHOLE = auto()
     COST = auto()  # an amount, or a range
+    AMOUNTS = auto()  # in order, and perhaps repeated
+    SHARES = auto()  # one for each of some strategies
     GRID = auto()  # one number or several
     TEXT = auto()
     YES_OR_NO = auto()  # left out, the reader decides

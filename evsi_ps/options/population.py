@@ -1,12 +1,13 @@
 """Whom the decision affects."""
 
 import math
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass
 from functools import partial
 
 from .. import checks
 from ..errors import InputError, blaming
-from ..phrasing import argument, exact, options
+from ..phrasing import argument, exact, option, options
 from .declaring import Declared, Kind, declare
 
 _MOST_PEOPLE, _MOST_YEARS = 1e15, 1e6  # far beyond any real use, and far from overflow
@@ -25,6 +26,13 @@ def _rate(given: object, name: str) -> float:
     return rate
 
 
+def _by_year(given: object, name: str) -> tuple[float, ...]:
+    numbers = [] if isinstance(given, Mapping | Set) else checks.as_list(given)  # neither has the years' order
+    if not numbers:
+        raise InputError(f"{argument(name)} must list each year's number in order, as in {option(name, [500, 1000])}.")
+    return tuple(_at_least_0(number, name) for number in numbers)
+
+
 @dataclass(frozen=True)
 class Population(Declared):
     population: float = declare(None, Kind.AMOUNT, "People a year", "People who face the decision each year.")
@@ -40,14 +48,37 @@ class Population(Declared):
     prevalent: float = declare(
         0.0, Kind.AMOUNT, "People waiting now", "People who have the condition already, and can wait.", _at_least_0
     )
+    population_by_year: tuple[float, ...] | None = declare(
+        None, Kind.AMOUNTS, "People in each year", "From this year on, in place of one number and a horizon.", _by_year
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.population is None or self.horizon is None:
+        if self.population_by_year and (self.population is not None or self.horizon is not None):
+            raise InputError(
+                f"{argument('population_by_year')} takes the place of {argument('population')} and "
+                f"{argument('horizon')}. Leave those out.",
+                option="population_by_year",
+            )
+        if not self.is_stated(self.given()):
             raise InputError(f"Say whom the decision affects, as in {options(population=5000, horizon=10)}.")
-        with blaming("population"):
-            checks.real(self.population, "population", 0, _MOST_PEOPLE, above=not self.prevalent)
+        name = "population_by_year" if self.population_by_year else "population"
+        with blaming(name):
+            checks.real(self.most_in_a_year, name, 0, _MOST_PEOPLE, above=not self.prevalent)
         if self.horizon == math.inf and self.discount == 0:
             raise InputError(
                 f"An endless {argument('horizon')} needs a {argument('discount')} above zero.", option="horizon"
             )
+
+    @staticmethod
+    def is_stated(given: Collection[str]) -> bool:
+        """Whether these options say how many people there are."""
+        return "population_by_year" in given or {"population", "horizon"} <= set(given)
+
+    @property
+    def years(self) -> float:
+        return len(self.population_by_year) if self.population_by_year else self.horizon
+
+    @property
+    def most_in_a_year(self) -> float:
+        return max(self.population_by_year) if self.population_by_year else self.population

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from .. import checks
 from ..errors import InputError, blaming
-from ..phrasing import argument, quoted
+from ..phrasing import argument, option, quoted
 from .declaring import Declared, Kind, by_design, declare
 from .population import Population
 
@@ -16,6 +16,7 @@ ByDesign: TypeAlias = T | Mapping[str, T]
 Cost: TypeAlias = float | Sequence[float]
 
 YEARS_IN = {"days": 1 / 365.25, "weeks": 7 / 365.25, "months": 1 / 12, "years": 1.0}
+_ROUNDED_SHARES = 0.0015  # by which they may miss 1, as three thirds do when written 0.333
 _positive = partial(checks.real, low=0, above=True)
 _term = partial(declare, None, by_design=True)
 
@@ -45,6 +46,21 @@ def _strategies(given: object, name: str) -> list[str]:
     return [str(item) for item in checks.as_list(given)]
 
 
+def _shares(given: Any, name: str) -> dict[str, float]:
+    if not hasattr(given, "items") or any(hasattr(share, "items") for _, share in given.items()):
+        example = option(name, {"Old": 0.6, "New": 0.4})
+        raise InputError(
+            f"{argument(name)} must give strategies their shares, alike for every design, as in {example}."
+        )
+    shares = {str(strategy): checks.share(share, name) for strategy, share in given.items()}
+    total = sum(shares.values())
+    if abs(total - 1) > _ROUNDED_SHARES:
+        raise InputError(
+            f"{argument(name)} must add up to 1, but they add up to {total:.4g}. Give every strategy in use."
+        )
+    return {strategy: share / total for strategy, share in shares.items()}
+
+
 @dataclass(frozen=True)
 class Terms(Declared):
     setup_cost: tuple[float, ...] | None = _cost("Set-up cost", "Paid once, whatever the size.")
@@ -66,9 +82,26 @@ class Terms(Declared):
     meanwhile: str | None = _term(
         Kind.STRATEGY, "Strategy meanwhile", "What others have until the results; by default the best.", _strategy
     )
+    market_shares: dict[str, float] | None = declare(
+        None, Kind.SHARES, "Market shares", "Each strategy's share until the results, if people have several.", _shares
+    )
+    reversal: float | None = _term(
+        Kind.NUMBER, "Chance of reversal", "That an approval can be withdrawn.", checks.share
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.meanwhile and self.market_shares:
+            raise InputError(
+                f"{argument('meanwhile')} and {argument('market_shares')} both say what people have until the results. "
+                "Give one.",
+                option="market_shares",
+            )
 
     def check_strategies(self, strategies: Sequence[str]) -> None:
-        for name in self.given().keys() & set(self.names(Kind.STRATEGY, Kind.STRATEGIES)):
+        if self.reversal is not None and not strategies:
+            raise InputError(f"{argument('reversal')} needs mean outcomes, which this result lacks. Run evsi again.")
+        for name in self.given().keys() & set(self.names(Kind.STRATEGY, Kind.STRATEGIES, Kind.SHARES)):
             if not strategies:
                 raise InputError(f"{argument(name)} needs mean outcomes, which this result lacks. Run evsi again.")
             with blaming(name):

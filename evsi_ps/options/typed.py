@@ -35,15 +35,19 @@ def pairs(typed: Sequence[str] | None, name: str) -> dict[str, str]:
     return found
 
 
+def _one_number_or_a_list(text: str, name: str) -> InputError:
+    return InputError(
+        f"{argument(name)}: {quoted(text)} could be one number or a list. Write numbers without thousands "
+        "separators, and repeat the option to give several small ones."
+    )
+
+
 def _query_thousands(text: str, name: str) -> None:
     """Refuse what may be a number with thousands separators, which would be read as a list or as a small number."""
     text = text.strip()
     is_one_number = _THOUSANDS_IN_SIZES.search(text) if name == "n" else _COMMA_THOUSANDS.fullmatch(text)
     if is_one_number or re.search(r",0\d", text):
-        raise InputError(
-            f"{argument(name)}: {quoted(text)} could be one number or a list. Write numbers without thousands "
-            "separators, and repeat the option to give several small ones."
-        )
+        raise _one_number_or_a_list(text, name)
     if name == "n" and _PERHAPS_THOUSANDS_IN_SIZES.fullmatch(text):
         warn(f"{argument(name)}: {quoted(text)} was read as two sizes. For one, write {text.replace(',', '')}.")
     for piece in re.split(r"[,:]", text):
@@ -94,3 +98,19 @@ def amount(typed: str, name: str) -> float:
         return float(typed)
     except ValueError:
         raise InputError(f"{argument(name)}: {quoted(typed)} is not a number.") from None
+
+
+def amounts(typed: Sequence[str], name: str) -> list[float] | None:
+    """Numbers that are often in the thousands, so that 12,500 is no list of two."""
+    for text in typed:
+        if re.search(r"(?<![\d.])\d{1,2},\d{3}(?!\d)", text):
+            raise _one_number_or_a_list(text, name)
+    return numbers(typed, name)
+
+
+def shares(typed: Sequence[str], name: str) -> dict[str, float]:
+    """NAME=SHARE, several times over, with a fraction or a percentage."""
+    named = pairs([item for text in typed for item in split(text)], name)
+    return {
+        key: amount(text.removesuffix("%"), name) / (100 if text.endswith("%") else 1) for key, text in named.items()
+    }

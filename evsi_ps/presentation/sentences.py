@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..analysis.answer import Answer
+from ..design.assumptions import timing_text
 from ..design.costing import Costing
 from ..design.population import assumptions_about
 from ..measures.valuing.estimate import axis_of, size_text
@@ -74,11 +75,16 @@ def has_costs(found: Answer) -> bool:
     return found.net is not None and not found.net.costings[found.net.top.get("study", "")].is_free
 
 
+def is_settled(found: Answer) -> bool:
+    """Whether the verdict on the study rests on nothing that was left out or is in doubt."""
+    return found.net is not None and has_costs(found) and not found.net.conditions(found.net.top)
+
+
 def assumptions(found: Answer) -> dict[str, list[str]]:
     """By design. Those that all the designs share come first, under no name."""
     by_design = found.net.assumptions if found.net else dict(found.study.assumptions or {} if found.study else {})
     if (population := found.population) and not found.net:
-        of_people = [Costing(population, Terms(), "n").timing] if found.study else []
+        of_people = [timing_text(Costing(population, Terms(), "n"))] if found.study else []
         of_people += assumptions_about(population)
         by_design = {name: [*own, *of_people] for name, own in (by_design or {"": []}).items()}
     if found.study and not found.study.studies:
@@ -123,6 +129,8 @@ def about_the_study(found: Answer) -> str:
         verdict = "Yes. " if row["enbs"] > 0 else "No. "
         if row["enbs"] <= 0 and found.net.choices is not None and found.net.choices["net_benefit"].max() > 0:
             verdict = "Only if people have the better strategy while it runs. "
+        if not is_settled(found):
+            verdict = "It depends. "
         advice = " ".join([found.net.advice(row), *found.net.caveat()])
         return f"{verdict if has_costs(found) else ''}{design}{advice}"
     row = found.study.table.iloc[int(found.study.table["evsi"].argmax())]

@@ -23,6 +23,9 @@ _COLUMNS = {
     "evppi": "The expected value of partial perfect information: that of learning these parameters exactly.",
     "evsi": "The expected value of sample information: that of the study's results.",
     "enbs": "The expected net benefit of sampling: the study's value to the population, less its cost.",
+    "forgone": "What people lose by having another strategy than today's best, because the study is run.",
+    "full_adoption": "What giving everyone today's best strategy would gain over today's market shares, with no study.",
+    "probability": "The chance that this strategy is chosen after the study.",
     "se": "The standard error of the value.",
     "lower": "The lower end of its 95% interval.",
     "upper": "The upper end of its 95% interval.",
@@ -53,7 +56,7 @@ def result_bytes(result: Tabular) -> bytes:
     if isinstance(result, ENBS):
         tables |= {"Best size": result.best, "Choices": result.choices}
     elif isinstance(result, Estimate):
-        tables["Ceilings"] = result.ceilings
+        tables |= {"Ceilings": result.ceilings, "Decisions": result.decisions}
     return book_of(tables, _lines(result))
 
 

@@ -86,7 +86,7 @@ def _ledger(found: Answer, net: pd.DataFrame) -> dict[str, list[str]]:
     if "forgone" in net:
         columns["Forgone"] = _column(net["forgone"], partial(amount_text, found))
     columns["ENBS"] = _column(net["enbs"], partial(amount_text, found))
-    if sentences.has_costs(found):
+    if sentences.is_settled(found):
         columns["Chance ENBS is above zero"] = _column(net["probability_pays"], chance)
     return columns
 

@@ -103,7 +103,7 @@ def _study(found: Answer, study: Estimate) -> Section:
             f"The expected net benefit of sampling (ENBS) is that value for everyone affected, less its {outlay}."
         )
         figures.append(Figure("The ENBS. Above zero, the study pays.", found.net, "n"))
-        if sentences.has_costs(found):
+        if sentences.is_settled(found) and not (found.population and found.population.population_by_year):
             caption = "The chance that the best study's ENBS is above zero, for other populations and horizons."
             figures.append(Figure(caption, found.net, "probability"))
     if found.study_curves:
@@ -176,7 +176,7 @@ def _methods(found: Answer) -> tuple[str, list[tuple[str, str]]]:
     if population := found.population:
         text += f"The population is {population_text(population)}: {found.people:,.0f} people. "
     if found.net and "people" in found.net.table:
-        text += f"Once the best study's own time is counted, {found.net.people:,.0f} of them benefit. "
+        text += f"Under the best study's own terms, {found.net.people:,.0f} of them benefit. "
     text += (
         "Intervals reflect the limited number of draws and the fit. They do not cover errors in the economic model or "
         "in its parameters' distributions."

@@ -11,6 +11,7 @@ def workbook_of(found: Answer, document: Document) -> bytes:
     results = {"EVPI": found.perfect, "Parameters": found.ranking, "Groups": found.groups, "EVSI": found.study}
     tables: dict[str, pd.DataFrame | None] = {"Strategies": found.strategies}
     tables |= {title: result.table for title, result in results.items() if result}
+    tables["Decisions"] = found.study.decisions if found.study else None
     if found.net:
         tables |= {"ENBS": found.net.table, "Best size": found.net.best, "Choices": found.net.choices}
     tables["EVPI by WTP"] = found.perfect_curve.table if found.perfect_curve else None

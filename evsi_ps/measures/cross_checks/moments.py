@@ -18,7 +18,9 @@ from ...arrays import Floats, ratio
 from ...options.reading import Columns
 from ...smoothing.methods import DEFAULT, MethodLike
 from ..estimator.decision import Decision
+from ..estimator.gains import mean_gain
 from ..estimator.interval import ValueCurve
+from ..estimator.means import deviations_of
 from .model_runs import ModelFunction, Sampler
 from .partial_fit import PartialFit
 from .posteriors import Analyses
@@ -99,18 +101,32 @@ def _matched(
     """`fitted` is (role, strategy, draw), and `shares` and their `errors` are for each role and strategy in turn."""
     means = fitted.mean(axis=2, keepdims=True)
 
-    def value(own: Floats) -> Floats:
+    def matched(own: Floats) -> ValueCurve:
         shrunk = means + np.sqrt(own.clip(0, 1)).reshape(means.shape) * (fitted - means)
-        return Decision.of(shrunk, decision.wtp, decision.dependence).perfect.value
+        deviations = deviations_of(decision.increments, decision.independent_draws)
+        return mean_gain(shrunk, None, decision.wtp, decision.dependence.groups(), deviations)
 
-    middle, whole = value(shares), value(np.ones(len(shares)))
+    def value(own: Floats) -> Floats:
+        return matched(own).value
+
+    curve, whole = matched(shares), value(np.ones(len(shares)))
+    middle = curve.value
     ends = np.array([value(shares - quantile * errors), value(shares + quantile * errors)]) - middle
     # The regression's own error shrinks with the fitted values.
     scale = np.maximum(np.sqrt(shares.max()), ratio(middle, whole))
     below = np.hypot(scale * (np.maximum(whole, evppi.value) - evppi.lower), ends.min(axis=0).clip(None, 0))
     above = np.hypot(scale * (evppi.upper - np.minimum(whole, evppi.value)), ends.max(axis=0).clip(0))
     se = np.hypot(scale * evppi.se, np.ptp(ends, axis=0) / (2 * quantile))
-    return replace(evppi, value=middle, se=se, lower=(middle - below).clip(0), upper=middle + above)
+    covariance = None if evppi.covariance is None else scale * evppi.covariance
+    return replace(
+        evppi,
+        chosen=curve.chosen,
+        covariance=covariance,
+        value=middle,
+        se=se,
+        lower=(middle - below).clip(0),
+        upper=middle + above,
+    )
 
 
 def by_moments(

@@ -12,7 +12,7 @@ from ...smoothing.fit import Fit
 from ...smoothing.methods import Method
 from .gains import mean_gain
 from .interval import ValueCurve
-from .means import Means
+from .means import Means, deviations_of
 from .selection_bias import bias_of_the_best
 
 # A few draws' worth of loss may lie on the wrong side of the rule unseen: three if it never switches (the rule of
@@ -31,6 +31,7 @@ class Decision:
     selection_bias: Floats  # about the most by which the best strategy's mean is too high
     perfect: ValueCurve
     valued: tuple[str, ...] = ()  # the parameters that the information is about
+    is_of_a_study: bool = False  # so that its ENBS will need what is chosen, and the covariance with the means
 
     @classmethod
     def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Self:
@@ -48,8 +49,15 @@ class Decision:
     def draws(self) -> int:
         return int(self.increments.shape[2])
 
+    @property
+    def independent_draws(self) -> float:
+        return self.dependence.effective_sample_size(())
+
+    def of_a_study(self) -> Self:
+        return replace(self, is_of_a_study=True)
+
     def strategy_means(self, strategies: Sequence[str]) -> Means:
-        return Means.of(strategies, self.increments)
+        return Means.of(strategies, self.increments, self.independent_draws)
 
     def rows(self, parameters: Mapping[str, Floats]) -> dict[str, Floats]:
         """The parameters of every row that is valued. Without priors, those are just the draws."""
@@ -77,7 +85,8 @@ class Decision:
         return self._of_a_fit(fit, self.increments, self.dependence.groups(self.valued))
 
     def _of_a_fit(self, fit: Fit, increments: Floats, groups: Groups) -> ValueCurve:
-        curve = mean_gain(increments, fit, self.wtp, groups)
+        deviations = deviations_of(increments, self.independent_draws) if self.is_of_a_study else None
+        curve = mean_gain(increments, fit, self.wtp, groups, deviations)
         value = np.clip(curve.value, 0, self.perfect.value if fit.corrected else np.inf)
         upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.selection_bias * (value > 0)
         upper = np.minimum(upper, np.maximum(self.perfect.upper, value))

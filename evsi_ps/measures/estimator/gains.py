@@ -1,6 +1,7 @@
 """Adding up, over the draws and at every threshold, what acting on a fit would gain."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -24,7 +25,9 @@ def best_today(means: Floats, wtp: Floats) -> Iterator[tuple[int, slice]]:
         yield int(strategies[start]), slice(start, stop)
 
 
-def _totals(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats, groups: Groups) -> Sums:
+def _totals(
+    x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats, groups: Groups, deviations: Floats | None
+) -> Sums:
     def lines(values: Floats) -> Lines:
         return Lines.of(values.reshape(x.shape)[:, :, part], baseline, wtp)
 
@@ -58,11 +61,16 @@ def _totals(x: Floats, fit: Fit | None, part: slice, baseline: int, wtp: Floats,
         undetected=undetected,
         changed=rule.changed,
         regrouped=rule.squares_within(groups.others, actual),
+        chosen=None if deviations is None else rule.counts(),
+        products=None if deviations is None else rule.weighted_totals(actual, deviations[:, part]),
     )
 
 
-def mean_gain(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups) -> ValueCurve:
-    """`x` is (role, strategy, draw). With no `fit`, each draw's own outcomes are known."""
+def mean_gain(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups, deviations: Floats | None = None) -> ValueCurve:
+    """`x` is (role, strategy, draw). With no `fit`, each draw's own outcomes are known.
+
+    Given `deviations_of` the outcomes, it also finds what is chosen, and the covariance with their means.
+    """
     size = x.shape[2]
     means = (x if fit is None else fit.fitted.reshape(x.shape)).mean(axis=2)
     are_independent = groups.clusters is None and not groups.others
@@ -70,6 +78,10 @@ def mean_gain(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups) -> ValueC
     parts = list(chunks(size, step)) if are_independent else [slice(0, size)]
     stretches = []
     for baseline, stretch in best_today(means, wtp):
-        tasks = [partial(_totals, x, fit, part, baseline, wtp[stretch], groups) for part in parts]
+        tasks = [partial(_totals, x, fit, part, baseline, wtp[stretch], groups, deviations) for part in parts]
         stretches.append(fieldwise(partial(np.sum, axis=0), parallel.run(tasks)))
-    return summarise(fieldwise(np.hstack, stretches), size, groups, fit)
+    sums = fieldwise(np.hstack, stretches)
+    curve = summarise(sums, size, groups, fit)
+    if sums.chosen is None or sums.products is None:
+        return curve
+    return replace(curve, chosen=sums.chosen / size, covariance=sums.products / size)

@@ -56,6 +56,8 @@ class Sums:
     undetected: Floats  # what a signal just too weak to detect would add
     changed: Floats  # draws in which the decision changes
     regrouped: Floats  # (grouping, threshold): the squares of the realised gain, summed within each of `Groups.others`
+    chosen: Floats | None = None  # (strategy, threshold): draws in which each is chosen
+    products: Floats | None = None  # (outcome, threshold): of the realised gain and each outcome's deviation
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,9 @@ class ValueCurve:
     inflation: Floats  # of the variance, by dependence that the clusters leave out
     caveat: str = ""
     with_priors: PriorsEffect | None = None
+    # Only for a study.
+    chosen: Floats | None = None  # (strategy, threshold): the chance that each is chosen
+    covariance: Floats | None = None  # (outcome, threshold): of the estimate's error with each mean increment's
 
     @classmethod
     def of_nothing(cls, thresholds: int) -> ValueCurve:

@@ -95,6 +95,7 @@ class Decisions:
             np.concatenate(part).astype(np.intp) for part in zip(*switches, strict=True)
         )
         self._from, self._to = old * size + self._rows, new * size + self._rows
+        self._old, self._new, self._baseline, self._shape = old, new, baseline, lines.level.shape
         self.changed = self._running((new != baseline).astype(float) - (old != baseline))
 
     def _running(self, steps: Floats, cells: Ints | None = None) -> Floats:
@@ -121,12 +122,28 @@ class Decisions:
             found[row] = regrouped.power_sums(lines, 2)[1]
         return found
 
-    def total(self, lines: Lines) -> Floats:
-        """The sum over draws of the chosen strategy's value, at each threshold."""
-        total = self._running(lines.level.take(self._to) - lines.level.take(self._from))
-        if lines.slope is not None:
-            total = total + self._offsets * self._running(lines.slope.take(self._to) - lines.slope.take(self._from))
+    def total(self, lines: Lines, weight: Floats | float = 1.0) -> Floats:
+        """The sum over draws of the chosen strategy's value, at each threshold. Each switch may have a weight."""
+
+        def running(values: Floats) -> Floats:
+            return self._running(weight * (values.take(self._to) - values.take(self._from)))
+
+        total = running(lines.level) + (0 if lines.slope is None else self._offsets * running(lines.slope))
         return np.where(self.changed > 0, total, 0)
+
+    def counts(self) -> Floats:
+        """(strategy, threshold): the draws in which each is chosen."""
+        (strategies, draws), thresholds = self._shape, len(self._offsets)
+        arriving = np.bincount(self._new * thresholds + self._cells, minlength=strategies * thresholds)
+        leaving = np.bincount(self._old * thresholds + self._cells, minlength=strategies * thresholds)
+        counts: Floats = (arriving - leaving).reshape(strategies, thresholds).cumsum(axis=1, dtype=float)
+        counts[self._baseline] += draws
+        return counts
+
+    def weighted_totals(self, lines: Lines, weights: Floats) -> Floats:
+        """(weighting, threshold): `total`, with the draws weighted by each row of `weights` in turn."""
+        found = [self.total(lines, own.take(self._rows)) for own in weights]
+        return np.reshape(found, (len(weights), len(self._offsets)))
 
     def power_sums(self, lines: Lines, powers: int) -> Floats:
         """For k from 1 to `powers`, the sum over clusters of the k-th power of their total chosen value."""

@@ -61,6 +61,8 @@ class Estimate(Tabular):
     ceilings
         For an EVPPI the EVPI, and for a study's EVSI also the EVPPI of its parameters, at each threshold. With
         `heterogeneity` or `bias`, also the `limit` of the EVSI as the study grows.
+    decisions
+        For an EVSI: the table's keys, `strategy`, and the `probability` that it is chosen after the study.
     seed, repeats
         For a simulated study, the `rng` that repeats the run, and the number of data sets for each draw.
     studies, participants
@@ -97,10 +99,12 @@ class Estimate(Tabular):
     people: float | None = None
     explained: float | None = None
     equivalent_runs: int | None = None
+    decisions: pd.DataFrame | None = None
     # For its plots and its ENBS.
     fit: FitSample | None = None
     plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
     means: Means | None = None
+    covariances: pd.DataFrame | None = None  # the table's keys; then of its error with each strategy's mean net benefit
 
     def __post_init__(self) -> None:
         if self.plans is None and self.participants is not None:  # as in a table, or a result saved by 0.1.0

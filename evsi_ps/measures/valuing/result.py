@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
@@ -15,6 +16,7 @@ from ...psa.draws import Draws
 from ...smoothing.methods import Method
 from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
+from ..estimator.means import Means
 from ..with_priors.account import account_of
 from ..with_priors.decision import EmulatedDecision
 from . import diagnostics
@@ -49,6 +51,31 @@ def label_of(column: str, value: Any) -> str:
     return size_text(column, value) if column in ("n", "follow_up") else str(value)
 
 
+def _by_strategy(
+    curves: Sequence[ValueCurve], means: Means, wtp: Floats | None, key: Mapping[str, Sequence[Any]]
+) -> dict[str, pd.DataFrame]:
+    """A study's `decisions` and `covariances`."""
+    grid, count = np.zeros(1) if wtp is None else np.sort(wtp), len(means.strategies)
+
+    def table(values: Sequence[Floats]) -> pd.DataFrame:
+        """From (threshold, strategy) for each curve, with a column for each strategy's place."""
+        return by_threshold({str(at): [own[:, at] for own in values] for at in range(count)}, wtp, **key)
+
+    wide = table([means.best(grid) if curve.chosen is None else curve.chosen.T for curve in curves])
+    decisions = wide.iloc[np.repeat(np.arange(len(wide)), count), :-count].reset_index(drop=True)
+    decisions["strategy"], decisions["probability"] = (
+        list(means.strategies) * len(wide),
+        np.ravel(wide.iloc[:, -count:]),
+    )
+    if means.covariance is None:
+        return {"decisions": decisions}
+    none = np.zeros((len(grid), count))
+    covariances = [
+        none if curve.covariance is None else means.in_net_benefit(curve.covariance, grid) for curve in curves
+    ]
+    return {"decisions": decisions, "covariances": table(covariances)}
+
+
 def build(
     measure: str,
     draws: Draws,
@@ -60,11 +87,12 @@ def build(
     ceilings: pd.DataFrame | None = None,
     *,
     doubts: Sequence[Note] = (),
+    means: Means | None = None,
     **more: Any,
 ) -> Estimate:
     """Each column of `key` says something about each curve. The doubts are also raised as warnings.
 
-    `doubts` are any about the parameters or the designs that were valued.
+    `doubts` are any about the parameters or the designs that were valued. A study has the strategies' `means`.
     """
     curves = [item.curve for item in valued]
     parts = [[label_of(name, item) for item in items] for name, items in key.items()]
@@ -86,6 +114,8 @@ def build(
     )
     if method is not None and ceilings is None:
         ceilings = by_threshold({"evpi": [decision.perfect.value]}, wtp)
+    if means:
+        more |= {"means": means, **_by_strategy(curves, means, wtp, key)}
     top = max(range(len(curves)), key=lambda at: (valued[at].sample is not None, curves[at].value.max()))
     return Estimate(
         table=tidy(measure, curves, wtp, **key),

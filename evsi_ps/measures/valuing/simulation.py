@@ -93,7 +93,7 @@ class Simulation:
         self._repeats = checks.whole(repeats, "repeats", 1, max(1, limits.MAX_SIMULATED_ROWS // len(draws)))
         self.seed = checks.seed(rng)
         self.data = {name: DataSets.of(draws, own, self.seed, self._repeats) for name, own in self.designs.items()}
-        self.decision = decision_of(draws, wtp)
+        self.decision = decision_of(draws, wtp).of_a_study()
         if isinstance(self.decision, EmulatedDecision):
             self.data = {name: replace(own, emulated=self.decision.about(own.theta)) for name, own in self.data.items()}
         self.means = self.decision.strategy_means(draws.strategies)

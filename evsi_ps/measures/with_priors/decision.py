@@ -16,7 +16,7 @@ from ...smoothing.methods import Method
 from ...studies.noise import Noise
 from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
-from ..estimator.means import Means
+from ..estimator.means import Means, deviations_of
 from .difference import DifferenceTerms, Gain, difference_estimate
 from .further import BITS
 from .twins import Emulation, emulate
@@ -80,13 +80,21 @@ class EmulatedDecision(Decision):
         twins = self.emulation.twins.increments
         return np.asarray(self.increments - twins.reshape(*twins.shape[:2], -1, self.draws).mean(axis=2))
 
-    def strategy_means(self, strategies: Sequence[str]) -> Means:
-        of_the_runs = Means.of(strategies, self._residuals).covariance
+    @property
+    def _batch_means(self) -> Floats:
         further = self.emulation.further.increments
-        batches = np.stack([further[:, :, rows].mean(axis=2) for rows in self.emulation.batches], axis=2)
-        of_the_further = Means.of(strategies, batches).covariance
+        return np.stack([further[:, :, rows].mean(axis=2) for rows in self.emulation.batches], axis=2)
+
+    def strategy_means(self, strategies: Sequence[str]) -> Means:
+        of_the_runs = Means.of(strategies, self._residuals, self.independent_draws).covariance
+        of_the_further = Means.of(strategies, self._batch_means, len(self.emulation.batches)).covariance
         covariance = None if of_the_further is None or of_the_runs is None else of_the_further + of_the_runs
         return Means(tuple(strategies), np.insert(self.means, 0, 0, axis=1), covariance)
+
+    def _deviations(self, rows: int) -> tuple[Floats, Floats]:
+        """Those behind the two parts of the means' error: of each batch of further draws, and of each row of runs."""
+        of_batches = deviations_of(self._batch_means, len(self.emulation.batches) - 1)
+        return of_batches, deviations_of(_cycled(self._residuals, rows), self.independent_draws)
 
     def rows(self, parameters: Mapping[str, Floats], repeats: int | None = None) -> dict[str, Floats]:
         """The parameters of every row that needs summaries: the further draws, the runs, and their twins."""
@@ -124,6 +132,7 @@ class EmulatedDecision(Decision):
             groups=self._groups(rows),
             errors=self.increments - emulation.predicted,
             rule_error=rule_error,
+            deviations=self._deviations(rows) if self.is_of_a_study else None,
         )
         return difference_estimate(terms, self.means, self.wtp).within(np.inf, np.inf)
 

@@ -47,6 +47,7 @@ class DifferenceTerms:
     groups: Groups  # of those rows
     errors: Floats  # (role, strategy, run): of the emulator
     rule_error: Floats | None = None  # a stand-in for the error in `further.expected`
+    deviations: tuple[Floats, Floats] | None = None  # for a study, as in `mean_gain`: of the batches, and of the rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,8 @@ class _DifferenceSums:
     error: Floats  # the mean square of the emulator's error in net benefit, added up over the strategies
     variance: Floats  # the same for net benefit itself
     error_in_the_tail: Floats  # the square of the error to expect in a run that had one of the largest gains
+    chosen: Floats  # (strategy, threshold): further draws in which each is chosen
+    products: Floats | None = None  # (outcome, threshold): of the correction and each deviation
 
 
 def _sum_of_squares(coefficients: Sequence[Floats], wtp: Floats) -> Floats:
@@ -127,6 +130,10 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
         error=_squares(errors, wtp),
         variance=_squares(deviations, wtp),
         error_in_the_tail=_error_in_the_tail(gains.sum(axis=0), errors, deviations, wtp),
+        chosen=np.sum([rule.counts() for rule in rules], axis=0),
+        products=paired.weighted_totals(differences, np.tile(terms.deviations[1], len(parts)))
+        if terms.deviations
+        else None,
     )
 
 
@@ -135,6 +142,15 @@ def _between_batches(totals: Floats, batches: Sequence[slice]) -> tuple[Floats, 
     mean, count = totals.sum(axis=0) / sizes.sum(), len(batches)
     variance = np.sum((totals - sizes * mean) ** 2, axis=0) * count / (count - 1) / sizes.sum() ** 2
     return mean, SamplingError(variance, np.full(len(mean), count - 1.0), np.zeros(len(mean)))
+
+
+def _covariance(terms: DifferenceTerms, totals: _DifferenceSums) -> Floats | None:
+    """With the means' error, through the batches and through the runs."""
+    if terms.deviations is None or totals.products is None:
+        return None
+    of_batches, of_rows = terms.deviations
+    batch_means = totals.batches / [[rows.stop - rows.start] for rows in terms.batches]
+    return np.asarray(of_batches @ batch_means / len(terms.batches) + totals.products / of_rows.shape[1])
 
 
 def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> ValueCurve:
@@ -166,6 +182,8 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
         effective=np.where(of_runs.variance > of_further_draws.variance, effective, runs),
         changed=totals.changed,
         inflation=np.ones(len(wtp)),
+        chosen=totals.chosen / terms.batches[-1].stop,
+        covariance=_covariance(terms, totals),
         with_priors=PriorsEffect(
             explained=np.where(totals.variance > 0, 1 - ratio(totals.error, totals.variance), 1).clip(0, 1),
             runs=clusters.groups * ratio(variance_alone, error.variance + regret**2 / 4),

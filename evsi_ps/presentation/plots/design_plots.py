@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import checks
-from ...design.ledger import probability_pays
-from ...design.population import people_who_benefit
+from ...design.accounts import accounts, is_affordable
 from ...design.result import ENBS
 from ...errors import InputError
 from ...measures.valuing.estimate import axis_of
@@ -32,7 +31,7 @@ def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
     ax.axhline(0, color=style.INK, linewidth=0.9)
     best = at_wtp(result.best, "enbs", wtp)[0]
     row = best.iloc[int(best["enbs"].argmax())]
-    if row["enbs"] > 0:
+    if row["enbs"] > 0 and len(table) > 1:
         star = ax.plot(
             row[axis], row["enbs"], "*", markersize=14, color=style.INK, markeredgecolor="white", label="Best"
         )
@@ -69,12 +68,12 @@ def probability(
             raise InputError(f"The result has no {key} {wanted!r}. Choose one from its table.")
     size = axis_of(table)
     run = table[table[size] > 0] if size and table[size].any() else table
-    if n is None and follow_up is None and (affordable := result.is_affordable(run)).any():
+    if n is None and follow_up is None and (affordable := is_affordable(run, result.costings)).any():
         run = run[affordable]
     at = int(run.index[int(run["enbs"].argmax())])
-    row = result.table.iloc[at]
-    assumed = result.population_at(row)
-    value, se = result.evsi.table[["evsi", "se"]].iloc[at]
+    row, planned = result.table.iloc[at], replace(result.evsi, plans=result.plans)
+    costing = result.study_of(row)[0]
+    assumed = costing.population
 
     def axis(given: Any, name: str, top: float) -> Any:
         values = np.linspace(top / 80, top, 80) if given is None else np.sort(checks.grid(given, name, 2_000))
@@ -87,15 +86,10 @@ def probability(
     usual = assumed.population or assumed.prevalent
     people = axis(population, "population", float(np.clip(3 * break_even, 1.3 * usual, 30 * usual)))
     years = axis(horizon, "horizon", 2 * assumed.horizon if np.isfinite(assumed.horizon) else _LONG)
-    yearly = np.outer(
-        [people_who_benefit(replace(assumed, population=1, prevalent=0, horizon=span)) for span in years], people
-    )
-    prevalent = [
-        people_who_benefit(replace(assumed, population=0, horizon=span)) if assumed.prevalent else 0 for span in years
-    ]
-    total = yearly + np.array(prevalent)[:, None]
-    forgone, outlay_sd = result.forgone_under(row, people, years)
-    chance = probability_pays(total * value - row["cost"] - forgone, np.hypot(total * se, outlay_sd))
+    rows, chance = result.evsi.table.iloc[[at] * len(people)], []
+    for span in years:
+        costings = {row.get("study", ""): costing.for_one_a_year(span, assumed.discount)}
+        chance.append(accounts(planned, costings, rows, people)["probability_pays"])
     mesh = ax.pcolormesh(people, years, chance, cmap="cividis", vmin=0, vmax=1, shading="gouraud", rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.03)
     bar.set_label("Chance that the ENBS is above zero", fontsize=9.5)

@@ -67,7 +67,8 @@ def _enbs(result: ENBS, ax: Axes | None, kind: str | None, **options: Any) -> Ax
     kinds: dict[str, Callable[..., Axes]] = dict.fromkeys(
         (axis_of(result.table) or "n", "n"), design_plots.against_size
     )
-    kinds["probability"] = design_plots.probability
+    if not result.study_of(result.top)[0].population.population_by_year:  # which has no one number or horizon to vary
+        kinds["probability"] = design_plots.probability
     kinds |= {"wtp": design_plots.against_wtp} if _count(result.table, "wtp") > 1 else {}
     return _draw(kinds, result, ax, kind, options)
 
