@@ -9,6 +9,7 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from full_likelihood import Case, beta
 from scipy import special, stats
 
 import evsi_ps as ev
@@ -283,9 +284,15 @@ def skewed(prior, threshold, study, outcomes, statistic=lambda y: y):
     return Known(lambda u: {"m": prior.ppf(u[0])}, lambda t: [0, t.m - threshold], study, {"n": 10}, oracle)
 
 
-def beta_outcomes(rng, mean):
-    concentration = mean * (1 - mean) / 0.2**2 - 1
-    return rng.beta(mean * concentration, (1 - mean) * concentration)
+def utility():
+    """Ten people. No one statistic is sufficient, so the oracle is the exact posterior on a grid."""
+    prior, study = stats.beta(70, 30), s.BetaMean("m", sd=0.2)
+
+    def oracle():
+        means = Case(study, 10, prior, *beta(0.2)).posterior_means(0)
+        return gain([0, means - 0.69], np.full(len(means), 1 / len(means)))
+
+    return Known(lambda u: {"m": prior.ppf(u[0])}, lambda t: [0, t.m - 0.69], study, {"n": 10}, oracle)
 
 
 COST = stats.gamma(9, scale=100)
@@ -350,5 +357,5 @@ KNOWN = {
         lambda rng, mean: rng.lognormal(np.log(mean / np.sqrt(5)), np.sqrt(np.log(5))),
         np.log,
     ),
-    "BetaMean": skewed(stats.beta(70, 30), 0.69, s.BetaMean("m", sd=0.2), beta_outcomes),
+    "BetaMean": utility(),
 }

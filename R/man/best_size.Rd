@@ -16,7 +16,9 @@ best_size(
   wtp = NULL,
   method = NULL,
   seed = NULL,
-  repeats = NULL
+  repeats = NULL,
+  n = NULL,
+  follow_up = NULL
 )
 }
 \arguments{
@@ -47,13 +49,15 @@ or \code{"mm"}, which are independent checks: importance sampling and moment mat
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
 
 \item{repeats}{Data sets to simulate for each draw. By default, with \code{"ps_auto"}, enough for about 20,000 in all.}
+
+\item{n, follow_up}{The sizes to choose among, if they are not to be searched for.}
 }
 \value{
 What \code{\link[=enbs]{enbs()}} returns, for the sizes tried. \code{summary()} gives the best.
 }
 \description{
 From a PSA, a design and its costs to the size, or the further follow-up of an ongoing trial, whose net benefit is
-highest. It chooses the sizes to try.
+highest. It chooses the sizes to try, and simulates each with the accrual that its \code{recruitment_rate} gives.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

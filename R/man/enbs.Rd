@@ -32,7 +32,10 @@ enbs(
   meanwhile = NULL,
   budget = NULL,
   smooth = FALSE,
-  smooth_df = NULL
+  smooth_df = NULL,
+  population_by_year = NULL,
+  market_shares = NULL,
+  reversal = NULL
 )
 }
 \arguments{
@@ -42,7 +45,7 @@ arguments that are not voi's, such a table also needs a column \code{participant
 \item{costs_setup, costs_pp, pop, time, dis, pcut}{voi's arguments. With several values of \code{pop}, \code{time} or \code{dis}, every
 combination is given. \code{time} may be \code{Inf}.}
 
-\item{...}{Not used. An argument that is not supported is an error.}
+\item{...}{Not used.}
 
 \item{population, horizon}{People who face the decision each year, and the years for which it stays relevant.}
 
@@ -73,6 +76,13 @@ less that of their arm.}
 \item{budget}{The most that the study may cost, on average.}
 
 \item{smooth, smooth_df}{With voi's arguments, how its columns for the best size are found: see \code{\link[=enbs_opt]{enbs_opt()}}.}
+
+\item{population_by_year}{In place of those, the number in each year from this one on.}
+
+\item{market_shares}{In place of \code{meanwhile}, each strategy's share until the results: \code{c(Old = 0.6, New = 0.4)}. The
+result then also has what \code{full_adoption} of today's best strategy would gain with no study.}
+
+\item{reversal}{The chance that an approval can be withdrawn.}
 }
 \value{
 A data frame of class \code{evsips_result} with \code{participants}, \code{evsi}, \code{population_evsi}, \code{cost}, \code{enbs}, \code{se},
@@ -87,8 +97,8 @@ voi mean what they mean there: \code{costs_pp} is for each unit of \code{n}, so 
 and discounting is continuous. With the others, every participant is counted and discounting is yearly.
 }
 \details{
-For competing designs, the costs, the timing, \code{arms}, \code{meanwhile} and \code{budget} may each be a named list. To have the
-sizes chosen for you, see \code{\link[=best_size]{best_size()}}.
+For competing designs, the costs, the timing, \code{arms}, \code{meanwhile}, \code{reversal} and \code{budget} may each be a named list.
+To have the sizes chosen for you, or simulated with the accrual that a \code{recruitment_rate} gives, see \code{\link[=best_size]{best_size()}}.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

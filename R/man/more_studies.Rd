@@ -43,7 +43,7 @@ study_log_normal_mean(
 
 study_beta_mean(mean, sd, treatment = NULL, allocation = 1, dropout = 0, ...)
 
-study_effective_size(pars, prior_n, dropout = 0)
+study_effective_size(pars, prior_n, dropout = 0, arms = NULL, follow_up = NULL)
 }
 \arguments{
 \item{...}{The designs to join; for a skewed outcome, the options that \link{studies} describes.}
@@ -68,6 +68,11 @@ study_effective_size(pars, prior_n, dropout = 0)
 
 \item{prior_n}{The number of people that today's knowledge is worth: one number, or one for each of \code{pars}.
 \code{\link[=prior_sample_size]{prior_sample_size()}} finds it from any design.}
+
+\item{arms}{With several, \code{n} and \code{prior_n} are numbers in each, and all the arms are recruited and paid for.}
+
+\item{follow_up}{How long each participant is followed. Survival times are censored then. With a \code{time_unit} in
+\code{\link[=enbs]{enbs()}}, it counts towards the wait for the results.}
 }
 \value{
 A list of class \code{evsips_study}, for the \code{study} argument of \code{\link[=evsi]{evsi()}}.

@@ -7,13 +7,15 @@
 \usage{
 population_value(
   x = 1,
-  population,
-  horizon,
+  population = NULL,
+  horizon = NULL,
   discount = NULL,
   discounting = NULL,
   delay = NULL,
   uptake = NULL,
-  prevalent = NULL
+  prevalent = NULL,
+  ...,
+  population_by_year = NULL
 )
 
 pop_voi(voi, pop, time, dis = 0.035)
@@ -32,6 +34,10 @@ pop_voi(voi, pop, time, dis = 0.035)
 \item{uptake}{The share of people whose treatment follows the results. By default all.}
 
 \item{prevalent}{People who have the condition already, and can still be treated by the results when those arrive.}
+
+\item{...}{Not used.}
+
+\item{population_by_year}{In place of those, the number in each year from this one on.}
 
 \item{voi, pop, time, dis}{voi's names for the same, with continuous discounting.}
 }

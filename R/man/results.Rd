@@ -57,7 +57,7 @@ After \code{options(evsips.voi_shape = TRUE)}, \code{\link[=evpi]{evpi()}}, \cod
 net benefit is a plain number. \code{se = TRUE} then adds the standard error, as in voi.
 
 \code{attr(x, "about")} is a list with the \code{diagnostics}, \code{method}, \code{draws}, \code{seed}, \code{repeats}, \code{designs}, \code{assumptions}
-and \code{ceilings}.
+and \code{ceilings}. For an EVSI it also has \code{decisions}: the \code{probability} that each \code{strategy} is chosen afterwards.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -62,17 +62,24 @@ study_survival(
   ...
 )
 
-study_multinomial(probabilities, dropout = 0)
+study_multinomial(probabilities, dropout = 0, follow_up = NULL)
 
 study_diagnostic(
   sensitivity,
   specificity,
   prevalence = NULL,
   allocation = 1,
-  dropout = 0
+  dropout = 0,
+  follow_up = NULL
 )
 
-study_custom(datagen_fn, pars = NULL, arms = 1, aux_pars = NULL)
+study_custom(
+  datagen_fn,
+  pars = NULL,
+  arms = 1,
+  aux_pars = NULL,
+  follow_up = NULL
+)
 
 study_combined(...)
 }
@@ -95,7 +102,8 @@ study_combined(...)
 
 \item{rate}{Events for each person and unit of time.}
 
-\item{follow_up}{How long each participant is followed. Survival times are censored then.}
+\item{follow_up}{How long each participant is followed. Survival times are censored then. With a \code{time_unit} in
+\code{\link[=enbs]{enbs()}}, it counts towards the wait for the results.}
 
 \item{probabilities}{The chances of each destination from one state. Any left over is one more destination.}
 
@@ -120,6 +128,7 @@ See also \link{more_studies}, and for any survival curve \link{survival_studies}
 \details{
 Every design with one or two arms of its own also takes these, by name:
 \itemize{
+\item \code{follow_up}: the time from a participant's entry to their outcome, if it is not among the design's arguments.
 \item \code{informs}: with two arms, \code{"effect"} if only the relative effect carries over to the model, or \code{"both"} if the
 trial's baseline is the model's too. Left out it is \code{"both"}, with a warning where the choice matters.
 \item \code{heterogeneity}: the standard deviation of the chance difference between the study's own effect and the model's, on

@@ -150,10 +150,8 @@ class Entries:
             raise InputError("The app cannot run this analysis file's method or draws. Run it at the command line.")
         if not all(isinstance(name, str) for group in keys.get("groups", {}).values() for name in as_list(group)):
             raise InputError("In the app, an analysis file's groups must name their parameters, and not number them.")
-        if astray := {key for study in keys.get("studies", ()) for key in study} - {
-            "design",
-            *(own.key for own in TERMS),
-        }:
+        of_the_studies = {key for study in keys.get("studies", ()) for key in study}
+        if astray := of_the_studies - {"design", *(own.key for own in TERMS)}:
             raise InputError(f"In the app, {listing(astray)} is the same for every study. Move it to [population].")
         priors = reading.pop("priors") if isinstance(reading.get("priors"), dict) else {}
         holding = {key: [plain_name(str(name)) for name in as_list(reading[key])] for key in HOLDS if key in reading}

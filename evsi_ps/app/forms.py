@@ -130,7 +130,9 @@ def study_form(entries: Entries) -> TagList:
         for at, own in enumerate(entries.kept)
     ]
     return TagList(
-        _first_and_rest(POPULATION, entries, "population-section", "Discounting and uptake"),
+        _first_and_rest(
+            POPULATION, entries, "population-section", "Numbers by year, discounting, uptake and market shares"
+        ),
         _first_and_rest(TERMS, entries, "terms-section", "Other costs, timing and sizes"),
         tags.p(parts.button("Keep it, and compare another design", "keep_study", id="keep-study")),
         parts.grid(["Kept for comparison", "", ""], kept) if kept else None,

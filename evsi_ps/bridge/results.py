@@ -15,7 +15,7 @@ from ..results import Tabular
 from ..studies.base import Plan
 from .objects import Spec
 
-_ATTRIBUTES: tuple[str, ...] = (
+_ATTRIBUTES = (
     "currency",
     "ceilings",
     "seed",
@@ -24,8 +24,9 @@ _ATTRIBUTES: tuple[str, ...] = (
     "method",
     "explained",
     "equivalent_runs",
+    "decisions",
+    "covariances",
 )
-_ATTRIBUTES += ("decisions", "covariances")
 
 
 def _assumptions_table(assumptions: dict[str, list[str]]) -> pd.DataFrame:

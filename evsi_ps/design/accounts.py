@@ -49,6 +49,7 @@ def _entries(costing: Costing, plan: Plan, ledger: Ledger, covariances: Floats) 
         "cost_sd": cost_sd,
         "forgone": ledger.forgone,
         "forgone_se": ledger.means.standard_error(ledger.moved, ledger.wtp),
+        "forgone_at_most": ledger.forgone_at_most,
         "covariance": -(ledger.moved * covariances).sum(axis=1),  # of the EVSI's error with that of what is forgone
     }
 
@@ -67,7 +68,8 @@ def _with_the_net_benefit(evsi: pd.DataFrame, own: Mapping[str, Floats]) -> dict
 
     sd = margin(Z * se) / Z
     pays = np.where(sd > 0, ndtr(ratio(net, sd)).clip(_SUREST, 1 - _SUREST), net > 0)
-    limits = {"lower": net - margin(value - lower), "upper": net + margin(upper - value)}
+    if_another_is_best = (own["forgone_at_most"] - (own["forgone"] + Z * own["forgone_se"])).clip(0)
+    limits = {"lower": net - margin(value - lower) - if_another_is_best, "upper": net + margin(upper - value)}
     return {"population_evsi": value, "enbs": net, "se": sd, **limits, "probability_pays": pays}
 
 

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Z
 from ..measures.estimator.means import Means
 from ..options.terms import Terms
 from ..studies.base import Plan
@@ -46,9 +46,9 @@ class Ledger:
 
     means: Means
     wtp: Floats
-    participants: Floats  # by their arm's strategy, undiscounted
-    waiting: Floats  # everyone else, until the results
-    keeping: Floats  # after the results, those who keep what people had meanwhile
+    # Those to whom the terms give a strategy by name: participants, those who wait, and those who ignore the results.
+    # Where the terms name none, people have today's best, whichever it is, and forgo nothing.
+    assigned: Floats
     following: Floats  # (threshold): and those who have whatever the results show to be best
 
     @classmethod
@@ -69,34 +69,39 @@ class Ledger:
         if terms.reversal is not None:  # an approval that cannot be withdrawn holds its people where they are
             is_old = np.eye(len(means.strategies), dtype=bool)[old_strategy(costing, means, wtp)]
             follow = np.where(is_old, follow, terms.reversal * follow)
-        return cls(
-            means,
-            wtp,
-            participants,
-            waiting=np.maximum(before - participants.sum(), 0) * shares,
-            keeping=after * shares * (1 - follow),
-            following=(after * shares * follow).sum(axis=1),
-        )
+        waiting = np.maximum(before - participants.sum(), 0) * shares
+        keeping = after * shares * (1 - follow)
+        others = waiting + keeping if terms.meanwhile or terms.market_shares else np.zeros(shares.shape)
+        return cls(means, wtp, participants + others, following=(after * shares * follow).sum(axis=1))
 
     @property
     def moved(self) -> Floats:
         """How many more have each strategy than would without the study, apart from those who follow its results."""
-        return moved_from_the_best(self.participants + self.waiting + self.keeping, self.means, self.wtp)
+        return _moved_from(self.means.best(self.wtp), self.assigned)
 
     @property
     def forgone(self) -> Floats:
-        return loss(self.moved, self.means, self.wtp)
+        return _loss(self.moved, self.means, self.wtp)
+
+    @property
+    def forgone_at_most(self) -> Floats:
+        """Its upper 95% limit. Near a tie, another strategy may truly be the best, so each is taken in turn."""
+        limits = []
+        for best in np.eye(len(self.means.strategies)):
+            moved = _moved_from(best, self.assigned)
+            limits.append(_loss(moved, self.means, self.wtp) + Z * self.means.standard_error(moved, self.wtp))
+        return np.asarray(np.max(limits, axis=0))
 
 
-def moved_from_the_best(people: Floats, means: Means, wtp: Floats) -> Floats:
-    return np.asarray(people - people.sum(axis=-1, keepdims=True) * means.best(wtp))
+def _moved_from(best: Floats, people: Floats) -> Floats:
+    return np.asarray(people - people.sum(axis=-1, keepdims=True) * best)
 
 
-def loss(moved: Floats, means: Means, wtp: Floats) -> Floats:
+def _loss(moved: Floats, means: Means, wtp: Floats) -> Floats:
     return np.asarray(0.0 - (moved * means.net_benefit(wtp)).sum(axis=1))
 
 
 def loss_without_a_study(costing: Costing, means: Means, wtp: Floats) -> Floats:
     """Were what people have meanwhile to go on until the horizon."""
     everyone = people_between(costing.population, 0, math.inf) + costing.population.prevalent
-    return loss(moved_from_the_best(everyone * _shares_meanwhile(costing.terms, means, wtp), means, wtp), means, wtp)
+    return _loss(_moved_from(means.best(wtp), everyone * _shares_meanwhile(costing.terms, means, wtp)), means, wtp)

@@ -16,7 +16,7 @@ from ..measures.valuing.estimate import axis_of
 
 _GAPS = (0.0, 0.5, 1.0, 2.0)  # between the strategies' means, in standard deviations
 _GROWTHS = (1, 2)  # information grows as n; or as n squared, where a larger study also runs for longer
-_BEYOND, _PRIOR_SIZES = 30.0, 16  # n0 reaches so many times past the sizes, in so many steps
+_BEYOND, _PRIOR_SIZES = 30.0, 25  # n0 reaches so many times past the sizes, in so many steps
 _MOST_STEPS = 10_000  # of the fit, which takes a few hundred
 _NEGLIGIBLE = 1e-6  # a shape that is smaller at every size is not scaled up to count
 # A ridge penalty spreads the weight over many shapes, where a few steep ones would wiggle between the sizes tried. At

@@ -10,11 +10,11 @@ from scipy.special import betaincinv, betaln, digamma, expit, gammaincinv, gamma
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..evsi_ps.studies.likelihood import NODES, gamma_like, likeliest
 from ..phrasing import argument, exact, first_position, quoted
 from .arms import Arms, Conduct, Observed, Size
 from .base import Study, Summaries
 from .continuous import pooled_sd, sample_mean
+from .likelihood import NODES, gamma_like, likeliest
 from .noise import Noise
 from .values import Theta, Value
 

@@ -119,6 +119,29 @@ def test_from_upload_to_a_best_size_a_report_and_code(tab, server, treeage, tmp_
     later.page.close()
 
 
+def test_the_ledger_is_entered_and_its_code_runs(tab, treeage, tmp_path):
+    tab.enter(top__wtp="30000")
+    tab.upload(treeage)
+    tab.says("Removing all uncertainty")
+    enter_a_trial(tab)
+    assert "only if it has no follow-up" in tab.says("It depends")
+    tab.page.click("#terms-section summary")
+    tab.page.click("#population-section summary")
+    tab.enter(design__follow_up="6", study__time_unit="months", study__n="100, 200", study__reversal="80%")
+    tab.enter(population__population="", population__horizon="", population__population_by_year="500, 9,000, 20,000")
+    tab.enter(population__market_shares="Usual care=60%, Drug <b>A</b>=40%")
+    terms = {"setup_cost": [2e5, 4e5], "cost_per_participant": 1_500, "time_unit": "months", "reversal": 0.8}
+    terms |= {"population_by_year": [500, 9_000, 20_000], "market_shares": {"Usual care": 0.6, "Drug <b>A</b>": 0.4}}
+    trial = ev.studies.TwoArmBinary("p_old", "p_new", informs="both", follow_up=6)
+    net = ev.best_size(ev.read_psa(treeage), study=trial, n=[100, 200], wtp=30_000, rng=1, **terms)
+    best = money(net.top["enbs"], None)
+    assert best in tab.says("full adoption")
+    tab.go("away")
+    tab.says("ready to download")
+    command = [sys.executable, tab.download("code_py", tmp_path)]
+    assert best in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+
+
 def test_a_misread_role_is_corrected(tab, tmp_path):
     rng = np.random.default_rng(1)
     frame = pd.DataFrame(rng.normal(5e4, 2e3, (500, 3)), columns=["nmb_A", "nmb_B", "third"])

@@ -105,7 +105,7 @@ def test_enbs_of_competing_designs_equals_python(run, path, frame, tmp_path):
     [
         ("Binery(p)", "Did you mean 'Binary'"),
         ("Binary", "cannot be read"),
-        ("Binary(p, drop=1)", "It takes probability, dropout"),
+        ("Binary(p, drop=1)", "It takes probability, follow_up, dropout"),
         ("Binary(p, dropout=lots)", "`dropout` must be a finite number"),
         ("Binary(y)", "between 0 and 1"),
     ],

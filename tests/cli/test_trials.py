@@ -131,3 +131,39 @@ def test_the_best_size_at_many_thresholds_is_printed(run, tmp_path):
     assert [line.split()[:2] for line in lines] == [
         [f"{wtp:,}", f"{n:,}"] for wtp, n in best[["wtp", "n"]].to_numpy(int)
     ]
+
+
+LEDGER = {"market_shares": {"Old": 0.6, "New": 0.4}, "reversal": 0.8, "population_by_year": [500, 1_000, 2_000]}
+LEDGER_FILE = """
+rng = 1
+[psa]
+files = ["psa.csv"]
+[population]
+population_by_year = [500, 1_000, 2_000]
+market_shares = { Old = 0.6, New = 0.4 }
+[[studies]]
+design = "EffectiveSize(d, prior_n=25, arms=2, follow_up=6)"
+n = [50, 100]
+reversal = 0.8
+time_unit = "months"
+cost_per_participant = 100
+"""
+
+
+def test_the_ledger_from_flags_and_from_a_file(run, tmp_path):
+    path, design = saved("normal", tmp_path), ev.studies.EffectiveSize("d", prior_n=25, arms=2, follow_up=6)
+    terms = {"time_unit": "months", "cost_per_participant": 100, "rng": 1}
+    expected = ev.best_size(ev.read_psa(path), study=design, n=[50, 100], **LEDGER, **terms).table
+    typed = {"market_shares": "Old=0.6,New=0.4", "reversal": 0.8, "population_by_year": "500,1000,2000", "n": "50,100"}
+    study = "EffectiveSize(d, prior_n=25, arms=2, follow_up=6)"
+    out = run("enbs", path, *flags(study=study, format="csv", **typed, **terms))[1]
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), expected, check_dtype=False)
+    (tmp_path / "a.toml").write_text(LEDGER_FILE)
+    assert run("report", tmp_path / "a.toml", "-o", tmp_path / "a.xlsx")[0] == 0
+    assert list(pd.read_excel(tmp_path / "a.xlsx", "ENBS")["enbs"]) == pytest.approx(list(expected["enbs"]))
+
+
+def test_the_command_gives_the_chance_of_each_decision(run, tmp_path):
+    options = flags(study="EffectiveSize(d, prior_n=25)", n=100, rng=1, format="csv")
+    table = pd.read_csv(io.StringIO(run("evsi", saved("normal", tmp_path), "--decisions", *options)[1]))
+    assert dict(table[["strategy", "probability"]].to_numpy()) == pytest.approx({"Old": 0.369, "New": 0.631}, abs=0.01)

@@ -172,3 +172,13 @@ def test_every_method_finds_how_often_the_decision_changes(method, priors):
     found = ev.evsi(psa, study=s.Binary("p"), n=[0, 60], method=method, rng=1).decisions["probability"]
     changes = stats.betabinom.sf(18, 60, 3, 9)  # with 19 events or more, the posterior mean is above 0.2986
     assert list(found) == pytest.approx([0, 1, changes, 1 - changes], abs=0.02)
+
+
+def test_near_a_tie_the_interval_allows_that_the_other_strategy_is_best():
+    """The draws favour the old one by a hair, so it seems that nobody who waits on it forgoes anything."""
+    d = np.random.default_rng(0).normal(0, 1_000, 1_000)
+    d -= d.mean() + 5
+    value = ev.evsi(ev.PSA(pd.DataFrame({"d": d, "nmb_Old": 0.0, "nmb_New": d})), summaries="d")
+    plain, waiting = (ev.enbs(value, **STAKES, **own).table.iloc[0] for own in ({}, {"meanwhile": "Old"}))
+    assert (waiting["forgone"], waiting["enbs"], waiting["upper"]) == (0, plain["enbs"], plain["upper"])
+    assert plain["lower"] - waiting["lower"] == pytest.approx(1_000 * (1.96 * stats.sem(d) - 5), rel=0.001)

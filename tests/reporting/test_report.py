@@ -125,6 +125,8 @@ def test_in_a_browser_it_is_self_contained_and_fits(tmp_path):
         "population": 1e5,
         "horizon": 5,
         "setup_cost": 1e6,
+        "cost_per_participant": 100,
+        "delay": 1,
     }
     path = ev.report(
         psa, tmp_path / "r.html", wtp=30_000, title="</title><script>alert(1)</script>", repeats=1, **options

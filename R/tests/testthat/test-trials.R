@@ -78,3 +78,36 @@ test_that("designs nest, and an ongoing trial has a follow-up in place of n", {
   joined <- study_separate(arms, own, study_among(study_binary("rate"), study_binary("p")))
   expect_equal(attr(quietly(evsi(outputs, inputs, study = joined, n = 10)), "about")$designs$participants, 50)
 })
+
+test_that("market shares, a reversal and a population by year reach the ledger", {
+  needs_python()
+  psa <- normal_trial()
+  result <- evsi(psa$outputs, psa$inputs, study = study_effective_size("d", 25), n = 100, seed = 1)
+  expect_equal(attr(result, "about")$decisions$probability, c(0.3687, 0.6313), tolerance = 0.02)
+  weigh <- function(...) quietly(enbs(result, delay = 1, setup_cost = 1e5, ...))
+  steady <- function(...) weigh(population = 1000, horizon = 10, discount = 0, ...)
+  shared <- steady(market_shares = c(Old = 0.6, New = 0.4))
+  expect_equal(c(shared$enbs, shared$full_adoption), c(1760391, 1.8e6), tolerance = 0.02)
+  expect_equal(steady(reversal = 0.8)$enbs, 1532313, tolerance = 0.02)
+  expect_equal(weigh(population_by_year = c(500, 1000, 2000))$enbs, 542316, tolerance = 0.02)
+  expect_equal(population_value(1, population_by_year = c(500, 1000, 2000), delay = 1), 2833.2, tolerance = 1e-4)
+  expect_input_error(steady(market_shares = c(Old = 0.6, New = 0.3)), "add up to 1")
+  expect_input_error(steady(market_shares = c(0.6, 0.4)), "their shares")
+})
+
+test_that("each size is simulated on its timeline, and a saved result that was not says so", {
+  needs_python()
+  set.seed(1)
+  inputs <- data.frame(lhr = stats::rnorm(2000, -0.1, 0.2))
+  outputs <- cbind(Old = 0, New = -5e4 * inputs$lhr - 5000)
+  trial <- study_time_to_event(study_exponential(0.015), log_hazard_ratio = "lhr", follow_up = 3, informs = "effect")
+  terms <- list(population = 2000, horizon = 10, cost_per_time = 1e5, recruitment_rate = 300, time_unit = "months")
+  found <- do.call(best_size, c(list(outputs, inputs, study = trial, n = 200, seed = 1), terms))
+  expect_equal(found$evsi, 2400, tolerance = 0.06)
+  expect_equal(found$cost, 1.9e6)
+  at_once <- older <- evsi(outputs, inputs, study = trial, n = 200, seed = 1)
+  attr(older, "about")[c("timing", "decisions", "covariances")] <- NULL
+  for (result in list(at_once, older)) {
+    expect_warning(do.call(enbs, c(list(result), terms)), "accrual of 0 months.*takes 16", class = "evsips_warning")
+  }
+})

@@ -8,7 +8,7 @@ the slopes and the constant are functions of the mean.
 import numpy as np
 from scipy import special
 
-from ...arrays import Floats, chunks, ratio
+from ..arrays import Floats, chunks, ratio
 
 NODES = 128  # means at which the likelihood is compared; between them it is taken to be a parabola
 _AT_A_TIME = 4_096  # data sets, so that their likelihoods stay in cache
