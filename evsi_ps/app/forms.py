@@ -131,7 +131,7 @@ def study_form(entries: Entries) -> TagList:
     ]
     return TagList(
         _first_and_rest(
-            POPULATION, entries, "population-section", "Numbers by year, discounting, uptake and market shares"
+            POPULATION, entries, "population-section", "Discounting, uptake, shares and years"
         ),
         _first_and_rest(TERMS, entries, "terms-section", "Other costs, timing and sizes"),
         tags.p(parts.button("Keep it, and compare another design", "keep_study", id="keep-study")),
