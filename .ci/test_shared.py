@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from curing import apply_every_cure
 
 import evsi_ps as ev
 
@@ -23,12 +24,23 @@ def load(name):
 
 
 @pytest.mark.parametrize(
-    "command", ["accuracy/scoreboard.py", "psa-exports/check.py", "psa-exports/check.py harder.json"]
+    "command",
+    ["accuracy/scoreboard.py", *(f"psa-exports/check.py {name}.json" for name in ("expected", "harder", "meaning"))],
 )
 def test_the_targets_are_met(command):
     script, *arguments = command.split()
     result = subprocess.run([sys.executable, SHARED / script, *arguments], capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("name", ["expected", "harder", "meaning"])
+def test_every_cure_gives_a_psa(name):
+    offered = 0
+    for case in json.loads((EXPORTS / f"{name}.json").read_text(encoding="utf-8")):
+        by_role = {role: EXPORTS / path for role, path in case.get("files", {}).items()}
+        paths = [EXPORTS / path for path in case.get("paths", by_role.values())]
+        offered += apply_every_cure(paths, by_role, case.get("options", {})) + apply_every_cure(paths, {}, {})
+    assert offered
 
 
 def test_priors_meet_their_targets_on_part_of_the_board():

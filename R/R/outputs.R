@@ -4,7 +4,9 @@ as_table <- function(x, name) {
   if (!is.data.frame(x) && !is.matrix(x)) {
     abort("`", name, "` must be a data frame or matrix with one row for each draw, but is of class ", class(x)[1], ".")
   }
-  as.data.frame(x, stringsAsFactors = FALSE, optional = !is.null(colnames(x)))
+  x <- as.data.frame(as_value(x), stringsAsFactors = FALSE, optional = !is.null(colnames(x)))
+  x[] <- lapply(x, as_value)
+  x
 }
 
 # A factor whose labels are numbers stands for those numbers. Any other is a set of categories, and its codes say as
@@ -23,7 +25,7 @@ factors_as_numbers <- function(frame) {
 # BCEA's createInputs returns a list that holds the table as `mat`.
 as_inputs <- function(inputs) {
   if (is.list(inputs) && !is.data.frame(inputs) && !is.null(inputs[["mat"]])) inputs <- inputs[["mat"]]
-  if (is.numeric(inputs) && is.null(dim(inputs))) inputs <- data.frame(input = inputs)
+  if (is.numeric(inputs) && is.null(dim(inputs))) inputs <- data.frame(input = as_value(inputs))
   if (!is.null(inputs)) as_table(inputs, "inputs")
 }
 
@@ -107,6 +109,9 @@ describe_list <- function(outputs) {
   if (has("costs", "qalys")) { # hesim
     return(unclass(as_psa(outputs)))
   }
+  if (is_list_of_draws(outputs)) {
+    return(unclass(psa_of_draws(outputs)))
+  }
   abort(
     "`outputs` must be a net benefit matrix or data frame, list(e, c, k), a bcea object, a dampack psa, a hesim ce, ",
     "or what heemod::run_psa() or read_psa() returns; but it is of class ", class(outputs)[1], "."
@@ -170,7 +175,7 @@ named_if_a_vector <- function(inputs, pars, gam_formula, code) {
   }
   in_formula <- if (is.character(gam_formula)) all.vars(str2lang(gam_formula))
   name <- if (is.character(pars)) pars[1] else in_formula[1] %||% if (is.name(code)) as.character(code) else "input"
-  stats::setNames(data.frame(inputs), name)
+  stats::setNames(data.frame(as_value(inputs)), name)
 }
 
 # The arguments that every measure passes to the core. `used` names the inputs that the call is about.

@@ -50,7 +50,7 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 #'   * For files: `sheet`, `object` (in R data), `encoding`, `separator`, `decimal`, and `draw_lines` (the first and
 #'     last line of draws).
 #' @param costs,effects,net_benefit,parameters The file for each role.
-#' @param x A data frame of draws, or any `outputs` of [evpi()].
+#' @param x A data frame of draws, a list with one element for each draw, or any `outputs` of [evpi()].
 #' @param inputs The parameters' draws, if `x` lacks them.
 #' @param k Willingness-to-pay values to keep with the PSA.
 #' @param draws,seed The size of the example, and its seed.
@@ -94,6 +94,9 @@ read_psa_files <- function(costs = NULL, effects = NULL, net_benefit = NULL, par
 as_psa <- function(x, inputs = NULL, ..., k = NULL) {
   if (is_heemod_psa(x)) {
     return(heemod_psa(x, inputs, ..., k = k))
+  }
+  if (is_list_of_draws(x) && is.null(inputs)) {
+    return(psa_of_draws(x, ..., k = k))
   }
   options <- named_options("as_psa", list(...))
   frames <- frames_to_read(x, inputs, says_how = !all(names(options) %in% beside_outputs))

@@ -102,7 +102,7 @@ joint_about <- function(abouts) {
   }
   notes <- stacked("diagnostics")
   about$diagnostics <- notes[notes$serious, ]
-  for (name in Filter(Negate(is_shared), c("means", "ceilings", "seed", "budgets"))) about[[name]] <- NULL
+  for (name in Filter(Negate(is_shared), c("means", "basis", "ceilings", "seed", "budgets"))) about[[name]] <- NULL
   about$heading <- if (is_shared("heading")) about$heading else paste(toupper(about$measure), "from several results")
   about$rows <- NULL
   about

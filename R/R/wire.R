@@ -8,6 +8,7 @@ as_utf8 <- function(text) {
 
 wire_vector <- function(x) {
   bytes <- function(numbers) writeBin(as.double(numbers), raw(), endian = "little")
+  x <- as_value(x)
   if (is.numeric(x) || is.logical(x)) {
     return(list(kind = "vector", data = bytes(x)))
   }

@@ -52,7 +52,7 @@ last line of draws).
 
 \item{costs, effects, net_benefit, parameters}{The file for each role.}
 
-\item{x}{A data frame of draws, or any \code{outputs} of \code{\link[=evpi]{evpi()}}.}
+\item{x}{A data frame of draws, a list with one element for each draw, or any \code{outputs} of \code{\link[=evpi]{evpi()}}.}
 
 \item{inputs}{The parameters' draws, if \code{x} lacks them.}
 

@@ -130,9 +130,7 @@ def study_form(entries: Entries) -> TagList:
         for at, own in enumerate(entries.kept)
     ]
     return TagList(
-        _first_and_rest(
-            POPULATION, entries, "population-section", "Discounting, uptake, shares and years"
-        ),
+        _first_and_rest(POPULATION, entries, "population-section", "Discounting, uptake, shares and years"),
         _first_and_rest(TERMS, entries, "terms-section", "Other costs, timing and sizes"),
         tags.p(parts.button("Keep it, and compare another design", "keep_study", id="keep-study")),
         parts.grid(["Kept for comparison", "", ""], kept) if kept else None,

@@ -6,6 +6,7 @@ from htmltools import Tag, TagList, tags
 
 from ..analysis.answer import usable_parameters
 from ..analysis.file import Keys
+from ..layout.layout import NO_PARAMETERS
 from ..notes import Note
 from ..parallel import Progress
 from ..presentation import sentences, tables
@@ -31,13 +32,14 @@ def _notes(entries: Entries, lines: Iterable[str]) -> Tag:
 
 def load(entries: Entries, psa: PSA, progress: Progress) -> TagList:
     draws = psa.draws
-    counts = f"{len(psa):,} draws of {len(psa.strategies)} strategies ({', '.join(psa.strategies)})"
     said = [
         f"{label}: {text}"
         for label, text in draws.account.lines
         if label in ("Note", "Rows left out", "Priors", "Convention", "More draws")
     ]
-    read = [f"Read {counts} and {len(draws.parameters):,} parameters.", *said]
+    read = [f"Read {len(psa):,} draws of {len(draws.parameters):,} parameters, and {draws.basis}.", *said]
+    if not draws.parameters:
+        read.append(NO_PARAMETERS)
     if not draws.has_costs:
         read.append("The file has net benefit, which includes its own willingness to pay. The one above is not used.")
     try:
@@ -75,7 +77,7 @@ def matters(entries: Entries, psa: PSA, progress: Progress) -> TagList:
     return TagList(
         parts.answer(sentence),
         parts.term("The EVPPI", _EVPPI),
-        _notes(entries, [note for result, _ in results for note in result.diagnostics]),
+        _notes(entries, [*(note for result, _ in results for note in result.diagnostics), f"From {psa.draws.basis}."]),
         [
             (
                 parts.figure(Figure(f"The EVPPI of each {name.lower()}.", result, "ranking", {"top": 12})),
@@ -98,7 +100,7 @@ def study(entries: Entries, psa: PSA, progress: Progress) -> TagList:
         parts.figure(Figure(caption, net or value, "n")),
         parts.term("The EVSI", _EVSI),
         parts.term("The ENBS", _ENBS) if net else None,
-        _notes(entries, [*(net.diagnostics if net else ()), *value.diagnostics]),
+        _notes(entries, [*(net.diagnostics if net else ()), *value.diagnostics, f"From {psa.draws.basis}."]),
         tags.h2("What is assumed"),
         parts.notes(assumed),
         [parts.table(own) for own in tables.study_tables(found, value)],

@@ -15,9 +15,10 @@ from ..columns.column import from_frame
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..io.table import Table
-from ..layout.find import find_layout, unaudited_layout
+from ..layout.find import unaudited_layout
 from ..layout.roles.categories import as_categorical
 from ..layout.rows.tables import Input
+from ..layout.trial import layout_of
 from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..priors.declared import LABELS
@@ -36,7 +37,7 @@ def recognised_psa(frames: Mapping[str, pd.DataFrame], options: Spec) -> PSA:
     roles: dict[str, Role] = {role: role for role in ROLES}
     inputs = [Input(Table(frame), roles.get(key)) for key, frame in frames.items() if frame.shape[1]]
     chosen = Options.given_to("evsips::as_psa", options, files=False)
-    return psa_from(find_layout(inputs, chosen), chosen)
+    return psa_from(layout_of(inputs, chosen), chosen)
 
 
 def _read_table(spec: Spec) -> Spec:
@@ -89,7 +90,7 @@ def _read_before(inputs: list[Input], options: Options, spec: Spec) -> PSA:
         SourceFile(name, Path(path), (int(size), int(time)))
         for name, path, size, time in spec["files"].itertuples(index=False)
     ]
-    psa = psa_from(replace(unaudited_layout(inputs, options), doubts=()), options, files)
+    psa = psa_from(replace(unaudited_layout(inputs, options), doubts=(), files=tuple(files)), options)
     draws = psa.draws
     lines = list(spec["account"].itertuples(index=False, name=None))
     if draws.declared and not any(label in LABELS for label, _ in lines):  # the priors are new
@@ -118,7 +119,7 @@ def _built(spec: Spec, keep: Columns | None) -> PSA:
     options = Options(**_as_given(tables, spec), **declared, keep=keep)
     if "account" in spec:
         return _read_before(inputs, options, spec)
-    layout = find_layout(inputs, options)
+    layout = layout_of(inputs, options)
     return psa_from(replace(layout, doubts=(*as_list(spec.get("doubts", [])), *layout.doubts)), options)
 
 

@@ -17,6 +17,7 @@ from .objects import Spec
 
 _ATTRIBUTES = (
     "currency",
+    "basis",
     "ceilings",
     "seed",
     "repeats",

@@ -93,7 +93,7 @@ class Output:
             write_whole(self.output, result_bytes(result))
             return
         unsaid = [line for line in result.verdict() if not getattr(line, "serious", False)]
-        self.write(result.table, text_of(result, whole=True), "\n".join([result.heading(), *unsaid]))
+        self.write(result.table, text_of(result, whole=True), "\n".join([result.heading(), *result.context(), *unsaid]))
 
 
 @contextmanager

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Bools, Floats, Ints, Objects
+from ..cures import LEAVING_OUT_DRAWS, refusal
 from ..errors import InputError
-from ..io.cells import MISSING, check_width
+from ..io.cells import MISSING, UNCALCULATED, check_width
 from ..options.reading import OUTCOME_ROLES, Role
-from ..phrasing import counted, first_position, folded, option, quoted
+from ..phrasing import counted, first_position, folded, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +134,8 @@ class Column:
         written = "" if self.text is None else self.text[row]
         if np.isinf(self.values[row]):
             found = f"an infinite value ({self.values[row]})"
+        elif written == UNCALCULATED:
+            found = "a formula that was never calculated (open the workbook in Excel, and save it)"
         else:
             found = quoted(written) if written else "a missing value (empty, NA or NaN)"
         others = f" ({counted(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
@@ -144,9 +147,7 @@ class Column:
             return self.values
         if self.bad.mean() > 0.5:  # leaving out draws would leave too few to be a cure
             raise InputError(f"{fault}. Mend the column, or use another.")
-        raise InputError(
-            f"{fault}. Mend the cell, or load the PSA with {option('drop_incomplete', True)} to leave such draws out."
-        )
+        raise refusal(f"{fault}. Mend the cell.", LEAVING_OUT_DRAWS)
 
     def without_values(self) -> Column:
         """Enough to name the column, for an account that should not hold the data."""

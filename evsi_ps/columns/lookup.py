@@ -6,6 +6,7 @@ import numpy as np
 
 from ..checks import as_list
 from ..errors import InputError
+from ..io.write import as_text
 from ..phrasing import argument, first_position, folded, nearest, quoted
 from .column import Column
 
@@ -18,7 +19,8 @@ def matching(columns: Sequence[Column], wanted: object) -> list[Column]:
         return placed + [column for column in named if column not in placed and not column.origin.source]
     if named:
         return named
-    alike = [column for column in columns if folded(column.name) == folded(str(wanted))]
+    # A name such as "=1+1" is written to CSV with an apostrophe, and may come back with it.
+    alike = [c for c in columns if folded(str(wanted)) in (folded(c.name), folded(as_text(c.name)))]
     return alike or [column for column in columns if column.header == wanted]
 
 

@@ -15,10 +15,11 @@ from .numerals import Numerals
 
 HEAD_ROWS = 100  # rows also kept as written, since a header that looks like a number is still a name
 
+UNCALCULATED = "=?"  # stands for a formula whose result was not saved
 # What spreadsheets, R and people write where a number is missing.
 MISSING = re.compile(
     r"(?i)#(div/0!|n/a|value!|ref!|num!|name\?|null!|spill!|calc!|nv|wert!|zahl!|bezug!|valeur!|#+)|err:\d+"
-    r"|n/?a|n\.a\.|-?nan|null|<na>|missing|[-.?–—]"
+    r"|n/?a|n\.a\.|-?nan|null|<na>|missing|=\?|[-.?–—]"
 )
 
 Record = tuple[int, Sequence[object]]  # a line's number, and its cells

@@ -66,6 +66,12 @@ def _check_exists(path: Path, name: str) -> None:
         raise InputError(f"{name} is a folder. Name the files in it.")
 
 
+def file_name(given: object) -> str:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"Expected a file's path, but got a {type(given).__name__}. For a data frame, use PSA.")
+    return os.fspath(given)
+
+
 @dataclass(frozen=True)
 class Content:
     path: Path
@@ -77,9 +83,8 @@ class Content:
 
     @classmethod
     def of(cls, given: object) -> Self:
-        if not isinstance(given, str | os.PathLike):
-            raise InputError(f"Expected a file's path, but got a {type(given).__name__}. For a data frame, use PSA.")
-        path, name = Path(os.path.expanduser(given)), os.fspath(given)
+        name = file_name(given)
+        path = Path(os.path.expanduser(name))
         with _explained(name):
             _check_exists(path, name)
             held = None

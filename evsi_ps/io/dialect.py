@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import InputError
-from ..phrasing import option, quoted
+from ..cures import Cure, refusal
+from ..phrasing import quoted
 from .numerals import possible_points
 
 COMMENT = re.compile(r"#+(\s+[^\s,;]|[^\W\d]|[-=*]{2}|\s*$)")
@@ -33,10 +33,8 @@ def _is_one_column(lines: Sequence[str], example: str, mark: str, source: str) -
     """Each line reads as one number, but also as two with `mark` between them. The header says which."""
     header = next((line for line in reversed(lines[: len(lines) // 3 + 1]) if not _is_number(line)), "")
     if not header and mark == ",":
-        raise InputError(
-            f"{source}: a line such as {quoted(example)} could be one number or two. Say which with "
-            f"{option('decimal', ',')} or {option('separator', ',')}."
-        )
+        cures = Cure("if it is one", {"decimal": ","}), Cure("if it is two", {"separator": ","})
+        raise refusal(f"{source}: a line such as {quoted(example)} could be one number or two.", *cures)
     return bool(header) and mark not in re.sub(r'"[^"]*"', "", header)
 
 

@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from ..errors import InputError
-from ..phrasing import option, quoted
+from ..cures import Cure, refusal
+from ..phrasing import quoted
 
 _CODES = (
     "USD|GBP|EUR|CAD|AUD|NZD|CHF|SEK|NOK|DKK|JPY|CNY|RMB|INR|BRL|ZAR|PLN|CZK|HUF|KRW|SGD|HKD|THB|MXN"
@@ -86,10 +86,8 @@ class Numerals:
         for column, (place, cell) in unclear.items():
             plain_csv = comma_separated and not overall and "," not in cell
             if column not in own and not agreed and not plain_csv:
-                raise InputError(
-                    f"{place}: in {quoted(cell)} the mark could set off decimals or thousands. Say which mark the "
-                    f"decimals have with {option('decimal', '.')} or {option('decimal', ',')}."
-                )
+                cures = [Cure("to say which mark the decimals have", {"decimal": mark}) for mark in ".,"]
+                raise refusal(f"{place}: in {quoted(cell)} the mark could set off decimals or thousands.", *cures)
         default = overall[0][0] if overall else "."
         return cls(default, {} if agreed else {column: point for column, point in own.items() if point != default})
 

@@ -5,6 +5,7 @@ The file is only parsed. Functions, calls, environments and the like are passed 
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -20,6 +21,9 @@ from .rparser import parse
 _DEEPEST = 8  # lists within lists; a PSA lies near the top, and a fitted model may nest very deeply
 _LATIN_1, _UTF_8 = 1 << 2, 1 << 3  # how R marks a string's encoding
 _NUMBERS = ("REAL", "INT", "LGL")
+_MISSING_INTEGER64 = -(2**63)
+# Classes that are stored as numbers, but stand for none. Their cells become words, and so are no outcome or parameter.
+_NOT_NUMBERS = {"Date", "POSIXct", "ITime", "chron", "yearmon", "yearqtr", "bit", "bitwhich", "ri"}
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,8 @@ class _Converter:
             columns = [column for name, member in zip(names, members, strict=True) for column in _columns(name, member)]
             if len({len(values) for _, values in columns}) <= 1:  # heemod gives that class to a ragged list
                 return self._frame(columns, attributes.get("row.names"))
-        unique = [name if name and names.count(name) == 1 else str(at) for at, name in enumerate(names, 1)]
+        counts = Counter(names)
+        unique = [name if name and counts[name] == 1 else str(at) for at, name in enumerate(names, 1)]
         return RList(dict(zip(unique, members, strict=True)))
 
     def pairs(self, node: Any) -> dict[str, Any]:
@@ -96,14 +101,29 @@ class _Converter:
             return None
         return [self._text(item) or "" for item in node.value]
 
-    def _array(self, node: Any, attributes: dict[str, Any]) -> RArray:
+    def _cells(self, node: Any, attributes: dict[str, Any]) -> np.ndarray:
+        """What a vector's storage stands for."""
+        classes = self._texts(attributes.get("class")) or []
         if _kind(node) == "STR":
-            values = np.array([self._text(item) for item in node.value], object)
-        else:
-            values = np.ma.filled(node.value.astype(float), np.nan)
-            values[np.isnan(values)] = np.nan  # NA is a signalling NaN, on which NumPy would warn
+            return np.array([self._text(item) for item in node.value], object)
+        if _NOT_NUMBERS.intersection(classes):
+            return np.full(len(node.value), f"an R {classes[0]}", object)
+        if {"integer64", "nanotime"}.intersection(classes):  # the bits of each double are an integer's
+            whole = np.ma.getdata(node.value).astype(np.float64).view(np.int64)
+            return np.where(whole == _MISSING_INTEGER64, np.nan, whole)
+        values = np.ma.filled(node.value.astype(float), np.nan)
+        values[np.isnan(values)] = np.nan  # NA is a signalling NaN, on which NumPy would warn
+        if "na_values" in attributes:  # haven keeps SPSS's codes for a missing value
+            values[np.isin(values, attributes["na_values"].value)] = np.nan
+        if "na_range" in attributes:
+            low, high = attributes["na_range"].value
+            values[(low <= values) & (values <= high)] = np.nan
         if (levels := self._texts(attributes.get("levels"))) is not None:
             values = np.array([None, *levels], object)[np.nan_to_num(values).astype(int)]
+        return np.asarray(values)
+
+    def _array(self, node: Any, attributes: dict[str, Any]) -> RArray:
+        values = self._cells(node, attributes)
         if "dim" not in attributes:
             return RArray(values, (self._texts(attributes.get("names")),))
         shape = tuple(int(length) for length in attributes["dim"].value)
@@ -120,7 +140,10 @@ class _Converter:
 
 
 def _columns(name: str, member: RValue) -> list[tuple[str, np.ndarray]]:
-    """A data frame's member as columns. It may itself be a matrix or a data frame; a list is passed over."""
+    """A data frame's member as columns. It may itself be a matrix or a data frame, or a list of single values."""
+    if isinstance(member, RList):
+        cells = [own.values.ravel() if isinstance(own, RArray) else () for own in member.members.values()]
+        return [(name, np.concatenate(cells))] if cells and all(len(own) == 1 for own in cells) else []
     if isinstance(member, pd.DataFrame):
         return [(f"{name}.{inner}", cells.to_numpy()) for inner, cells in member.items()]
     if not isinstance(member, RArray) or member.values.ndim > 2:

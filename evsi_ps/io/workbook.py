@@ -2,14 +2,14 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from .. import limits
 from ..errors import InputError
 from ..phrasing import listing, quoted
-from .cells import Block, Cells, Record, check_size
+from .cells import UNCALCULATED, Block, Cells, Record, check_size
 from .content import Content, too_large
 from .format import Format
 from .numerals import Numerals
@@ -62,6 +62,13 @@ def _with_error_cells(records: list[tuple[int, list[Any]]], errors: list[tuple[i
     return sorted(rows.items())
 
 
+def _among_the_draws(formulas: list[tuple[int, int]], records: Sequence[Record]) -> list[tuple[int, int, str]]:
+    """A few rows of nothing but formulas, such as the means below the draws, are left as they are."""
+    rows = dict(records)
+    bare = {row for row, _ in formulas if not any(isinstance(cell, float) and cell for cell in rows.get(row, ()))}
+    return [(row, column, UNCALCULATED) for row, column in formulas if row not in bare or len(bare) >= limits.MIN_DRAWS]
+
+
 class Workbook:
     def __init__(self, content: Content) -> None:
         from python_calamine import SheetTypeEnum
@@ -80,19 +87,20 @@ class Workbook:
 
     def read(self, name: str, form: Format) -> Table:
         source = f"{self._name}, sheet {quoted(name)}"
-        book, errors, notes = self._book, [], []
+        book, errors, formulas, notes = self._book, [], [], []
         with _explained(self._name):
             if self._xlsx:
                 xml = SheetXml.of(self._xlsx, name)
                 check_size(xml.width, xml.height, source)
-                errors = list(xml.error_cells())
+                errors, formulas = list(xml.error_cells()), xml.uncalculated()
                 if strays := xml.strays():
                     book = _open(xml.workbook_without(strays))
                     places = listing([xml.reference(offset) for offset in strays[:100]])
                     notes.append(f"{source}: left out what is in {places}, far from every table.")
             sheet = book.get_sheet_by_name(name)
             check_size(sheet.total_width, sheet.total_height, source)
-            records = _with_error_cells(_records(sheet), errors)
+            saved = _records(sheet)
+            records = _with_error_cells(saved, errors + _among_the_draws(formulas, saved))
             merged = sheet.merged_cell_ranges or []
         places_and_rows = ((f"{source}, row {number}", row) for number, row in records[:_ROWS_TO_LEARN_FROM])
         numerals = Numerals.learn(places_and_rows, form.decimal, False)

@@ -1,4 +1,4 @@
-"""An xlsx file's own XML, for what the workbook reader lacks: error cells, and a sheet's extent before it is built."""
+"""An xlsx file's own XML, for what the workbook reader lacks: errors, formulas, and a sheet's extent."""
 
 import html
 import io
@@ -16,6 +16,9 @@ from ..limits import MIN_DRAWS
 _ERROR_CELL = re.compile(
     rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>([^<]*)<'
 )
+# A formula's cell: its attributes, and its saved value if it has one.
+_FORMULA_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)><(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?(<(?:\w+:)?v\b[^>]*>[^<]*)?")
+_TO_BE_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _FILLED_CELL = re.compile(rb'\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _CELL_END = re.compile(rb"</(?:\w+:)?c>")
 
@@ -81,6 +84,18 @@ class SheetXml:
         for attributes, text in _ERROR_CELL.findall(self.xml) if b't="e"' in self.xml else ():
             if place := _FILLED_CELL.search(attributes + b">"):
                 yield int(place[2]), _column_number(place[1]), html.unescape(text.decode())
+
+    def uncalculated(self) -> list[tuple[int, int]]:
+        """The row and column of each formula without a result.
+
+        A program that cannot calculate saves no value; or saves 0 for every one, and asks Excel to calculate them.
+        """
+        cells = [(own, saved.partition(b">")[2] if saved else None) for own, saved in _FORMULA_CELL.findall(self.xml)]
+        are_zeros = all(value in (None, b"", b"0") for _, value in cells)
+        if not (are_zeros and _TO_BE_CALCULATED.search(self.archive.read("xl/workbook.xml"))):
+            cells = [(own, value) for own, value in cells if value is None or not (value or b't="str"' in own)]
+        places = filter(None, (_FILLED_CELL.search(own + b">") for own, _ in cells))
+        return [(int(place[2]), _column_number(place[1])) for place in places]
 
     def strays(self) -> list[int]:
         """The offsets of the few cells that lie far below or to the right of all the others."""

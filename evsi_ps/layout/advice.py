@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from ..columns.column import Column
-from ..phrasing import first_position, folded, language, option, options
+from ..cures import Cure
+from ..phrasing import first_position, folded, language
 from ..quoting import can_be_typed
 
 
 class Advice:
-    """Spells options that name columns, so that each works when pasted beside those already given."""
+    """Options that name columns, such that each works when pasted beside those already given."""
 
     def __init__(self, columns: Sequence[Column]) -> None:
         self._columns = {column.position: column for column in columns}
@@ -34,20 +35,15 @@ class Advice:
         positions = {column.position for column in columns}
         return list(dict.fromkeys(self._reference(column, name, positions) for column in columns))
 
-    def naming(self, **columns: Sequence[Column]) -> str:
+    def naming(self, clause: str, **columns: Sequence[Column]) -> Cure:
         """Such as costs=['a', 'b'], effects=['c', 'd']."""
-        return options(**{name: self.references(chosen, name) for name, chosen in columns.items()})
+        return Cure(clause, {name: self.references(chosen, name) for name, chosen in columns.items()})
 
-    def naming_one(self, name: str, column: Column) -> str:
-        return option(name, self.references([column], name)[0])
+    def naming_one(self, clause: str, name: str, column: Column) -> Cure:
+        return Cure(clause, {name: self.references([column], name)[0]})
 
-    def ignoring(self, *columns: Column) -> str:
-        return self.naming(ignore=[*(c for c in self._columns.values() if c.ignored), *columns])
+    def ignoring(self, clause: str, *columns: Column) -> Cure:
+        return self.naming(clause, ignore=[*(c for c in self._columns.values() if c.ignored), *columns])
 
-    def keeping(self, *columns: Column) -> str:
-        return self.naming(keep=[*(c for c in self._columns.values() if c.kept), *columns])
-
-    def confirming_ids(self, column: Column) -> str:
-        """For a long table, whose ids cannot be ignored since they match its rows."""
-        kept = [*(other for other in self._columns.values() if other.kept), column]
-        return options(draw_column=self.references([column])[0], keep=self.references(kept))
+    def keeping(self, clause: str, *columns: Column) -> Cure:
+        return self.naming(clause, keep=[*(c for c in self._columns.values() if c.kept), *columns])

@@ -9,9 +9,10 @@ import pandas as pd
 from .. import checks
 from ..arrays import Floats
 from ..columns.column import Column
+from ..cures import Cure, refusal
 from ..errors import InputError
 from ..options.reading import NetBenefitFunction
-from ..phrasing import argument, counted, listing, option, quoted
+from ..phrasing import argument, counted, listing, quoted
 from .layout import Layout
 
 _LARGEST = 1e50  # fourth powers of net benefit must not overflow
@@ -101,9 +102,9 @@ def apply(layout: Layout, strategies: object = None) -> Numbers:
         _check_magnitude(column)
     outcomes, names = _outcomes(layout)
     if len(names) < 2:
-        raise InputError(
-            f"Only one strategy was found ({listing(names)}), and a decision needs at least two. Add the others' "
-            f"columns, or if these values are increments over a comparator use {option('incremental', True)}."
+        raise refusal(
+            f"Only one strategy was found ({listing(names)}), and a decision needs at least two. Add the others.",
+            Cure("if these values are increments over a comparator", {"incremental": True}),
         )
     if strategies is not None:
         names = _renamed(names, strategies)

@@ -7,9 +7,16 @@ from typing import Literal, Self
 
 from ..arrays import Floats
 from ..columns.column import Column
+from ..cures import Cure, Problem
+from ..io.provenance import SourceFile
 from ..options.reading import OUTCOME_ROLES, NetBenefitFunction, Role
 from ..phrasing import first_position, printable
 from .advice import Advice
+
+NO_PARAMETERS = (
+    "This PSA has no parameters. It gives today's decision, its chance of being wrong, and the EVPI. To rank "
+    "parameters or value a study, load the draws of the model's inputs from the same run too."
+)
 
 Purpose = Role | Literal["id", "left out"]
 
@@ -45,6 +52,8 @@ class Layout:
     rows_left_out: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    currency: str | None = None  # as the files give it
+    files: tuple[SourceFile, ...] = ()
 
     def columns(self, role: Purpose) -> list[Column]:
         return [use.column for use in self.uses if use.role == role]
@@ -81,8 +90,8 @@ class Layout:
     def with_note(self, note: str) -> Self:
         return replace(self, notes=(*self.notes, note))
 
-    def with_doubt(self, doubt: str) -> Self:
-        return replace(self, doubts=(*self.doubts, doubt))
+    def with_doubt(self, text: str, *cures: Cure, is_aside: bool = False) -> Self:
+        return replace(self, doubts=(*self.doubts, Problem(text, *cures, is_aside=is_aside)))
 
     def _summary(self) -> str:
         if self.model:
@@ -100,7 +109,7 @@ class Layout:
                 by_reason[use.reason].append(use.column)
         lines = [("Layout", self._summary()), ("Strategies", ", ".join(strategies))]
         lines += [(role.replace("_", " ").capitalize(), _names(found)) for role, found in self.outcomes.items()]
-        lines.append(("Parameters", _names(self.parameters) or "none"))
+        lines.append(("Parameters", _names(self.parameters) or NO_PARAMETERS))
         lines += [("Left out", f"{_names(columns)} ({reason})") for reason, columns in by_reason.items()]
         for label, texts in (("Rows left out", self.rows_left_out), ("Note", self.notes), ("Warning", self.doubts)):
             lines += [(label, text) for text in dict.fromkeys(texts)]

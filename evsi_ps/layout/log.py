@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..columns.column import Column
+from ..cures import Cure, Problem
 from .advice import Advice
 
 
@@ -14,6 +15,9 @@ class Log:
     rows_left_out: list[str] = field(default_factory=list)
     left_out: dict[int, tuple[Column, str]] = field(default_factory=dict)  # by position, with the first reason given
     advice: Advice = field(default_factory=lambda: Advice(()))
+
+    def doubt(self, text: str, *cures: Cure, is_aside: bool = False) -> None:
+        self.doubts.append(Problem(text, *cures, is_aside=is_aside))
 
     def leave_out(self, columns: Iterable[Column], reason: str) -> None:
         for column in columns:

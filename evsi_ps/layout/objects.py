@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..io.table import Table
 from ..limits import MIN_DRAWS
 from ..options.reading import Role
 from ..phrasing import quoted
+from .draw_lists import frame_of_draws
 from .rows.tables import Input
 from .words import ROLE_PHRASES, role_in_label, word_list
 
@@ -24,7 +26,7 @@ _INCREMENTS = ("delta_c", "delta_e", "delta.c", "delta.e")
 WORKSPACE = ".GlobalEnv"  # what R calls a workspace's objects taken together
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Found:
     """An object, or a list's members, that may be a PSA."""
 
@@ -115,6 +117,9 @@ class RObjects:
             yield whole
             if path:
                 return
+        elif isinstance(value, RList) and path and (draws := self._table(frame_of_draws(value), path)):
+            yield Found(path, [Input(draws)])
+            return
         elif table := self._table(value, path):
             yield Found(path, [Input(table)])
         if not isinstance(value, RList):
@@ -126,6 +131,7 @@ class RObjects:
             if not (isinstance(member, RArray) and member.values.ndim == 1 and len(members) > 1):
                 yield from (_with_parameters(found, beside) for found in self._walk(member, _within(path, name)))
 
+    @cached_property
     def candidates(self) -> list[Found]:
         """Everything long enough to hold draws. One without a name is made of the workspace's own objects."""
         return list(self._walk(self._workspace, ""))
@@ -136,7 +142,7 @@ class RObjects:
     def named(self, name: str) -> list[Found] | None:
         """The candidates at or under a name such as results$psa; None if there is no such object."""
         if name == WORKSPACE:
-            return [found for found in self.candidates() if not found.name]
+            return [found for found in self.candidates if not found.name]
         parts = name.split("$")
         if len(self._workspace.members) == 1 and parts[0] not in self._workspace.members:
             parts = [*self._workspace.members, *parts]  # the one object's own name may be left off
@@ -146,7 +152,7 @@ class RObjects:
                 return None
             value = value.members[part]
         path = "$".join(parts)
-        return [found for found in self.candidates() if found.name == path] or list(self._walk(value, path))
+        return [found for found in self.candidates if found.name == path] or list(self._walk(value, path))
 
 
 def _within(path: str, name: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from os import PathLike
 from typing import Literal, TypeAlias
 
@@ -11,7 +12,7 @@ from .. import checks
 from ..errors import InputError
 from ..io import coda
 from ..io.cells import Cells
-from ..io.content import Content
+from ..io.content import Content, file_name
 from ..io.datasets import read_parquet, read_stata
 from ..io.delimited import read_text
 from ..io.format import Format
@@ -54,6 +55,15 @@ def _could_hold_draws(table: Table) -> bool:
     return bool(max(numeric.sum(axis=1).max(initial=0), numeric.sum(axis=0).max(initial=0)) >= MIN_DRAWS)
 
 
+class Parsed:
+    """Each file is parsed once, however many readings of it are tried."""
+
+    def __init__(self) -> None:
+        self.content, self.text, self.workbook = cache(Content.of), cache(read_text), cache(Workbook)
+        self.sheet = cache(Workbook.read)
+        self.objects = cache(lambda content: RObjects(read_r_data(content), content.name, content.label))
+
+
 def _part_named(wanted: object, known: Sequence[str], option: PartOption, file: str) -> str:
     """By name or by position."""
     found = [name for name in known if folded(name) == folded(str(wanted))]
@@ -65,16 +75,18 @@ def _part_named(wanted: object, known: Sequence[str], option: PartOption, file: 
     return found[0]
 
 
-def _sheets(content: Content, role: Role | None, wanted: Sequence[object], form: Format) -> list[OpenFile]:
-    book = Workbook(content)
+def _sheets(
+    content: Content, role: Role | None, wanted: Sequence[object], form: Format, parsed: Parsed
+) -> list[OpenFile]:
+    book = parsed.workbook(content)
     names = [_part_named(sheet, book.sheets, "sheet", content.name) for sheet in wanted if sheet is not None]
     if names or len(book.sheets) == 1:
-        tables = [book.read(name, form) for name in names or book.sheets]
+        tables = [parsed.sheet(book, name, form) for name in names or book.sheets]
         return [OpenFile(content.name, role, [Found(table.label, [Input(table)])], "sheet") for table in tables]
     choices, unreadable = [], {}
     for name in book.sheets:
         try:
-            if _could_hold_draws(table := book.read(name, form)):
+            if _could_hold_draws(table := parsed.sheet(book, name, form)):
                 choices.append(Found(name, [Input(table)]))
         except InputError as error:
             unreadable[name] = error
@@ -85,11 +97,10 @@ def _sheets(content: Content, role: Role | None, wanted: Sequence[object], form:
     return [OpenFile(content.name, role, choices, "sheet", unreadable)]
 
 
-def _objects(content: Content, role: Role | None, wanted: Sequence[object]) -> list[OpenFile]:
-    objects = RObjects(read_r_data(content), content.name, content.label)
+def _objects(content: Content, role: Role | None, wanted: Sequence[object], objects: RObjects) -> list[OpenFile]:
     sources = []
     for name in wanted:
-        choices = objects.candidates() if name is None else objects.named(str(name))
+        choices = objects.candidates if name is None else objects.named(str(name))
         if choices is None:
             choices = objects.named(_part_named(name, objects.names(), "object", content.name))
         if not choices:
@@ -106,22 +117,24 @@ def _one_table(table: Table, role: Role | None) -> OpenFile:
     return OpenFile(table.source, role, [Found(table.label, [Input(table)])])
 
 
-def _parts_wanted(content: Content, among: Sequence[Content], role: Role | None, options: Options) -> list[object]:
-    """The sheets or objects named for a file. As many names as there are such files are one for each."""
-    wanted = getattr(options, _PART_OPTIONS[content.kind])
+def _parts_wanted(among: Sequence[Content], at: int, role: Role | None, options: Options) -> list[object]:
+    """The sheets or objects named for one of the files. As many names as there are such files are one for each."""
+    wanted = getattr(options, _PART_OPTIONS[among[at].kind])
     parts = checks.as_list(wanted.get(role) if isinstance(wanted, Mapping) else wanted)
-    alike = [other for other in among if other.kind == content.kind]
-    own = next(at for at, other in enumerate(alike) if other is content)
-    return [parts[own]] if len(parts) == len(alike) else parts
+    alike = [place for place, other in enumerate(among) if other.kind == among[at].kind]
+    return [parts[alike.index(at)]] if len(parts) == len(alike) else parts
 
 
-def _sources_of(content: Content, among: Sequence[Content], role: Role | None, options: Options) -> list[OpenFile]:
+def _sources_of(
+    among: Sequence[Content], at: int, role: Role | None, options: Options, parsed: Parsed
+) -> list[OpenFile]:
+    content = among[at]
     if content.kind == "workbook":
-        return _sheets(content, role, _parts_wanted(content, among, role, options), Format.of(options))
+        return _sheets(content, role, _parts_wanted(among, at, role, options), Format.of(options), parsed)
     if content.kind == "r":
-        return _objects(content, role, _parts_wanted(content, among, role, options))
+        return _objects(content, role, _parts_wanted(among, at, role, options), parsed.objects(content))
     if content.kind == "text":
-        return [_one_table(read_text(content, Format.of(options)), role)]
+        return [_one_table(parsed.text(content, Format.of(options)), role)]
     return [_one_table(read_parquet(content) if content.kind == "parquet" else read_stata(content), role)]
 
 
@@ -149,14 +162,14 @@ def _check_part_options(sources: Sequence[OpenFile], options: Options) -> None:
 
 
 def open_files(
-    paths: Mapping[Role | None, Sequence[FilePath]], options: Options
+    paths: Mapping[Role | None, Sequence[FilePath]], options: Options, parsed: Parsed | None = None
 ) -> tuple[list[OpenFile], list[SourceFile]]:
     """The sources, and a record of every file read, including CODA files that were found beside those named."""
-    sources, records = [], []
+    sources, records, parsed = [], [], parsed or Parsed()
     for role, own in paths.items():
-        contents = [Content.of(path) for path in own]
+        contents = [parsed.content(file_name(path)) for path in own]
         runs, others = coda.find_runs(contents)
-        sources += [source for content in others for source in _sources_of(content, others, role, options)]
+        sources += [source for at in range(len(others)) for source in _sources_of(others, at, role, options, parsed)]
         sources += [_one_table(table, role) for table in _coda_tables(runs)]
         records += [content.record for content in [*contents, *(c for run in runs for c in (run.index, *run.chains))]]
     _check_part_options(sources, options)

@@ -24,6 +24,7 @@ _ROLE_WORDS: dict[tuple[Role, str], str] = {
 }
 ROLE_PHRASES = {tuple(phrase.split()): kind for kind, phrases in _ROLE_WORDS.items() for phrase in phrases.split("|")}
 _ONE_WORD = {phrase[0] for phrase in ROLE_PHRASES if len(phrase) == 1}
+_IN_A_ROLE = {phrase[-1] for phrase in ROLE_PHRASES}  # every phrase can be known by its last word
 LETTERS = frozenset({"c", "e", "q"})
 WEAK_WORDS = LETTERS | {"utility"}  # as common in parameters' names as in outcomes'
 
@@ -172,6 +173,10 @@ def names_subset(text: str) -> bool:
 
 def names_structure(text: str) -> bool:
     return bool(_STRUCTURE.search(words(text)))
+
+
+def has_a_role_word(text: str) -> bool:
+    return not _IN_A_ROLE.isdisjoint(word_list(text))
 
 
 def role_in_label(label: str) -> Role | None:

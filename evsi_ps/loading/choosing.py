@@ -2,249 +2,142 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from itertools import islice, product
 
-import numpy as np
-
+from ..cures import Problem, refusal
 from ..errors import InputError
 from ..io.cells import Cells
-from ..layout.apply import Numbers, apply
-from ..layout.audit.rows import series_axis
-from ..layout.find import find_layout
+from ..layout.apply import Numbers
 from ..layout.layout import Layout
-from ..layout.objects import WORKSPACE, Found
-from ..layout.roles.unmarked import NoOutcomesError
+from ..layout.objects import Found
+from ..layout.roles.unmarked import NoOutcomes
 from ..layout.rows.summaries import MOST_SUMMARY_ROWS
-from ..layout.rows.tables import Input
 from ..layout.sources import OpenFile
-from ..layout.words import role_in_label, words
+from ..layout.words import role_in_label
 from ..options.reading import Options
-from ..phrasing import listing, quoted
-from .advice import naming_parts, with_role_files
+from ..phrasing import argument, listing, quoted
+from .attempt import A_SERIES, Attempt, names_a_psa
 
 _MOST_TRIES = 100
-_MOST_HINTS = 25
-_NAMES_A_PSA = re.compile(r"\b(psa|pa|sims?|simulations?|monte|mc|probabilistic|draws|iterations|samples)\b")
+_ENOUGH = 12  # PSAs; the user has to choose, and no more are listed
+_MOST_HINTS = 3
 
 
-@dataclass(frozen=True)
-class Attempt:
-    """One choice from each source, and what came of reading them."""
-
-    sources: Sequence[OpenFile]
-    picks: Sequence[Found]
-    outcome: Layout | InputError
-    draws: Numbers | None = None
-
-    @property
-    def inputs(self) -> list[Input]:
-        return _inputs(self.sources, self.picks)
-
-    @property
-    def is_a_psa(self) -> bool:
-        return isinstance(self.outcome, Layout) and series_axis(self.outcome) is None
-
-    @property
-    def open_picks(self) -> list[Found]:
-        """The choices that were ours to make."""
-        return [pick for source, pick in zip(self.sources, self.picks, strict=True) if source.is_open]
-
-    @property
-    def title(self) -> str:
-        return " + ".join(pick.name or WORKSPACE for pick in self.open_picks)
-
-    @property
-    def rows(self) -> int:
-        return int(self.draws.outcomes.shape[2]) if self.draws else max(map(_rows, self.inputs))
-
-    @property
-    def named_for_their_roles(self) -> int:
-        pairs = zip(self.sources, self.picks, strict=True)
-        return sum(bool(source.role) and role_in_label(pick.name) == source.role for source, pick in pairs)
-
-    @property
-    def merit(self) -> tuple[int, ...]:
-        """How likely it is to be what the user wants. More is better, and the first difference decides."""
-        named_as_a_psa = _names_a_psa(self.title) and role_in_label(self.title) != "parameters"
-        if self.draws is None:
-            return self.named_for_their_roles, named_as_a_psa, self.rows, not isinstance(self.outcome, NoOutcomesError)
-        has_costs = len(self.draws.outcomes) == 2
-        return self.named_for_their_roles, self.rows, named_as_a_psa, has_costs, len(self.draws.parameters)
+def _headers(pick: Found) -> list[str]:
+    content = pick.inputs[0].table.content
+    if isinstance(content, Cells):
+        return [column[min(column)] for column in content.words.values() if column]
+    return [str(name) for name in content]
 
 
-def _names_a_psa(name: str) -> bool:
-    return bool(_NAMES_A_PSA.search(words(name)))
-
-
-def _rows(given: Input) -> int:
-    content = given.table.content
-    return int(np.isfinite(content.values).sum(axis=1).max()) if isinstance(content, Cells) else len(content)
-
-
-def _inputs(sources: Sequence[OpenFile], picks: Sequence[Found]) -> list[Input]:
-    """A role's file gives only that role, even if its object is a whole PSA."""
-    inputs = []
-    for source, pick in zip(sources, picks, strict=True):
-        if source.role is None:
-            inputs += pick.inputs
-        else:
-            own = [given for given in pick.inputs if given.role == source.role] or pick.inputs[:1]
-            inputs += [replace(given, role=source.role, own_positions=True) for given in own]
-    return inputs
-
-
-def _attempt(sources: Sequence[OpenFile], picks: Sequence[Found], options: Options) -> Attempt:
-    try:
-        layout = find_layout(_inputs(sources, picks), options)
-        return Attempt(sources, picks, layout, apply(layout, options.strategies))
-    except InputError as error:
-        return Attempt(sources, picks, error)
-
-
-def _combinations(sources: Sequence[OpenFile]) -> list[tuple[Found, ...]]:
+def _attempts(sources: Sequence[OpenFile], options: Options) -> list[Attempt]:
+    """The likeliest first, by their names and sizes."""
     choices = [source.choices for source in sources]
     if math.prod(map(len, choices)) > _MOST_TRIES and sum(len(own) > 1 for own in choices) > 1:
         choices = [[pick for pick in s.choices if role_in_label(pick.name) == s.role] or s.choices for s in sources]
-    every = islice(product(*choices), max(_MOST_TRIES, *map(len, choices)))
-    return [
-        picks for picks in every if len({(s.name, p.name) for s, p in zip(sources, picks, strict=True)}) == len(picks)
-    ]
+    every = [Attempt(sources, own, options) for own in islice(product(*choices), max(_MOST_TRIES, *map(len, choices)))]
+    apart = [a for a in every if len({(s.name, p.name) for s, p in zip(sources, a.picks, strict=True)}) == len(a.picks)]
+    return sorted(apart, key=lambda attempt: attempt.merit, reverse=True)
 
 
-def _distinct(attempts: Sequence[Attempt]) -> list[Attempt]:
-    """A workspace often holds one PSA twice. Of such copies, the likeliest."""
-    kept: list[Attempt] = []
+def _distinct_psas(attempts: Sequence[Attempt]) -> list[Attempt]:
+    """A workspace often holds one PSA twice. Of such copies, the one with most parameters."""
+    kept: list[tuple[Attempt, Numbers]] = []
     for attempt in attempts:
-        if not any(attempt.draws and other.draws and attempt.draws.same_outcomes(other.draws) for other in kept):
-            kept.append(attempt)
-    return kept
+        if len(kept) < _ENOUGH and (draws := attempt.draws):
+            twin = next((at for at, (_, other) in enumerate(kept) if draws.same_outcomes(other)), None)
+            if twin is None:
+                kept.append((attempt, draws))
+            elif len(draws.parameters) > len(kept[twin][1].parameters):
+                kept[twin] = attempt, draws
+    return [attempt for attempt, _ in kept]
 
 
-def _open_source(sources: Sequence[OpenFile]) -> OpenFile:
-    return next(source for source in sources if source.is_open)
+def _parts_of_one(likeliest: Attempt) -> Iterator[list[Found]]:
+    """One file's parts that may go together: a table of costs and one of effects; or one table for each strategy."""
+    choices = likeliest.sources[0].choices
+    by_role = defaultdict(list)
+    for pick in choices:
+        within, _, name = pick.name.rpartition("$")
+        by_role[within, role_in_label(name)].append(pick)
+    for within in [within for within, role in by_role if role == "costs"]:
+        parameters = by_role.get((within, "parameters"), [])[:1]
+        for pair in product(by_role[within, "costs"], by_role.get((within, "effects"), [])):
+            yield [*sorted(pair, key=choices.index), *parameters]
+    if len(alike := [pick for pick in choices if _headers(pick) == _headers(likeliest.picks[0])]) > 1:
+        yield alike
 
 
-def _several(psas: Sequence[Attempt]) -> InputError:
-    source = _open_source(psas[0].sources)
-    return InputError(
-        f"{source.name} has several {source.option}s that could be the PSA: {listing(psa.title for psa in psas)}. "
-        f"Choose one; the likeliest is {naming_parts(psas[0].sources, psas[0].picks)}."
+def _none(source: OpenFile, likeliest: Attempt) -> InputError:
+    text = (
+        f"{source.name} has several {source.option}s with numbers ({listing(p.name for p in source.choices)}), and "
+        f"none could be read as a whole PSA. Parts of one can be listed in {argument(str(source.option))}."
     )
+    own = Problem.of(likeliest.outcome) if isinstance(likeliest.outcome, InputError) else Problem("")
+    groups = list(_parts_of_one(likeliest)) if len(likeliest.sources) == 1 else []
+    together = [likeliest.beside(picks).naming("if these are the parts") for picks in groups]
+    # One arm's totals would load as increments, and are none.
+    cures = [likeliest.naming("").then(cure) for cure in own.cures if not (groups and "incremental" in cure.options)]
+    alone = Problem(f"{text} The likeliest is {quoted(likeliest.title)}: {own.text}", *cures)
+    return InputError(Problem(text, *together, otherwise=alone))
 
 
-def _with_the_same_headers(choices: Sequence[Found], like: Found) -> list[Found]:
-    def headers(pick: Found) -> list[str]:
-        content = pick.inputs[0].table.content
-        if isinstance(content, Cells):
-            return [
-                content.words[column][min(content.words[column])] for column in content.words if content.words[column]
-            ]
-        return [str(name) for name in content]
-
-    return [pick for pick in choices if headers(pick) == headers(like)]
-
-
-def _side_by_side(likeliest: Attempt, options: Options) -> Iterator[Attempt]:
-    """One file's parts read together: those named for roles, as Costs and QALYs are; or one for each strategy."""
-    source = likeliest.sources[0]
-    named_for_roles = [pick for pick in source.choices if role_in_label(pick.name)]
-    for picks in (named_for_roles, _with_the_same_headers(source.choices, likeliest.picks[0])):
-        if len(likeliest.sources) == 1 and len(picks) > 1:
-            yield _attempt([source] * len(picks), picks, options)
-
-
-def _none(attempts: Sequence[Attempt], options: Options) -> InputError:
-    """Why the likeliest could not be read."""
-    likeliest = attempts[0]
-    source = _open_source(likeliest.sources)
-    several = f"{source.name} has several {source.option}s with numbers ({listing(p.name for p in source.choices)})"
-    for together in _side_by_side(likeliest, options):
-        if together.is_a_psa:
-            return InputError(
-                f"{several}, and none is a whole PSA. If they are parts of one, read them side by side with "
-                f"{naming_parts(together.sources, together.picks)}."
-            )
-        if isinstance(together.outcome, NoOutcomesError) and together.outcome.file_roles:
-            return with_role_files(together.outcome, together.sources, together.picks)
-    problem = likeliest.outcome if isinstance(likeliest.outcome, InputError) else "Its rows are a series, not draws."
-    return InputError(
-        f"{several}, and none could be read as a PSA. The likeliest is {quoted(likeliest.title)}: {problem}"
-    )
-
-
-def _sounds_more_like_the_psa(name: str, chosen: Attempt) -> bool:
-    return _names_a_psa(name) and not _names_a_psa(chosen.title) and role_in_label(name) != "parameters"
-
-
-def _with_any_rival(layout: Layout, chosen: Attempt, failures: Sequence[Attempt]) -> Layout:
+def _with_any_rival(layout: Layout, source: OpenFile, chosen: Attempt, others: Sequence[Attempt]) -> Layout:
     """A doubt, if something that could not be read has a better name, or has outcomes and more rows."""
-    source = _open_source(chosen.sources)
-    unread = [attempt for attempt in failures if attempt.rows >= chosen.rows and not attempt.draws]
-    rivals = {name: error for name, error in source.unreadable.items() if _sounds_more_like_the_psa(name, chosen)}
-    for attempt in unread:
-        has_outcomes = not isinstance(attempt.outcome, NoOutcomesError) and not _names_a_psa(chosen.title)
-        is_longer = attempt.rows > chosen.rows + MOST_SUMMARY_ROWS
-        if isinstance(attempt.outcome, InputError) and (
-            _sounds_more_like_the_psa(attempt.title, chosen) or (has_outcomes and is_longer)
-        ):
-            rivals[attempt.title] = attempt.outcome
+    if names_a_psa(chosen.title):
+        return layout
+    rivals = [(name, error) for name, error in source.unreadable.items() if names_a_psa(name)]
+    for other in others:
+        is_better_named = names_a_psa(other.title) and other.rows >= chosen.rows
+        is_longer = other.could_have_outcomes and other.rows > chosen.rows + MOST_SUMMARY_ROWS
+        if (is_better_named or is_longer) and isinstance(error := other.outcome, InputError):
+            is_no_psa = isinstance(Problem.of(error), NoOutcomes) or str(error) == A_SERIES
+            if is_better_named or not is_no_psa:
+                rivals.append((other.title, error))
     if not rivals:
         return layout
-    name, problem = next(iter(rivals.items()))
+    name, error = rivals[0]
     return layout.with_doubt(
         f"{source.name}: {quoted(chosen.title)} was read, but {quoted(name)} may be the PSA, and could not be read "
-        f"({str(problem).split('. ')[0]}). If the right one was read, confirm "
-        f"{naming_parts(chosen.sources, chosen.picks)}."
+        f"({str(error).split('. ')[0]}).",
+        chosen.naming("if the right one was read"),
+        is_aside=True,
     )
 
 
-def _with_a_hint_of_parameters(
-    layout: Layout, chosen: Attempt, failures: Sequence[Attempt], options: Options
-) -> Layout:
-    """A note, if the PSA has no parameters and another part of its file could be read beside it."""
+def _with_a_hint_of_parameters(layout: Layout, chosen: Attempt, others: Sequence[Attempt]) -> Layout:
+    """A note, if the PSA has no parameters and another table in its file, with headers, can be read beside it."""
     if layout.parameters or len(chosen.sources) > 1:
         return layout
-    as_long = [attempt.picks[0] for attempt in failures if abs(attempt.rows - chosen.rows) <= MOST_SUMMARY_ROWS]
-    beside = [_attempt([*chosen.sources] * 2, [*chosen.picks, pick], options) for pick in as_long[:_MOST_HINTS]]
-    widest = max(beside, key=lambda attempt: len(attempt.draws.parameters) if attempt.draws else 0, default=None)
-    if widest is None or widest.draws is None or not widest.draws.parameters:
-        return layout
-    return layout.with_note(
-        f"{quoted(widest.picks[1].name)} has as many draws. If it holds the parameters, read it too with "
-        f"{naming_parts(widest.sources, widest.picks)}."
-    )
-
-
-def _only_choice(sources: Sequence[OpenFile], options: Options) -> tuple[Layout, Sequence[Found]]:
-    picks = [source.choices[0] for source in sources]
-    try:
-        return find_layout(_inputs(sources, picks), options), picks
-    except NoOutcomesError as error:
-        raise with_role_files(error, sources, picks) from None
+    as_long = [other.picks[0] for other in others if abs(other.rows - chosen.rows) <= MOST_SUMMARY_ROWS]
+    headed = [pick for pick in as_long if any(re.search(r"[^\W\d]", header) for header in _headers(pick)[:2])]
+    headed.sort(key=lambda pick: (role_in_label(pick.name) != "parameters", -len(_headers(pick))))
+    for pick in headed[:_MOST_HINTS]:
+        both = chosen.beside([*chosen.picks, pick])
+        if both.draws and both.draws.parameters:
+            cure = both.naming("if it holds the parameters")
+            return layout.with_note(Problem(f"{quoted(pick.name)} has as many draws.", cure))
+    return layout
 
 
 def choose(sources: Sequence[OpenFile], options: Options) -> tuple[Layout, Sequence[Found]]:
     """The layout of the one PSA that the sources hold, and the choice from each that gave it."""
-    combinations = _combinations(sources)
-    if not any(source.is_open for source in sources) or not combinations:
-        return _only_choice(sources, options)
-    attempts = sorted(
-        (_attempt(sources, picks, options) for picks in combinations), key=lambda a: a.merit, reverse=True
-    )
-    psas = _distinct([attempt for attempt in attempts if attempt.is_a_psa])
-    failures = [attempt for attempt in attempts if not attempt.is_a_psa]
-    if not psas:
-        raise _none(sorted(failures, key=lambda attempt: attempt.draws is not None), options)
-    chosen = psas[0]
-    settled_by_names = all(
-        p.named_for_their_roles < len(chosen.open_picks) == chosen.named_for_their_roles for p in psas[1:]
-    )
-    if not settled_by_names:
-        raise _several(psas)
-    assert isinstance(chosen.outcome, Layout)
-    option = _open_source(sources).option
-    layout = chosen.outcome.with_note(f"Read {quoted(chosen.title)}, the only {option} that holds a PSA.")
-    layout = _with_any_rival(layout, chosen, failures)
-    return _with_a_hint_of_parameters(layout, chosen, failures, options), chosen.picks
+    source = next((own for own in sources if own.is_open), None)
+    attempts = _attempts(sources, options) if source else []
+    if source is None or not attempts:
+        only = Attempt(sources, [own.choices[0] for own in sources], options)
+        return only.layout(), only.picks
+    if not (psas := _distinct_psas(attempts)):
+        raise _none(source, attempts[0])
+    chosen, open_sources = psas[0], sum(own.is_open for own in sources)
+    if not all(other.named_for_their_roles < open_sources == chosen.named_for_their_roles for other in psas[1:]):
+        raise refusal(
+            f"{source.name} has several {source.option}s that could be the PSA, among them "
+            f"{listing(psa.title for psa in psas)}. Name one with {argument(str(source.option))}.",
+            *(psa.naming("to choose") for psa in psas),
+        )
+    others = [attempt for attempt in attempts if not attempt.draws]
+    layout = chosen.layout().with_note(f"Read {quoted(chosen.title)}, the only {source.option} that holds a PSA.")
+    return _with_a_hint_of_parameters(_with_any_rival(layout, source, chosen, others), chosen, others), chosen.picks

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..checks import as_list
+from ..cures import Cure
 from ..errors import InputError
 from ..io.cells import Cells
 from ..layout.layout import Layout
 from ..layout.objects import Found
-from ..layout.sources import FilePath, open_files
+from ..layout.sources import FilePath, Parsed, open_files
+from ..layout.trial import with_tried_advice
 from ..options.declaring import describes
 from ..options.reading import ROLES, Columns, Options, Role
-from ..phrasing import argument, listing, option, renaming
+from ..phrasing import argument, listing, renaming
 from ..psa.psa import PSA, psa_from
 from .choosing import choose
 
@@ -29,26 +32,32 @@ def _flattened(items: Iterable[Paths]) -> list[Any]:
     return [path for item in items for path in (item if isinstance(item, list | tuple) else [item])]
 
 
-def _with_currency(layout: Layout, picks: Sequence[Found], options: Options) -> tuple[Layout, Options]:
-    """Unless the user gave one, the currency is the sign on the numbers, or the one that an R object states."""
+def _currencies(picks: Sequence[Found]) -> list[str]:
+    """The signs on the numbers, and any that an R object states."""
     contents = [given.table.content for pick in picks for given in pick.inputs]
     signs = {sign for content in contents if isinstance(content, Cells) for sign in content.currencies}
-    found = sorted(signs | {pick.currency for pick in picks if pick.currency})
-    if options.currency is not None or not found:
-        return layout, options
-    if len(found) == 1:
-        return layout, replace(options, currency=found[0])
-    doubt = (
-        f"The numbers carry several currency signs ({listing(found)}), and none was converted. If the outcomes are all "
-        f"in one, say which, as in {option('currency', found[0])}."
-    )
-    return layout.with_doubt(doubt), options
+    return sorted(signs | {pick.currency for pick in picks if pick.currency})
 
 
 def _load(paths: Mapping[Role | None, Sequence[FilePath]], options: Options) -> PSA:
-    sources, records = open_files(paths, options)
-    layout, picks = choose(sources, options)
-    return psa_from(*_with_currency(layout, picks, options), records)
+    parsed = Parsed()
+
+    def read(cure: Cure) -> Layout:
+        changes = dict(cure.options)
+        by_role: dict[Role | None, list[FilePath]] = {
+            role: as_list(changes.pop(f"{role}_file")) for role in ROLES if f"{role}_file" in changes
+        }
+        chosen = replace(options, **changes)
+        sources, records = open_files(by_role or paths, chosen, parsed)
+        layout, picks = choose(sources, chosen)
+        signs = _currencies(picks) if chosen.currency is None else []
+        if len(signs) > 1:
+            text = f"The numbers carry several currency signs ({listing(signs)}), and none was converted."
+            cures = [Cure("if the outcomes are all in one", {"currency": sign}) for sign in signs]
+            layout = layout.with_doubt(text, *cures, is_aside=True)
+        return replace(layout, currency=signs[0] if len(signs) == 1 else None, files=tuple(records))
+
+    return psa_from(with_tried_advice(read), options)
 
 
 @describes(*Options.options())

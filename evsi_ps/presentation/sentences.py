@@ -12,6 +12,7 @@ from ..analysis.answer import Answer
 from ..design.assumptions import timing_text
 from ..design.costing import Costing
 from ..design.population import assumptions_about
+from ..layout.layout import NO_PARAMETERS
 from ..measures.valuing.estimate import axis_of, size_text
 from ..options.terms import Terms
 from ..phrasing import chance, money
@@ -58,6 +59,7 @@ def certainty(found: Answer) -> str:
 
 def answers(found: Answer) -> Iterator[tuple[str, str]]:
     """Questions, and their answers."""
+    yield "What is compared?", f"{found.psa.draws.basis}."
     yield "What is best today?", best_today(found)
     yield "How sure is that?", f"{chance_of_being_best(found)} {certainty(found)}"
     if found.perfect.value > 0:
@@ -103,7 +105,7 @@ def assumptions(found: Answer) -> dict[str, list[str]]:
 
 def what_matters(found: Answer) -> str:
     if found.ranking is None:
-        return "The PSA came without usable draws of its parameters, so they could not be ranked."
+        return "No parameter has draws that can be ranked." if found.psa.draws.parameters else NO_PARAMETERS
     rows = found.mattering
     named = [f"{row['parameters']} ({amount_text(found, row['evppi'])} per person)" for _, row in rows[:3].iterrows()]
     if not named:

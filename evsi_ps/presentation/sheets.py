@@ -45,7 +45,7 @@ def _lines(result: Tabular) -> Iterator[tuple[str, str]]:
     yield "Result", result.heading()
     if isinstance(result, ENBS):
         yield "From", result.evsi.heading()
-    yield from (("Study", line) for line in result.context())
+    yield from (("Basis", line) for line in result.context())
     yield from (("Warning" if getattr(line, "serious", False) else "Note", str(line)) for line in result.verdict())
     for name, own in (getattr(result, "assumptions", None) or {}).items():
         yield from ((f"Assumed for {name}" if name else "Assumed", text) for text in own)

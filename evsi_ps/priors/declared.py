@@ -15,6 +15,7 @@ from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.content import Content
 from ..io.provenance import SourceFile
+from ..layout.layout import NO_PARAMETERS
 from ..phrasing import argument, listing, printable, quoted
 from .agreement import check_agreement
 from .distributions import Prior, from_scipy
@@ -122,7 +123,7 @@ def declaration_of(
     """With the lines for the PSA's account, and the files that were read."""
     subject = argument("more_draws" if priors is None else "priors")
     if not parameters:
-        raise InputError(f"{subject} cannot be used, since this PSA has no parameters. Load their draws too.")
+        raise InputError(f"{subject} cannot be used. {NO_PARAMETERS}")
     if dependence.draws < FEWEST_RUNS:
         raise InputError(f"{subject} needs at least {FEWEST_RUNS} runs of the model, but there are {dependence.draws}.")
     settled, files = (Settled(), []) if priors is None else _read_priors(priors, parameters)

@@ -16,9 +16,9 @@ class Account:
     uses: tuple[Use, ...] = ()  # what every column was taken for
 
     @classmethod
-    def of(cls, layout: Layout, strategies: Iterable[str], files: Iterable[SourceFile]) -> Self:
+    def of(cls, layout: Layout, strategies: Iterable[str]) -> Self:
         uses = tuple(replace(use, column=use.column.without_values()) for use in layout.uses)
-        return cls(layout.lines(strategies), tuple(dict.fromkeys(files)), uses)
+        return cls(layout.lines(strategies), tuple(dict.fromkeys(layout.files)), uses)
 
     @property
     def doubts(self) -> list[str]:

@@ -16,16 +16,18 @@ from ..columns.lookup import find, matching
 from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.provenance import SourceFile
-from ..layout.audit.linkage import unrelated_parameters
+from ..layout.layout import NO_PARAMETERS
 from ..limits import MAX_WTP_VALUES
 from ..notes import Note
 from ..options.reading import OUTCOME_ROLES
-from ..phrasing import argument, counted, option
+from ..phrasing import argument, counted, number, option
 from ..priors.declared import DeclaredPriors
 from .account import Account
+from .linkage import unrelated_parameters
 
 T = TypeVar("T")
 _MOST_REMEMBERED = 16
+_MOST_SHOWN = 12  # strategies, in one line
 _ROUNDING = 8e-15  # of the largest outcome
 
 
@@ -139,7 +141,7 @@ class Draws:
         for item in checks.as_list(wanted):
             self._refuse_if_not_an_input(item, name)
         if not self.parameters:
-            raise InputError("This PSA has no parameters. Load their draws too, beside the outcomes.")
+            raise InputError(NO_PARAMETERS)
         columns = find(self.parameters, wanted, name)
         if not columns:
             raise InputError(f"{argument(name)} is empty. Name at least one column.")
@@ -153,6 +155,16 @@ class Draws:
         for values in (self.outcomes, *(column.values for column in self.parameters)):
             digest.update(np.ascontiguousarray(values, dtype="<f8").data)
         return digest.hexdigest()
+
+    @cached_property
+    def basis(self) -> str:
+        """What every result is computed from, in a line. A strategy too many, or a wrong column, shows in it."""
+        means = self.outcomes[:, :_MOST_SHOWN].mean(axis=2).T
+        shown = zip(self.strategies, means, strict=False)
+        each = "; ".join(f"{name} ({', '.join(map(number, own))})" for name, own in shown)
+        rest = f"; and {len(self.strategies) - _MOST_SHOWN:,} more" if len(self.strategies) > _MOST_SHOWN else ""
+        what = "cost and effect" if self.has_costs else "net benefit"
+        return f"{len(self.strategies):,} strategies, with their mean {what}: {each}{rest}"
 
     def description(self) -> str:
         counts = [counted(len(self), "draw"), counted(len(self.strategies), "strategy", "strategies")]

@@ -1,6 +1,6 @@
 """The PSA: validated draws of outcomes and parameters."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +10,11 @@ import pandas as pd
 from .. import checks
 from ..arrays import Floats
 from ..errors import InputError, warn
-from ..io.provenance import SourceFile
 from ..io.table import Table
 from ..layout.apply import apply, parameter_frame
-from ..layout.find import find_layout
 from ..layout.layout import Layout
 from ..layout.rows.tables import Input
+from ..layout.trial import layout_of
 from ..options.declaring import describes
 from ..options.reading import FrameOptions, Options
 from ..phrasing import counted
@@ -37,7 +36,7 @@ class PSA(Plottable):
     Parameters
     ----------
     frame
-        One row for each draw, or one for each draw and strategy.
+        One row for each draw, or one for each draw and strategy. Or a list with a dict for each draw.
     {options}
 
     Notes
@@ -57,14 +56,14 @@ class PSA(Plottable):
 
     def __init__(self, frame: pd.DataFrame, **options: Any) -> None:
         chosen = Options.given_to("PSA", options, files=False)
-        self._fill(find_layout([Input(Table(_as_frame(frame)))], chosen), chosen, ())
+        self._fill(layout_of([Input(Table(_as_frame(frame)))], chosen), chosen)
         # The frame may be edited later; the draws must not change with it.
         self.draws.parameters = [replace(column, values=column.values.copy()) for column in self.draws.parameters]
 
-    def _fill(self, layout: Layout, options: Options, files: Iterable[SourceFile]) -> None:
+    def _fill(self, layout: Layout, options: Options) -> None:
         found = apply(layout, options.strategies)
-        currency = None if options.currency is None else str(options.currency)
-        account = Account.of(layout, found.strategies, files)
+        currency = layout.currency if options.currency is None else str(options.currency)
+        account = Account.of(layout, found.strategies)
         self.draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
         if options.priors is not None or options.more_draws is not None:
             declared, lines, read = declaration_of(
@@ -131,6 +130,8 @@ def _as_frame(frame: object) -> pd.DataFrame:
                 "column needs one row for each draw."
             )
         return pd.DataFrame({name: checks.as_list(values) for name, values in frame.items()})
+    if isinstance(frame, list) and frame and all(isinstance(draw, dict) for draw in frame):
+        return pd.json_normalize(frame, sep=" ")
     if isinstance(frame, np.ndarray) and frame.ndim == 2:
         return pd.DataFrame(frame)
     raise InputError(f"A PSA must be a data frame, but this is a {type(frame).__name__}. To load a file, use read_psa.")
@@ -140,9 +141,9 @@ def as_psa(psa: PSA | pd.DataFrame) -> PSA:
     return psa if isinstance(psa, PSA) else PSA(psa)
 
 
-def psa_from(layout: Layout, options: Options, files: Iterable[SourceFile] = ()) -> PSA:
+def psa_from(layout: Layout, options: Options) -> PSA:
     psa = PSA.__new__(PSA)
-    psa._fill(layout, options, files)
+    psa._fill(layout, options)
     return psa
 
 

@@ -91,7 +91,7 @@ def _study(found: Answer, study: Estimate) -> Section:
     text = [
         "The expected value of sample information (EVSI) is the loss that the study's results would avoid, on average."
     ]
-    text += [f"{line}." for line in study.context()]
+    text += [f"{line}." for line in study.study_lines()]
     axis = axis_of(study.table)
     several = axis is not None and study.table[axis].nunique() > 1
     figures = [

@@ -124,8 +124,8 @@ def test_a_kept_column_of_a_long_table_is_a_parameter_for_each_strategy(frame):
 
 def test_increments_for_each_scenario_are_doubted_as_strategies(frame):
     long = heemod(frame, 1).iloc[:, [1, 3, 4]].set_axis(["scenario", "inc_cost", "inc_qaly"], axis=1)
-    assert "taken as strategies" in doubts(ev.PSA(long))[0]
-    assert doubts(ev.PSA(long, strategy_column="scenario")) == []
+    assert "taken as strategies" in doubts(ev.PSA(long, incremental=True))[0]
+    assert doubts(ev.PSA(long, strategy_column="scenario", incremental=True)) == []
 
 
 def assert_outcomes(psa, frame, names="ABC"):

@@ -1,22 +1,21 @@
 """Every cure that a message suggests reads the file when pasted, in each language."""
 
-import ast
 import re
 import shlex
 import shutil
 import subprocess
 import sys
 import tomllib
-import warnings
 
+import generated
 import numpy as np
 import pandas as pd
 import pytest
+from curing import NAMES, apply_every_cure, cures, in_python, python_keywords
 from support import doubts, run_r
 
 import evsi_ps as ev
 from evsi_ps.analysis.file import AnalysisFile
-from evsi_ps.options.reading import Options
 
 AWKWARD = ["Usual care, 'as is'", 'US$ "plan" (1', "`x`=y; \\z & é!"]
 RNG = np.random.default_rng(5)
@@ -66,7 +65,6 @@ CASES = {
     "role_sheets": {"Costs": columns("{}", COSTS), "QALYs": columns("{}", QALYS)},
     "strategy_sheets": {name: LONG[LONG["strategy"] == name][["cost", "qaly"]] for name in "ABC"},
 }
-NAMES = "|".join([*(option.name for option in Options.options()), r"\w+_file", r"\w+_columns"])
 
 
 def write(case, folder):
@@ -81,17 +79,6 @@ def write(case, folder):
     return paths
 
 
-def cures(message, start, parses):
-    """Each longest stretch of the message that starts as an option does, and is valid in its language."""
-    found, at = [], 0
-    while match := re.compile(start).search(message, at):
-        ends = [end.start() for end in re.finditer(r"[.;,:]( |$)| ", message) if end.start() > match.start()]
-        valid = [end for end in ends if parses(message[match.start() : end])]
-        found += [message[match.start() : valid[-1]]] if valid else []
-        at = valid[-1] if valid else match.end()
-    return found
-
-
 def follow(read, find, given, steps=3):
     """Paste each cure in turn, and each that then follows, until nothing is left to say."""
     messages, refused = read(given)
@@ -102,16 +89,6 @@ def follow(read, find, given, steps=3):
     suggested = find(messages[0])
     assert suggested, messages
     return 1 + sum(follow(read, find, [*given, cure], steps - 1) for cure in suggested)
-
-
-def python_keywords(text):
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            call = ast.parse(f"f({text.removeprefix('read_psa_files(').removesuffix(')')})", mode="eval").body
-        return None if call.args else {item.arg: ast.literal_eval(item.value) for item in call.keywords}
-    except (SyntaxError, ValueError, AttributeError):
-        return None
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -126,7 +103,7 @@ def test_in_python(case, tmp_path):
         except ev.InputError as error:
             return [str(error)], True
 
-    assert follow(read, lambda message: cures(message, rf"read_psa_files\(|\b({NAMES})=", python_keywords), [])
+    assert follow(read, in_python, [])
 
 
 WORD = r"""(?:[\w+=:,./-]*[\w]|(?:"[^"]*"|'[^']*')+)"""
@@ -213,3 +190,15 @@ def test_in_r(tmp_path, r_library):
     known = f'python <- "{sys.executable}"; library <- "{r_library}"; names <- r"({NAMES})"'
     listed = ",\n".join(cases)
     run_r(f"{known}\ncases <- list({listed})\n{FOLLOW_IN_R}", tmp_path)
+
+
+@pytest.mark.parametrize("kind", [generated.mistyped_header, generated.outputs_added, generated.analyses_stacked])
+@pytest.mark.parametrize("has_headers", [True, False])
+def test_every_cure_for_a_generated_psa_gives_a_psa(kind, has_headers, tmp_path):
+    offered = 0
+    for seed in range(12):
+        frame = kind(seed).frame
+        headers = True if has_headers else [f"V{at}" for at in range(frame.shape[1])]
+        frame.to_csv(tmp_path / "psa.csv", index=False, header=headers)
+        offered += apply_every_cure([tmp_path / "psa.csv"], {}, {})
+    assert offered

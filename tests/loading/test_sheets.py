@@ -27,8 +27,8 @@ def test_the_one_psa_is_picked_over_a_trace_with_the_same_headers(book, frame):
     assert "Read 'Runs', the only sheet" in repr(psa)
 
 
-def test_the_likeliest_of_several_is_suggested(book, frame):
-    with pytest.raises(ev.InputError, match=r"several sheets that could be the PSA.*likeliest is sheet='PSA'"):
+def test_several_are_listed(book, frame):
+    with pytest.raises(ev.InputError, match=r"several sheets that could be the PSA.*use sheet='PSA' or sheet='Old'"):
         ev.read_psa(book(Old=frame[:40], PSA=frame[40:80]))
 
 

@@ -105,3 +105,31 @@ test_that("errors are classed, in R's words, and name what is not supported", {
   expect_input_error(read_psa("x.csv", sep = ";"), "does not support `sep`")
   expect_warning(evsi(data$nb, data.frame(y = rep(1:2, 300)), summaries = 1), "noise", class = "evsips_warning")
 })
+
+test_that("a class whose storage is not its value gives its value, with or without its package", {
+  needs_python()
+  set.seed(1)
+  high <- c(sample(-3:3, 199, TRUE), 0L)
+  low <- sample(1e9, 200)
+  bits <- writeBin(as.integer(rbind(low, high)), raw(), endian = "little")
+  big <- structure(readBin(bits, "double", 200, endian = "little"), class = "integer64")
+  values <- high * 2^32 + low
+  frame <- list2DF(list(old = numeric(200), new = big))
+  expected <- gain(cbind(0, values))
+  expect_equal(evpi(frame)$evpi, expected)
+  expect_equal(evpi(list(c = frame, e = cbind(old = 0, new = numeric(200)), k = 1))$evpi, gain(cbind(0, -values)))
+  expect_equal(evpi(structure(c(numeric(200), unclass(big)), dim = c(200, 2), class = "integer64"))$evpi, expected)
+  inputs <- list2DF(list(big = big, time = structure(low, class = "ITime")))
+  expect_equal(quietly(as_psa(cbind(0, low), inputs))$parameters$big, values)
+  expect_input_error(evpi(list2DF(list(old = numeric(200), new = inputs$time))), "an R ITime")
+})
+
+test_that("a list with one element for each draw is a PSA, and a result says what it is from", {
+  needs_python()
+  psa <- toy(100)
+  draws <- lapply(1:100, function(i) list(cost = psa$outputs$c[i, ], qaly = psa$outputs$e[i, ], p = psa$inputs$p[i]))
+  result <- evpi(draws, k = 20000)
+  expect_equal(result$evpi, gain(psa$nb))
+  expect_named(as_psa(draws)$parameters, "p")
+  expect_output(print(result), "From 3 strategies, with their mean cost and effect: Usual care \\(")
+})

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...columns.column import Column
-from ...phrasing import number, option
+from ...cures import LEAVING_OUT_DRAWS
+from ...phrasing import listing, number
 from ..layout import Layout
 from .evidence import Evidence
 
@@ -11,16 +12,20 @@ from .evidence import Evidence
 _WILD = 6
 
 
+def _so_too(columns: list[Column]) -> str:
+    return f" There are such cells in {listing(column.name for column in columns[1:])} too." if columns[1:] else ""
+
+
 def bad_cells(layout: Layout, evidence: Evidence) -> Layout:
     """A bad outcome is an error once the layout is applied. A bad parameter is one only when it is used."""
-    for column in layout.parameters:
-        if not column.kept and not np.isfinite(column.extremes).all() and (fault := column.fault()):
-            cures = [] if column.role else [f"the column with {layout.advice.ignoring(column)}"]
-            if column.bad.mean() <= 0.5:
-                cures.append(f"such draws with {option('drop_incomplete', True)}")
-            or_leave_out = f", or leave out {' or '.join(cures)}" if cures else ""
-            layout = layout.with_doubt(f"{fault}. The column cannot be used as it is. Mend it{or_leave_out}.")
-    return layout
+    bad = [column for column in layout.parameters if not column.kept and not np.isfinite(column.extremes).all()]
+    if not bad:
+        return layout
+    cures = [] if any(column.role for column in bad) else [layout.advice.ignoring("to leave such columns out", *bad)]
+    if np.any([column.bad for column in bad], axis=0).mean() <= 0.5:
+        cures.append(LEAVING_OUT_DRAWS)
+    text = f"{bad[0].fault()}. The column cannot be used until it is mended.{_so_too(bad)}"
+    return layout.with_doubt(text, *cures, is_aside=True)
 
 
 def _wild_row(column: Column) -> tuple[int, float] | None:
@@ -37,12 +42,14 @@ def _wild_row(column: Column) -> tuple[int, float] | None:
 
 
 def wild_values(layout: Layout, evidence: Evidence) -> Layout:
-    for column in layout.outcome_columns + layout.parameters:
-        if not column.kept and not column.categories and evidence.size > 2 and (found := _wild_row(column)):
-            row, centre = found
-            layout = layout.with_doubt(
-                f"{column.place(row)}: {number(column.values[row])} is far from every other value (the median is about "
-                f"{number(centre)}). Check it for a misplaced decimal mark or a failed run; if it is right, confirm "
-                f"{layout.advice.keeping(column)}."
-            )
-    return layout
+    columns = [c for c in layout.outcome_columns + layout.parameters if not c.kept and not c.categories]
+    wild = {column: found for column in columns if evidence.size > 2 and (found := _wild_row(column))}
+    if not wild:
+        return layout
+    column, (row, centre) = next(iter(wild.items()))
+    return layout.with_doubt(
+        f"{column.place(row)}: {number(column.values[row])} is far from every other value (the median is about "
+        f"{number(centre)}). Check it for a misplaced decimal mark or a failed run.{_so_too(list(wild))}",
+        layout.advice.keeping("if it is right", *wild),
+        is_aside=True,
+    )

@@ -18,6 +18,7 @@ _ROWS = 100  # enough to recognise an exact relation
 _ALL_PAIRS = 8  # with more strategies, each is compared only with the first and with its neighbour
 _MOST_STRATEGIES = 30
 _USUAL_THRESHOLDS = [digits * scale for scale in (1_000, 10_000, 100_000) for digits in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)]
+_ANY_THRESHOLD = np.outer(10.0 ** np.arange(1, 7), np.arange(10, 100)).ravel()  # every one of two figures
 _LEAST_THRESHOLD = 50  # a smaller multiple of the effects is as likely to be a parameter's coefficient
 _WORTH_A_LOOK = 0.95  # rank correlation
 _AGREEING_ROWS = 0.95  # a ratio of rounded numbers goes astray where its denominator is near zero
@@ -116,11 +117,11 @@ class Derived:
             loss = highest - net_benefit[at]
             yield Quantity(f"whether {name} is best{at_threshold}", Derivation.VERDICT, (best == at).astype(float))
             yield Quantity(f"the loss from choosing {name}{at_threshold}", Derivation.BOTH, loss, 2 * error)
-            if at:
-                gain = net_benefit[at] - net_benefit[0]
-                what = f"{name} over {self._names[0]}{at_threshold}"
-                yield Quantity(f"the net benefit of {what}", Derivation.BOTH, gain, 2 * error)
-                yield Quantity(f"whether there is a gain from {what}", Derivation.VERDICT, (gain > 0).astype(float))
+        for a, b in self._pairs:
+            gain, what = net_benefit[b] - net_benefit[a], f"{self._names[b]} over {self._names[a]}{at_threshold}"
+            yield Quantity(f"the net benefit of {what}", Derivation.BOTH, gain, 2 * error)
+            yield Quantity(f"whether there is a gain from {what}", Derivation.VERDICT, (gain > 0).astype(float))
+            yield Quantity(f"whether there is a loss from {what}", Derivation.VERDICT, (gain < 0).astype(float))
 
     def _quantities(self, thresholds: Sequence[float]) -> Iterator[Quantity]:
         yield from self._of_one_role()
@@ -162,11 +163,23 @@ class Derived:
         basis, strengths, _ = np.linalg.svd(outcomes.T, full_matrices=False)
         return np.flatnonzero(np.square(standardised(values) @ basis[:, strengths > 1e-10]).sum(axis=1) > _WORTH_A_LOOK)
 
+    def _thresholds_of_flags(self, values: Floats) -> list[float]:
+        """For each row of 0s and 1s, the threshold at which it best tells who won, of all strategies or of a pair."""
+        flags = values[np.isin(values, (0, 1)).all(axis=1)]
+        if len(self._roles) == 1 or not len(flags):
+            return []
+        costs, effects = self._outcomes[:, :_ALL_PAIRS]
+        net_benefit = _ANY_THRESHOLD[:, None] * effects[:, None] - costs[:, None]  # (strategy, threshold, row)
+        wins = [*(net_benefit == net_benefit.max(axis=0)), *(a > b for a, b in combinations(net_benefit, 2))]
+        agreement = np.abs(standardised(np.array(wins, float)) @ standardised(flags).T).max(axis=0)
+        return list(_ANY_THRESHOLD[agreement.argmax(axis=0)[agreement.max(axis=0) > _WORTH_A_LOOK]])
+
     def ties(self, columns: Sequence[Column]) -> dict[Column, Tie]:
         values = self._evidence.of(columns)[:, :_ROWS]
         linear = self._nearly_linear(values) if len(self._roles) == 2 else np.empty(0, int)
         found = {columns[at]: tie for at in linear if (tie := self._as_net_benefit(values[at]))}
-        thresholds = [*dict.fromkeys([*(float(f"{tie.factor:.4g}") for tie in found.values()), *_USUAL_THRESHOLDS])]
+        in_use = [float(f"{tie.factor:.4g}") for tie in found.values()]
+        thresholds = [*dict.fromkeys([*in_use, *_USUAL_THRESHOLDS, *self._thresholds_of_flags(values)])]
         quantities = list(self._quantities(thresholds))
         likeness = np.abs(correlations(_ranks(values), _ranks(np.array([q.values for q in quantities]))))
         for column, own, alike in zip(columns, values, likeness, strict=True):

@@ -68,8 +68,9 @@ def _doubt(layout: Layout, strategy: int, what: str) -> Layout:
     own = _columns_of(layout, strategy)
     others = {role: [c for c in columns if c not in own] for role, columns in layout.outcomes.items()}
     return layout.with_doubt(
-        f"Column {own[0].title} was taken as a strategy's, but {what}. If it is no strategy, use "
-        f"{layout.advice.naming(**others)}; if it is one, confirm {layout.advice.keeping(own[0])}."
+        f"Column {own[0].title} was taken as a strategy's, but {what}.",
+        layout.advice.naming("if it is no strategy", **others),
+        layout.advice.keeping("if it is one", own[0]),
     )
 
 
@@ -126,8 +127,8 @@ def swapped_roles(layout: Layout, evidence: Evidence) -> Layout:
     costs, effects = layout.outcomes.values()
     return layout.with_doubt(
         f"The effects (column {effects[0].title}) are about {number(effect_size, 2)} and the costs (column "
-        f"{costs[0].title}) only about {number(cost_size, 2)}. Check that they have not changed places; if they are "
-        f"right, confirm {layout.advice.keeping(effects[0])}."
+        f"{costs[0].title}) only about {number(cost_size, 2)}. Check that they have not changed places.",
+        layout.advice.keeping("if they are right", effects[0]),
     )
 
 
@@ -140,6 +141,6 @@ def facets_as_strategies(layout: Layout, evidence: Evidence) -> Layout:
         return layout
     return layout.with_doubt(
         f"The strategy {quoted(facets[0])} sounds like a horizon, a perspective or a part of the outcomes rather than "
-        f"something to choose. If {listing(layout.strategies)} are all strategies, confirm "
-        f"{layout.advice.naming(**layout.outcomes)}; if not, name only the columns of those that are."
+        f"something to choose. Of {listing(layout.strategies)}, name the columns of those that are strategies.",
+        layout.advice.naming("if they all are", **layout.outcomes),
     )

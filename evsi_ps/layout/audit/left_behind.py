@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ...columns.column import Column
-from ...errors import InputError
+from ...cures import Cure, refusal
 from ...options.reading import Role
 from ...phrasing import listing
 from ..headers import Reading, read_headers
@@ -53,18 +53,16 @@ class _Strays:
         headers = [other.name for other in (column, *self._outcome_columns)]
         return len({re.sub(r"\d+", "0", re.sub(r"^[a-z]$", "a", header)) for header in headers}) > 1
 
-    def confirming(self, *columns: Column) -> str:
+    def confirming(self, *columns: Column) -> list[Cure]:
+        """That the columns are no strategy's."""
         are_parameters = all(column in self.layout.parameters for column in columns)
-        advice = self.layout.advice
-        return f"confirm {advice.keeping(*columns) if are_parameters else advice.ignoring(*columns)}."
+        settling = self.layout.advice.keeping if are_parameters else self.layout.advice.ignoring
+        return [] if self.has_no_decision else [settling("if not", *columns)]
 
-    def cures(self, lost: dict[Role, list[Column]]) -> str:
-        """How to make the columns strategies, and how to say that they are not."""
+    def cures(self, lost: dict[Role, list[Column]]) -> list[Cure]:
         every = {role: columns + lost[role] for role, columns in self.layout.outcomes.items()}
-        if self.has_no_decision:
-            return f"If so, use {self.layout.advice.naming(**every)}."
-        confirm = self.confirming(*(column for columns in lost.values() for column in columns))
-        return f"If so, use {self.layout.advice.naming(**every)}; if not, {confirm}"
+        strays = [column for columns in lost.values() for column in columns]
+        return [self.layout.advice.naming("if so", **every), *self.confirming(*strays)]
 
 
 def _is_lost_net_benefit(column: Column, search: _Strays) -> bool:
@@ -93,7 +91,7 @@ def _lost_net_benefit(search: _Strays) -> Layout:
         return search.layout
     subject = f"Column {lost[0].title} looks" if len(lost) == 1 else f"Columns {listing(c.name for c in lost)} look"
     return search.layout.with_doubt(
-        f"{subject} like net benefit, and may be a strategy that was left out. {search.cures({'net_benefit': lost})}"
+        f"{subject} like net benefit, and may be a strategy that was left out.", *search.cures({"net_benefit": lost})
     )
 
 
@@ -186,16 +184,16 @@ def _without_a_partner(search: _Strays) -> Layout:
         plain = marks[0].word not in WEAK_WORDS
         problem = (
             f"Column {column.title} looks like a strategy's {role}, but no column gives that strategy's "
-            f"{'effects' if role == 'costs' else 'costs'}. If it is a strategy, add that column or mend its header"
+            f"{'effects' if role == 'costs' else 'costs'}. If it is a strategy, add that column or mend its header."
         )
         if search.has_no_decision and plain and search.near_the_outcomes(column, 1):
-            raise InputError(f"{problem}.")
+            raise refusal(problem)
         among_them = search.near_the_outcomes(column, 0) and (plain or len(outcomes.columns) > 2)
         if among_them and not search.were_named:
-            raise InputError(f"{problem}; if not, {search.confirming(column)}")
+            raise refusal(problem, *search.confirming(column))
         # Inputs are often costs of that size, but seldom QALYs.
         if among_them or (plain and role == "effects" and np.ptp(column.values) > 0):
-            layout = layout.with_doubt(f"{problem}; if not, {search.confirming(column)}")
+            layout = layout.with_doubt(problem, *search.confirming(column))
     return layout
 
 
@@ -205,13 +203,13 @@ def _lost_costs_and_effects(search: _Strays) -> Layout:
     cost, effect = (stray.column for stray in pair)
     problem = (
         f"Column {cost.title} looks like a strategy's costs and {effect.title} like its effects, under headers that do "
-        "not pair up as the others' do. They may be a strategy that was left out. "
-        f"{search.cures({'costs': [cost], 'effects': [effect]})}"
+        "not pair up as the others' do. They may be a strategy that was left out."
     )
+    cures = search.cures({"costs": [cost], "effects": [effect]})
     beyond_doubt = all(stray.headed_like and stray.looks_like_them for stray in pair) and not search.were_named
     if beyond_doubt or search.has_no_decision:
-        raise InputError(problem)
-    return search.layout.with_doubt(problem)
+        raise refusal(problem, *cures)
+    return search.layout.with_doubt(problem, *cures)
 
 
 def _candidates(layout: Layout) -> list[Column]:

@@ -29,6 +29,17 @@ def left_out_unseen(layout: Layout) -> list[Column]:
     ]
 
 
+def doubted_as_outputs(layout: Layout, columns: Sequence[Column], why: str) -> Layout:
+    """`why` is about the first of them."""
+    others = f" So may {listing(column.name for column in columns[1:])}." if columns[1:] else ""
+    return layout.with_doubt(
+        f"Column {columns[0].title} was taken as a parameter, but it {why}, and so may be an output.{others}",
+        layout.advice.ignoring("if so", *columns),
+        layout.advice.keeping("if not", *columns),
+        is_aside=True,
+    )
+
+
 def _named_as_an_increment(column: Column, layout: Layout) -> bool:
     """Such as dQALY, or inc.qol beside new_qol and old_qol."""
     own = set(word_list(column.name))
@@ -57,11 +68,11 @@ def _is_certain(column: Column, tie: Tie, parents: int, layout: Layout) -> bool:
 
 def _is_doubtful(column: Column, tie: Tie, parents: int, inputs: Sequence[Column], layout: Layout) -> bool:
     """`inputs` are the parameters that are tied to nothing, and the column moves with `parents` of them."""
+    if tie.quantity.kind is Derivation.VERDICT and tie.relation is not Relation.MONOTONE:
+        return True
     if sounds_like_an_input(column.name):
         return tie.quantity.kind is Derivation.BOTH and tie.relation is Relation.EQUAL and parents > 0
-    if parents > 1 or (
-        tie.quantity.kind in (Derivation.BOTH, Derivation.VERDICT) and tie.relation is not Relation.MONOTONE
-    ):
+    if parents > 1 or (tie.quantity.kind is Derivation.BOTH and tie.relation is not Relation.MONOTONE):
         return True
     if not _after_the_outcomes(column, layout):
         return parents > 0 and sounds_like_an_output(column.name)
@@ -84,17 +95,14 @@ def functions_of_the_outcomes(layout: Layout, evidence: Evidence) -> Layout:
     ties = Derived(evidence).ties(offered + unseen)
     inputs = [column for column in layout.parameters if column not in ties]
     layout = layout.assign([column for column in unseen if column in ties], "left out", SHOWN_BY_VALUES)
+    doubted = []
     for column in (column for column in offered if column in ties):
         parents = evidence.parents(column, inputs)
         if _is_certain(column, ties[column], parents, layout):
             layout = layout.assign([column], "left out", SHOWN_BY_VALUES)
         elif _is_doubtful(column, ties[column], parents, inputs, layout):
-            layout = layout.with_doubt(
-                f"Column {column.title} was taken as a parameter, but it {ties[column]}, and so may be an output. If "
-                f"it is, use {layout.advice.ignoring(column)}; if it is an input, confirm "
-                f"{layout.advice.keeping(column)}."
-            )
-    return layout
+            doubted.append(column)
+    return doubted_as_outputs(layout, doubted, str(ties[doubted[0]])) if doubted else layout
 
 
 def means_of_the_outcomes(layout: Layout, evidence: Evidence) -> Layout:
@@ -129,10 +137,4 @@ def sides_of_the_increments(layout: Layout, evidence: Evidence) -> Layout:
     sides = list(dict.fromkeys(column for pair in found for column in pair))
     if len(layout.outcomes) == 2 and all(found):
         return layout.assign(sides, "left out", "outcomes whose differences are the increments")
-    if not sides:
-        return layout
-    return layout.with_doubt(
-        f"Columns {listing(column.name for column in sides)} were taken as parameters, but an increment is their "
-        f"difference, so they may be the strategies' own outcomes. If they are, use {layout.advice.ignoring(*sides)}; "
-        f"if they are inputs, confirm {layout.advice.keeping(*sides)}."
-    )
+    return doubted_as_outputs(layout, sides, "is one side of an increment") if sides else layout

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...columns.column import Column
-from ...phrasing import listing
 from ..layout import Layout
 from ..words import own_parts, role_in_label, sounds_like_an_input, sounds_like_an_output, word_list
 from .evidence import Evidence, clear_correlation, correlations, mutual_correlations
+from .outputs import doubted_as_outputs
 
 _CLOSELY = 0.8  # correlation
 _LOOSELY = 0.5
@@ -153,10 +153,4 @@ def outputs_for_each_strategy(layout: Layout, evidence: Evidence) -> Layout:
         is_a_part = role_in_label(family.stem) in roles_with_parts and not sounds_like_an_input(family.stem)
         if is_a_part or _is_doubtful(family, _Likeness.of(family, layout.parameters, evidence), evidence):
             doubted += family.columns
-    if not doubted:
-        return layout
-    return layout.with_doubt(
-        f"Columns {listing(column.name for column in doubted)} were taken as parameters, but they come once for each "
-        f"strategy and may be outputs. If they are, use {layout.advice.ignoring(*doubted)}; if they are inputs, "
-        f"confirm {layout.advice.keeping(*doubted)}."
-    )
+    return doubted_as_outputs(layout, doubted, "comes once for each strategy") if doubted else layout

@@ -35,7 +35,8 @@ def series_as_draws(layout: Layout, evidence: Evidence) -> Layout:
         return layout
     return layout.with_doubt(
         f"The outcomes change smoothly along {quoted(axis.name)}, as in a model's trace or a one-way analysis, and not "
-        f"at random. Use the table of PSA draws; or if these are draws, confirm {layout.advice.keeping(axis)}."
+        "at random. Use the table of PSA draws.",
+        layout.advice.keeping("if these are draws", axis),
     )
 
 
@@ -47,10 +48,10 @@ def summaries_as_draws(layout: Layout, evidence: Evidence) -> Layout:
     if found is None or (lines_are_confirmed and not found.proven):
         return layout
     first = int(found.rows[0])
-    without = first_rows(columns[0], first) if first else None
-    cure = f"leave it out with {without}" if without else "remove it"
-    confirm = None if found.proven else first_rows(columns[0], evidence.size)
     return layout.with_doubt(
         f"{columns[0].origin.place(first)} was taken as a draw, but agrees with a summary of the others to its last "
-        f"digit. If it is one, {cure}" + (f"; if it is a draw, confirm {confirm}." if confirm else ".")
+        "digit. If it is one, remove it.",
+        *first_rows("to leave it out", columns[0], first),
+        *([] if found.proven else first_rows("if it is a draw", columns[0], evidence.size)),
+        is_aside=True,
     )

@@ -5,8 +5,9 @@ from scipy.special import chdtrc
 
 from ...arrays import Ints, run_starts
 from ...columns.column import Column
+from ...cures import Cure
 from ...limits import MIN_DRAWS
-from ...phrasing import counted, listing, option, quoted
+from ...phrasing import counted, listing, quoted
 from ..layout import Layout
 from ..roles.parameters import NOT_NAMED, TEXT
 from ..shape.stacks import distinct_cells, selecting
@@ -14,21 +15,22 @@ from ..words import names_chain
 from .evidence import Evidence, standardised
 
 _MOST_BLOCKS = 50
+_ONE_PSA = "if they are all draws of one PSA"
 _BY_CHANCE = 1e-4  # for each outcome, how often blocks of one analysis may seem to differ
 
 
-def first_rows(column: Column, count: int) -> str | None:
+def first_rows(clause: str, column: Column, count: int) -> list[Cure]:
     """The option that keeps only the first rows, where a column's table has one."""
     lines = column.origin.numbers
-    if not column.origin.in_a_grid or lines is None or column.strategy is not None or (np.diff(lines) < 0).any():
-        return None
-    return option("draw_lines", [int(lines[0]), int(lines[count - 1])])
+    if not (count and column.origin.in_a_grid) or lines is None:
+        return []
+    return [Cure(clause, {"draw_lines": [int(lines[0]), int(lines[count - 1])]})]
 
 
-def _one_block(layout: Layout, count: int) -> str:
-    sources = {column.origin.source for column in layout.outcome_columns + layout.parameters}
-    cure = first_rows((layout.outcome_columns or layout.parameters)[0], count) if len(sources) == 1 else None
-    return f"keep the rows of one, as with {cure}" if cure and count >= MIN_DRAWS else "keep the rows of one"
+def _pooled(layout: Layout, text: str, first_block: int, pooling: Cure) -> Layout:
+    column = (layout.outcome_columns or layout.parameters)[0]
+    keeping_one = [] if column.strategy is not None else first_rows("to keep the first", column, first_block)
+    return layout.with_doubt(f"{text} All were pooled. If they are separate analyses, keep one.", *keeping_one, pooling)
 
 
 def _labels_that_explain(layout: Layout, size: int) -> list[Column]:
@@ -53,13 +55,14 @@ def repeated_ids(layout: Layout, evidence: Evidence) -> Layout:
         return layout
     codes, labels = column.levels()
     again = int(np.argmax(codes != np.arange(len(codes))))
-    is_long = any(outcome.strategy is not None for outcome in layout.outcome_columns)
-    pooling = layout.advice.confirming_ids(column) if is_long else layout.advice.ignoring(column)
-    return layout.with_doubt(
+    pooling = layout.advice.ignoring(_ONE_PSA, column)
+    if any(outcome.strategy is not None for outcome in layout.outcome_columns):  # a long table's ids match its rows
+        pooling = layout.advice.naming_one(_ONE_PSA, "draw_column", column).then(layout.advice.keeping("", column))
+    text = (
         f"{column.place(again)}: draw {quoted(labels[codes[again]])} comes again, and there are only "
-        f"{counted(len(labels), 'id')} for {evidence.size:,} draws. All were pooled. If they are separate analyses, "
-        f"{_one_block(layout, again)}; if they are all draws of one PSA, confirm {pooling}."
+        f"{counted(len(labels), 'id')} for {evidence.size:,} draws."
     )
+    return _pooled(layout, text, again, pooling)
 
 
 def _outcomes_differ(blocks: Ints, evidence: Evidence) -> bool:
@@ -104,19 +107,17 @@ def blocks_of_analyses(layout: Layout, evidence: Evidence) -> Layout:
     for column in labels:
         blocks = None if column.strategy is not None else _systematic_blocks(column)
         if blocks is not None and _outcomes_differ(blocks, evidence):
-            pooling = layout.advice.keeping(column) if column in layout.parameters else layout.advice.ignoring(column)
+            pooling = layout.advice.keeping if column in layout.parameters else layout.advice.ignoring
             return layout.with_doubt(
                 f"The rows come in blocks by {column.title} ({listing(column.levels()[1], 5)}), with different "
-                f"outcomes, and were pooled. If each is a separate analysis, choose one, as in "
-                f"{selecting(column, evidence.options)}; if it is uncertain which is true, confirm {pooling}."
+                "outcomes, and were pooled.",
+                *selecting("if each is a separate analysis", column, evidence.options),
+                pooling("if it is uncertain which is true", column),
             )
     period = _period(layout, evidence)
     pooled_on_request = any(use.column.ignored or use.column.kept for use in layout.uses)
     if period is None or pooled_on_request or not _outcomes_differ(np.arange(evidence.size) // period, evidence):
         return layout
     column = layout.parameters[0]
-    return layout.with_doubt(
-        f"{column.origin.place(period)}: the parameters' draws start again here with different outcomes, as they would "
-        f"for another scenario. All were pooled. If they are separate analyses, {_one_block(layout, period)}; if not, "
-        f"confirm {layout.advice.keeping(column)}."
-    )
+    text = f"{column.origin.place(period)}: the parameters' draws start again here, with different outcomes."
+    return _pooled(layout, text, period, layout.advice.keeping(_ONE_PSA, column))

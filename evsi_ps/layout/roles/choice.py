@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...columns.column import Column
+from ...cures import refusal
 from ...errors import InputError
 from ...options.reading import Role
 from ...phrasing import argument, first_position, listing
@@ -127,13 +128,15 @@ def best_of(choices: Sequence[Choice], log: Log) -> Choice:
     top = max(map(_kind, choices))
     alike = [choice for choice in choices if _kind(choice) == top]
     best = max(alike, key=_preference)
-    for rival in alike:
-        if _preference(rival) == _preference(best) and not _same_values(best, rival):
-            one, other = log.advice.naming(**best.by_role), log.advice.naming(**rival.by_role)
-            raise InputError(f"The outcomes can be read in two ways. Choose either {one} or {other}.")
+    rivals = [own for own in alike if _preference(own) == _preference(best) and not _same_values(best, own)]
+    if rivals:
+        raise refusal(
+            f"The outcomes can be read in {'two' if len(rivals) == 1 else 'several'} ways, so name their columns.",
+            *(log.advice.naming("to choose", **choice.by_role) for choice in (best, *rivals)),
+        )
     for family in best.families:
         _refuse_repeated_headers(family)
     if passed_over := {column for choice in alike for column in choice.columns} - set(best.columns):
         names = log.advice.references(sorted(passed_over, key=lambda column: column.position))
-        log.notes.append(f"Used {log.advice.naming(**best.by_role)} rather than {listing(names)}.")
+        log.notes.append(f"Used {log.advice.naming('', **best.by_role)} rather than {listing(names)}.")
     return best

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Floats
+from ...cures import Cure, refusal
 from ...errors import InputError
-from ...phrasing import listing, option, quoted
+from ...phrasing import listing, quoted
 from ..headers import Reading, split_versus
 from ..layout import Comparator
 from ..log import Log
@@ -63,10 +64,8 @@ def _implied(choice: Choice, readings: Sequence[Reading]) -> Floats | None:
         return None
     disagreement = np.abs(np.array(outside) - outside[0]).max(axis=(0, 2))
     if (disagreement > _ROUNDING * own.std(axis=2).max(axis=1) + 1e-9 * np.abs(own).max(axis=(1, 2))).any():
-        raise InputError(
-            "The incremental columns match neither the table's own strategies nor one comparator outside it. Use "
-            f"{option('incremental', False)} to ignore them, or name them as the outcomes."
-        )
+        text = "The incremental columns match neither the table's own strategies nor one comparator outside it."
+        raise refusal(f"{text} They can be named as the outcomes.", Cure("to pass over them", {"incremental": False}))
     return np.asarray(outside[0])
 
 
@@ -82,9 +81,5 @@ def find_comparator(
     implied = _implied(choice, readings)
     if implied is None:
         return None, names
-    or_leave_it = f" Use {option('incremental', False)} to leave it out." if len(names) > 1 else ""
-    log.notes.append(
-        "The incremental columns imply a comparator that has no values of its own; it was added as 'Comparator'."
-        + or_leave_it
-    )
+    log.notes.append("The incremental columns imply a comparator that has no values of its own; it was added.")
     return Comparator("Comparator", implied), ["Intervention"] if unnamed else names

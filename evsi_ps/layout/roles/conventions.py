@@ -8,9 +8,10 @@ import numpy as np
 from ... import checks
 from ...arrays import Floats
 from ...columns.column import Column
+from ...cures import Cure, refusal
 from ...errors import InputError
 from ...options.reading import Options
-from ...phrasing import argument, exact, option, quoted
+from ...phrasing import argument, exact, quoted
 from ..log import Log
 from ..words import words
 from .choice import Choice
@@ -29,10 +30,10 @@ def effects_are_harms(choice: Choice | None, higher_is_better: bool | None, log:
     effect = choice.families[1][0]
     in_the_files_name = effect.column.file_role and re.search(r"\bdalys?\b", words(effect.column.origin.source))
     if higher_is_better is None and (effect.word == "DALY" or in_the_files_name) and "averted" not in effect.qualifiers:
-        raise InputError(
-            f"The effects ({quoted(effect.column.name)}) are in DALYs, which may be incurred or averted. Use "
-            f"{option('higher_is_better', False)} if fewer is better, or {option('higher_is_better', True)} if they "
-            "are DALYs averted."
+        raise refusal(
+            f"The effects ({quoted(effect.column.name)}) are in DALYs, which may be incurred or averted.",
+            Cure("if fewer is better", {"higher_is_better": False}),
+            Cure("if they are DALYs averted", {"higher_is_better": True}),
         )
     if lower_is_better:
         log.notes.append("Lower effects are better, so their sign was reversed.")
@@ -62,11 +63,11 @@ def cohort_sizes(columns: Sequence[Column], choice: Choice | None, options: Opti
     if not sizes or choice is None or (sizes[0].values == 1).all():
         return None
     size = float(np.nanmean(sizes[0].values))
-    settle = f"Say {option('cohort_size', round(size))} if they are totals, or {option('cohort_size', 1)} if not."
+    cures = Cure("if they are totals", {"cohort_size": round(size)}), Cure("if they are not", {"cohort_size": 1})
     if sizes[0].name.casefold() != _HEEMOD_COHORT:
-        log.doubts.append(f"The outcomes were taken as per person, but {sizes[0].title} gives a cohort. {settle}")
+        log.doubt(f"The outcomes were taken as per person, but {sizes[0].title} gives a cohort.", *cures, is_aside=True)
         return None
     log.notes.append(f"heemod's outcomes are totals, and were divided by {sizes[0].title} ({exact(size)}).")
     if np.nanmean(np.abs(choice.families[-1][0].column.values)) < _LEAST_EFFECT_A_PERSON * size:
-        log.doubts.append(f"The outcomes were divided by {sizes[0].title}, but look small for totals. {settle}")
+        log.doubt(f"The outcomes were divided by {sizes[0].title}, but look small for totals.", *cures, is_aside=True)
     return _sizes_in(sizes, choice)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...columns.column import Column
+from ...cures import Cure
 from ...errors import InputError
 from ...options.reading import Options, Role
-from ...phrasing import argument, listing, option
+from ...phrasing import argument, listing
 from ..headers import Reading, read_headers
 from ..log import Log
 from ..words import names_output, words
@@ -28,10 +29,8 @@ def _in_the_roles_file(columns: Sequence[Column], role: Role, log: Log) -> list[
     for column in own:
         if not column.name and column not in odd:
             odd.append(column)
-            log.doubts.append(
-                f"{column.origin.title}: column {column.title} was left out. If it is a strategy, give it a header; "
-                f"if not, confirm {log.advice.ignoring(column)}."
-            )
+            text = f"{column.origin.title}: column {column.title} was left out. If it is a strategy, give it a header."
+            log.doubt(text, log.advice.ignoring("if it is not", column), is_aside=True)
     if role != "net_benefit":
         odd += [column for column in own if names_output(column.name)]
     log.leave_out(odd, f"not one of the {role.replace('_', ' ')} columns of its file")
@@ -92,8 +91,6 @@ def pair_given(costs: Family, effects: Family, options: Options, log: Log) -> Ch
             f"needs one of each: check {argument('costs')} and {argument('effects')}."
         )
     if costs[0].incremental != effects[0].incremental and len(costs) > 1 and options.incremental is None:
-        log.doubts.append(
-            "Only one of costs and effects is labelled incremental. If both cover every strategy, confirm "
-            f"{option('incremental', False)}."
-        )
+        cures = Cure("if both cover every strategy", {"incremental": False}), Cure("if not", {"incremental": True})
+        log.doubt("Only one of costs and effects is labelled incremental.", *cures)
     return Choice((costs, _in_the_order_of(costs, effects, log)))

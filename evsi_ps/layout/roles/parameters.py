@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...columns.column import Column
+from ...cures import refusal
 from ...errors import InputError
 from ...options.reading import OUTCOME_ROLES, Options
 from ...phrasing import argument, first_position, listing
@@ -18,7 +19,7 @@ from ..shape.blocks import SIDE_TABLE, stops_short
 from ..words import WEAK_WORDS, names_output, strategy_key, words
 from .categories import as_categorical
 from .choice import Choice, families
-from .unmarked import costs_and_effects_by_size
+from .unmarked import costs_and_effects
 
 DERIVED = "derived from the outcomes"
 NOT_NAMED = "not among the parameters named"
@@ -180,16 +181,14 @@ def _repeated_names(parameters: Sequence[Column], first: Column, second: Column,
     names = [column.name for column in parameters]
     later = [column for at, column in enumerate(parameters) if column is second or column.name in names[:at]]
     repeated = list(dict.fromkeys(column.name for column in later))
-    guess = costs_and_effects_by_size([parameters[names.index(name)] for name in repeated], later)
-    as_outcomes = f", as in {log.advice.naming(**guess)}" if guess else ""
-    or_ignore = (
-        "" if any(c.spoken_for for c in later) else f", or leave the later out with {log.advice.ignoring(*later)}"
-    )
-    return InputError(
+    earlier = [parameters[names.index(name)] for name in repeated]
+    cures = [log.advice.naming("if they are outcomes", **pair) for pair in costs_and_effects([earlier, later])]
+    return refusal(
         f"Column names are repeated: {listing(repeated)} (the first pair is at positions "
-        f"{first.position + first_position()} and {second.position + first_position()}). If they are outcomes, give "
-        f"them by position with {argument('costs')} and {argument('effects')}{as_outcomes}; otherwise rename "
-        f"them{or_ignore}."
+        f"{first.position + first_position()} and {second.position + first_position()}). Rename them, or give "
+        f"outcomes by position with {argument('costs')} and {argument('effects')}.",
+        *cures,
+        log.advice.ignoring("to leave the later ones out", *later),
     )
 
 

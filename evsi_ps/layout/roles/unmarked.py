@@ -1,12 +1,14 @@
-"""The refusal when no rule finds the outcomes, with the reading that the values suggest."""
+"""The refusal when no rule finds the outcomes, with the readings that the values allow."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterator, Sequence
+from itertools import groupby, permutations
 
 import numpy as np
+import pandas as pd
 
 from ...columns.column import Column
+from ...cures import Problem
 from ...errors import InputError
 from ...options.reading import Role
 from ...phrasing import argument, listing
@@ -16,14 +18,14 @@ from ..words import own_parts, role_in_label, sounds_like_an_input, strategy_key
 
 _ALIKE = 3  # strategies' outcomes are usually within this factor of one another
 _COSTS_OVER_EFFECTS = 30  # and costs at least this many times the effects
+_MOVE_TOGETHER = 0.5  # correlation; the strategies' effects share most of their causes, and parameters seldom do
 
-Guess = dict[str, list[Column]]
+PAIR: tuple[Role, ...] = ("costs", "effects")
+ByRole = dict[str, list[Column]]
 
 
-class NoOutcomesError(InputError):
-    """`file_roles` gives the role that each source seems to hold, if they seem to be a file for each role."""
-
-    file_roles: dict[str, Role]
+class NoOutcomes(Problem):
+    """No rule found them."""
 
 
 def _size(column: Column) -> float:
@@ -31,8 +33,8 @@ def _size(column: Column) -> float:
     return float(np.median(values[np.isfinite(values)])) if np.isfinite(values).any() else 0.0
 
 
-def _runs_of_one_size(columns: Sequence[Column]) -> list[list[Column]]:
-    """Neighbouring columns of about one size, largest first. In a long table one column is such a run."""
+def _groups(columns: Sequence[Column]) -> list[list[Column]]:
+    """What may be one outcome of every strategy: a long table's column, a file with a twin, or neighbours alike."""
     by_name = defaultdict(list)
     runs: list[list[Column]] = []
     for column in columns:
@@ -42,11 +44,13 @@ def _runs_of_one_size(columns: Sequence[Column]) -> list[list[Column]]:
             runs[-1].append(column)
         else:
             runs.append([column])
-    found = list(by_name.values()) or [run for run in runs if len(run) > 1]
-    return sorted(found, key=lambda run: -_size(run[0]))
+    files = [list(own) for _, own in groupby(columns, lambda column: column.origin.source)]
+    headers = [[column.name for column in own] for own in files]
+    twins = [own for own, names in zip(files, headers, strict=True) if headers.count(names) > 1]
+    return sorted(by_name.values() or twins or [run for run in runs if len(run) > 1], key=lambda run: -_size(run[0]))
 
 
-def _one_for_each(strategies: Sequence[Column], columns: Sequence[Column]) -> list[Column] | None:
+def _one_for_each(strategies: Sequence[Column], columns: Sequence[Column]) -> list[list[Column]]:
     """Other columns whose headers name the same strategies in one pattern, as new_qol does beside new_costs."""
     patterns: dict[tuple[str, ...], dict[str, Column]] = defaultdict(dict)
     names = own_parts([column.name for column in strategies])
@@ -55,106 +59,59 @@ def _one_for_each(strategies: Sequence[Column], columns: Sequence[Column]) -> li
             if set(word_list(name)) <= set(word_list(column.name)):
                 patterns[tuple(w for w in word_list(column.name) if w not in word_list(name))][name] = column
     complete = [found for found in patterns.values() if len(found) == len(strategies) > 1]
-    return [complete[0][name] for name in names] if complete else None
+    return [[found[name] for name in names] for found in complete]
 
 
-def _partner_of_marked(marked: Guess, candidates: Sequence[Column]) -> Guess:
-    (role, columns), *_ = marked.items()
-    others = [column for column in candidates if column not in columns]
-    if columns[0].strategy is None:
-        partner = _one_for_each(columns, others)
-    else:
-        partner = next(iter(_runs_of_one_size(others)[:: -1 if role == "costs" else 1]), None)
-    if partner is None or len({column.name for column in columns}) not in (1, len(partner)):
-        return {}
-    return {"costs": columns, "effects": partner} if role == "costs" else {"costs": partner, "effects": columns}
+def costs_and_effects(groups: Sequence[list[Column]]) -> Iterator[ByRole]:
+    """Each pair of groups with as many columns, of which the first is far the larger."""
+    for costs, effects in permutations(groups, 2):
+        if len(costs) == len(effects) and max(map(_size, costs)) > _COSTS_OVER_EFFECTS * max(map(_size, effects)):
+            yield {"costs": costs, "effects": effects}
 
 
-def costs_and_effects_by_size(first: list[Column], second: list[Column]) -> Guess:
-    """Two sets of columns for the same strategies, if one is far the larger."""
-    costs, effects = sorted((first, second), key=lambda columns: -max(map(_size, columns)))
-    far_larger = max(map(_size, costs)) > _COSTS_OVER_EFFECTS * max(map(_size, effects))
-    return {"costs": costs, "effects": effects} if far_larger and len(costs) == len(effects) > 1 else {}
+def _go_together(pair: ByRole) -> bool:
+    """Whether anything but their size says that these are the same strategies' costs and effects."""
+    costs, effects = ([strategy_key(name) for name in own_parts([c.name for c in own])] for own in pair.values())
+    correlations = pd.DataFrame([column.values[:200] for column in pair["effects"]]).T.corr().to_numpy()
+    return costs == effects or bool(correlations.min() >= _MOVE_TOGETHER)
 
 
-def _by_role_words(candidates: Sequence[Column]) -> Guess:
-    """In a long table, a cost and an effect whose headers are otherwise alike. Totals are preferred, then the last."""
-    by_rest: dict[tuple[str, ...], Guess] = defaultdict(lambda: defaultdict(list))
-    for column in candidates:
-        if column.strategy is not None and (role := role_in_label(column.name)) in ("costs", "effects"):
-            rest = tuple(word for word in word_list(column.name) if not role_in_label(word))
-            by_rest[rest][role].append(column)
-    pairs = [rest for rest, roles in by_rest.items() if len(roles["costs"]) == len(roles["effects"])]
-    totals = [rest for rest in pairs if "total" in rest] or pairs
-    return {role: by_rest[totals[-1]][role] for role in ("costs", "effects")} if totals else {}
-
-
-def _by_size_alone(candidates: Sequence[Column]) -> Guess:
-    runs = _runs_of_one_size(candidates)
-    if not runs:
-        return {}
-    largest, *smaller = runs
-    names = [strategy_key(name) for name in own_parts([column.name for column in largest])]
-    for run in smaller:
-        same_strategies = [strategy_key(name) for name in own_parts([column.name for column in run])] == names
-        in_a_long_table = largest[0].strategy is not None
-        if (same_strategies or in_a_long_table) and (guess := costs_and_effects_by_size(largest, run)):
-            return guess
-    return {"net_benefit": largest}
-
-
-def _guess(columns: Sequence[Column], marked: Guess) -> Guess:
+def _alternatives(columns: Sequence[Column], marked: ByRole) -> list[ByRole]:
     numeric = [column for column in columns if column.bad.mean() < 0.5 and column.file_role != "parameters"]
-    candidates = [c for c in numeric if not sounds_like_an_input(c.name) and role_in_label(c.name) not in marked]
-    if not marked:
-        return _by_role_words(numeric) or _by_size_alone(candidates)
+    candidates = [column for column in numeric if not sounds_like_an_input(column.name)]
+    groups = _groups(candidates)
+    if len(marked) == 1 and next(iter(marked.values()))[0].strategy is None:
+        ((role, own),) = marked.items()
+        partners = _one_for_each(own, [column for column in candidates if role_in_label(column.name) != role])
+        return [{"costs": partner, "effects": partner} | marked for partner in partners]
+    pairs = [pair for pair in costs_and_effects(groups) if pair | marked == pair]
+    if marked:
+        return [*([marked] if len(marked) == 2 else []), *pairs]
+    if likely := list(filter(_go_together, pairs)):
+        return likely
+    is_unnamed = groups and not {role_in_label(groups[0][0].name), role_in_label(groups[0][0].origin.label)} & set(PAIR)
+    return [*([{"net_benefit": groups[0]}] if is_unnamed else []), *pairs[:1]]
+
+
+def _what_was_found(marked: ByRole, advice: Advice) -> str:
+    found = " and ".join(f"{role} ({listing(advice.references(columns))})" for role, columns in marked.items())
     if len(marked) == 1:
-        return _partner_of_marked(marked, candidates)
-    costs, effects = marked.values()
-    return marked if len(costs) == len(effects) else {}
+        return f"Found {found} but no {'effects' if 'costs' in marked else 'costs'}"
+    return f"The {found} do not pair up" if marked else "No header marks a column as a cost, an effect or a net benefit"
 
 
-def _file_roles(columns: Sequence[Column]) -> dict[str, Role]:
-    """By the files' names; or for two with the same headers, by the size of their numbers."""
-    files = defaultdict(list)
-    for column in columns:
-        files[column.origin.source].append(column)
-    roles: dict[str, Role] = {
-        source: role_in_label(own[0].origin.label) or "parameters" for source, own in files.items()
-    }
-    outcomes = sorted(role for role in roles.values() if role != "parameters")
-    if outcomes == ["costs", "effects"]:
-        return roles
-    for first, second in combinations(files.values(), 2):
-        same_headers = [column.name for column in first] == [column.name for column in second]
-        if same_headers and (guess := costs_and_effects_by_size(first, second)):
-            costs, effects = (found[0].origin.source for found in guess.values())
-            return {**dict.fromkeys(files, "parameters"), costs: "costs", effects: "effects"}
-    return {}
-
-
-def _problem(marked: Guess, advice: Advice) -> str:
-    found = {role: listing(advice.references(columns)) for role, columns in marked.items()}
-    if len(found) == 2:
-        return f"The costs ({found['costs']}) and effects ({found['effects']}) do not pair up"
-    if "costs" in found:
-        return f"Found costs ({found['costs']}) but no effects"
-    if "effects" in found:
-        return f"Found effects ({found['effects']}) but no costs"
-    return "No header marks a column as a cost, an effect or a net benefit"
-
-
-def nothing_found(columns: Sequence[Column], readings: Sequence[Reading], advice: Advice) -> NoOutcomesError:
+def nothing_found(columns: Sequence[Column], readings: Sequence[Reading], advice: Advice) -> InputError:
     """`readings` are those of the headers that plainly mark a role."""
     own = [reading for reading in readings if not reading.incremental] or readings
-    by_role = {role: list(dict.fromkeys(r.column for r in own if r.role == role)) for role in ("costs", "effects")}
-    marked = {role: found for role, found in by_role.items() if found}
-    guess = _guess(columns, marked)
-    error = NoOutcomesError(
-        f"{_problem(marked, advice)}. Name one column for each strategy with {argument('costs')} and "
-        f"{argument('effects')}, or with {argument('net_benefit')}."
-        + (f" The values suggest {advice.naming(**guess)}; check that before you use it." if guess else "")
-        + f" The columns are: {listing(advice.references(columns), 40)}."
+    by_role = {role: list(dict.fromkeys(r.column for r in own if r.role == role)) for role in PAIR}
+    marked: ByRole = {role: found for role, found in by_role.items() if found}
+    text = (
+        f"{_what_was_found(marked, advice)}. Name one column for each strategy with {argument('costs')} and "
+        f"{argument('effects')}, or with {argument('net_benefit')}. The columns are: "
+        f"{listing(advice.references(columns), 40)}."
     )
-    error.file_roles = {} if any(column.file_role for column in columns) else _file_roles(columns)
-    return error
+    cures = [
+        advice.naming(f"if these are the {' and '.join(reading).replace('net_benefit', 'net benefits')}", **reading)
+        for reading in _alternatives(columns, marked)
+    ]
+    return InputError(NoOutcomes(text, *cures))

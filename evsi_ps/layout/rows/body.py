@@ -55,7 +55,8 @@ def _refuse_a_failed_draw_as_a_header(census: Census, rows: Ints, later_headers:
     """Words amid the numbers, with no gap, may be a draw that failed."""
     for row in (rows[0] - 1, rows[-1] + 1):
         if row in later_headers and row + 1 < len(census.drawlike) and census.drawlike[[row - 1, row + 1]].all():
-            raise census.either(int(row), "a header, or a draw that failed", np.flatnonzero(census.drawlike), rows)
+            every_row = np.flatnonzero(census.drawlike)
+            raise InputError(census.either(int(row), "a header, or a draw that failed", every_row, rows))
 
 
 def _longest_table(census: Census) -> Ints:
@@ -76,7 +77,8 @@ def _longest_table(census: Census) -> Ints:
     rows = np.flatnonzero((census.numbers + census.words > 0) & ~np.isin(every_row, headers) & (tables == longest))
     if others and sizes[others[0]] >= max(MIN_DRAWS, sizes[longest] / 5):
         rival = np.flatnonzero(drawlike & (tables == others[0]))
-        raise census.either(int(max(rows[0], rival[0])), "the start of a second table, or of the draws", rows, rival)
+        start = int(max(rows[0], rival[0]))
+        raise InputError(census.either(start, "the start of a second table, or of the draws", rows, rival))
     if opening:
         unfamiliar = [row for row in later[:100] if not _like_any(cells.written(row), opening)] + later[100:]
         _refuse_a_failed_draw_as_a_header(census, rows, unfamiliar)
@@ -121,7 +123,7 @@ def _starts_with_numbered_header(census: Census, rows: Ints) -> bool:
     low, high = np.fmin.reduce(below, axis=1), np.fmax.reduce(below, axis=1)
     outside = (own < low - (high - low)) | (own > high + (high - low))
     if unlike_the_draws or (outside[high > low].all() and outside.any()):
-        raise census.either(first, "a draw, or headers that are numbers", rows, rows[1:])
+        raise InputError(census.either(first, "a draw, or headers that are numbers", rows, rows[1:]))
     return False
 
 

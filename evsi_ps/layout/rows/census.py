@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Bools, Ints, run_starts
+from ...cures import Cure, Problem
 from ...errors import InputError
 from ...io.cells import MISSING, Cells
-from ...phrasing import argument, option
+from ...phrasing import argument
 from ..log import Log
 
 _MOST_SPANS = 30  # in one message
@@ -74,12 +75,10 @@ class Census:
         if len(rows):
             self.log.rows_left_out.append(f"{self.cells.source}, {spans(self.cells, rows)}: {reason}")
 
-    def naming(self, rows: Ints) -> str:
+    def naming(self, clause: str, rows: Ints) -> Cure:
         """The option that says that these rows are the draws."""
-        return option("draw_lines", self.cells.lines[rows[[0, -1]]].tolist())
+        return Cure(clause, {"draw_lines": self.cells.lines[rows[[0, -1]]].tolist()})
 
-    def either(self, row: int, doubt: str, with_it: Ints, without: Ints) -> InputError:
-        return InputError(
-            f"{self.cells.place(row)} could be {doubt}. Say where the draws are with {self.naming(with_it)} or "
-            f"{self.naming(without)}."
-        )
+    def either(self, row: int, doubt: str, with_it: Ints, without: Ints) -> Problem:
+        cures = [self.naming("to say where the draws are", rows) for rows in (with_it, without)]
+        return Problem(f"{self.cells.place(row)} could be {doubt}.", *cures, is_aside=True)

@@ -6,9 +6,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Objects
 from ...columns.column import Column, Origin
-from ...errors import InputError
+from ...cures import LEAVING_OUT_DRAWS, refusal
 from ...io.cells import Cells
-from ...phrasing import option
 from ..log import Log
 from .body import Body, LineRange, find_body
 from .census import spans
@@ -36,10 +35,10 @@ def _check_widths(cells: Cells, body: Body, names: Sequence[Name], used: Bools, 
         return
     if not lenient or odd.all():
         row = int(body.rows[odd.argmax()])
-        or_leave_out = "" if odd.mean() > 0.5 else f"; or leave such draws out with {option('drop_incomplete', True)}"
-        raise InputError(
+        raise refusal(
             f"{cells.place(row)} has {cells.widths[row]} cells where {named} are expected, so its values may be in the "
-            f"wrong columns. Look for a missing cell or header, or a separator inside a number or name{or_leave_out}."
+            "wrong columns. Look for a missing cell or header, or a separator inside a number or name.",
+            *([] if odd.mean() > 0.5 else [LEAVING_OUT_DRAWS]),
         )
     lines = spans(cells, body.rows[odd])
     log.notes.append(f"{cells.source}, {lines}: the wrong number of cells, so the draw is incomplete.")

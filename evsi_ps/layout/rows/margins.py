@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Ints
+from ...errors import InputError
 from ...limits import MIN_DRAWS
 from .census import Census, spans
 from .summaries import MOST_SUMMARY_ROWS, end_rows, find_summaries, summary_labels
@@ -31,9 +32,8 @@ def _without_unfinished_draws(census: Census, rows: Ints) -> Ints:
         return rows
     stop = len(rows) - int(only_a_number[::-1].argmin())
     census.leave_out(rows[stop:], "a draw number but no values")
-    census.log.doubts.append(
-        f"{census.log.rows_left_out[-1]}. Check that the PSA ran to its end, and confirm {census.naming(rows[:stop])}."
-    )
+    cure = census.naming("if the PSA ran to its end", rows[:stop])
+    census.log.doubt(f"{census.log.rows_left_out[-1]}.", cure, is_aside=True)
     return rows[:stop]
 
 
@@ -71,10 +71,8 @@ def _without_proven_summaries(census: Census, rows: Ints) -> Ints:
     draws = np.delete(rows, found.rows)
     census.leave_out(rows[found.rows], "summaries, with the mean or total of the draws to its last digit")
     if len(found.unexplained):
-        census.log.doubts.append(
-            f"{cells.source}, {spans(cells, rows[found.unexplained])}: left out for lying below the mean of the rows "
-            f"above. If these are not draws, confirm {census.naming(draws)}."
-        )
+        text = f"{spans(cells, rows[found.unexplained])}: left out for lying below the mean of the rows above."
+        census.log.doubt(f"{cells.source}, {text}", census.naming("if these are not draws", draws), is_aside=True)
     return draws
 
 
@@ -90,8 +88,8 @@ def _check_gap(census: Census, rows: Ints) -> None:
     low, high = np.fmin.reduce(others, axis=1, keepdims=True), np.fmax.reduce(others, axis=1, keepdims=True)
     unlike_a_draw = (own < low - (high - low) / 4) | (own > high + (high - low) / 4)
     if unlike_a_draw.mean(axis=0).max() > 0.3:
-        raise doubt
-    census.log.doubts.append(f"{doubt} It looks like the other draws, and was kept.")
+        raise InputError(doubt)
+    census.log.doubt(f"{doubt.text} It looks like the other draws, and was kept.", *doubt.cures, is_aside=True)
 
 
 def trim(census: Census, rows: Ints, ids: int | None) -> Ints:

@@ -1,18 +1,20 @@
 """Several files whose own names say what they hold: one a column, or one a strategy."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 from pathlib import PurePath
 
 import numpy as np
 
 from ...columns.column import Column
+from ...cures import Cure
 from ...options.reading import OUTCOME_ROLES
 from ...phrasing import listing
 from ..headers import read_headers, read_names, strategies_named
 from ..log import Log
-from ..words import names_strategy, own_parts, role_in_label, strategy_key
+from ..words import names_strategy, own_parts, role_in_label, strategy_key, word_list
 from .ids import is_id
 
 Tables = list[list[Column]]
@@ -68,7 +70,14 @@ def _hold_different_roles(tables: Tables) -> bool:
     return len({role_in_label(table[0].origin.label) for table in tables} & set(OUTCOME_ROLES)) > 1
 
 
-def _by_strategy(tables: Tables, log: Log) -> dict[Column, Column]:
+def _cross_two_things(names: Sequence[str]) -> bool:
+    """Whether one change of words comes twice, as from "men old" to "men new" and from "women old" to "women new"."""
+    own = [frozenset(word_list(name)) for name in names]
+    changes = Counter((first - second, second - first) for first, second in permutations(own, 2))
+    return max(changes.values()) > 1
+
+
+def _by_strategy(tables: Tables, are_confirmed: bool, log: Log) -> dict[Column, Column]:
     """The columns of files with the same headers, marked as a long table's are once it has been spread."""
     namesakes = defaultdict(list)
     for column in (column for table in tables for column in _data(table) if column.role != "parameters"):
@@ -85,12 +94,15 @@ def _by_strategy(tables: Tables, log: Log) -> dict[Column, Column]:
     log.notes.append(
         f"Each file was taken as one strategy ({listing(names)}), and a draw as the same row, or id, in every file."
     )
+    if not are_confirmed and _cross_two_things(names):
+        text = f"The strategies {listing(names)} differ in two ways, one of which may be a subgroup or a scenario."
+        log.doubt(f"{text} Read one decision's alone.", Cure("if all can be chosen between", {"strategies": names}))
     return {
         column: replace(column, strategy=name) for columns in own for column, name in zip(columns, names, strict=True)
     }
 
 
-def with_strategies_named_by_file(tables: Tables, log: Log) -> Tables:
+def with_strategies_named_by_file(tables: Tables, are_confirmed: bool, log: Log) -> Tables:
     """Such as old.csv and new.csv, each with the columns "cost" and "qalys"."""
     alike = defaultdict(list)
     for table in filter(_could_be_one_strategy, tables):
@@ -100,5 +112,5 @@ def with_strategies_named_by_file(tables: Tables, log: Log) -> Tables:
     marked: dict[Column, Column] = {}
     for group in alike.values():
         if len(group) > 1 and not _hold_different_roles(group):
-            marked |= _by_strategy(group, log)
+            marked |= _by_strategy(group, are_confirmed, log)
     return [[marked.get(column, column) for column in table] for table in tables]

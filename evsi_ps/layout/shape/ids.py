@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...columns.column import Column, take
+from ...cures import refusal
 from ...errors import InputError
 from ...limits import MIN_DRAWS
 from ...phrasing import counted, quoted
@@ -95,9 +96,10 @@ def _rows_in_the_order_of(key: Column, other: Column, log: Log) -> Ints | None:
     rows: Ints = _with_repeats(theirs).get_indexer(_with_repeats(ours))
     if (rows < 0).any():
         row = int(np.argmin(rows))
-        raise InputError(
+        raise refusal(
             f"{key.place(row)}: draw {quoted(ours[row])} is not in {other.origin.source or 'the other table'}. Export "
-            f"both from the same run, or match rows in order with {log.advice.ignoring(other)}."
+            "both from the same run.",
+            log.advice.ignoring("to match the rows in order", other),
         )
     return rows
 

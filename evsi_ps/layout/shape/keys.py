@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...columns.column import Column
-from ...errors import InputError
+from ...cures import refusal
 from ...phrasing import listing
 from ..headers import bare_roles, read_headers
 from ..log import Log
@@ -84,9 +84,9 @@ def strategy_column(columns: Sequence[Column], log: Log) -> Column | None:
     if columns[0].file_role and not named and sum(not c.is_text and not is_id(c) for c in columns) > 2:
         return None  # a role's file with several columns of numbers has one for each strategy
     if not all(_same_groups(column, candidates[0]) for column in candidates):
-        raise InputError(
-            f"The strategy of each row could be in any of the columns {listing(c.name for c in candidates)}. Say "
-            f"which, as in {log.advice.naming_one('strategy_column', candidates[0])}."
+        raise refusal(
+            f"The strategy of each row could be in any of the columns {listing(c.name for c in candidates)}.",
+            *(log.advice.naming_one("to say which", "strategy_column", column) for column in candidates),
         )
     twins = [column for column in named + even if _same_groups(column, candidates[0])]
     return max(twins, key=lambda column: column.is_text)  # names rather than numbers

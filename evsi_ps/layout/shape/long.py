@@ -9,11 +9,12 @@ import pandas as pd
 
 from ...arrays import Bools, Ints
 from ...columns.column import Column, take
+from ...cures import LEAVING_OUT_DRAWS, refusal
 from ...errors import InputError
 from ...limits import MAX_STRATEGIES
 from ...options.reading import Options
-from ...phrasing import argument, listing, option, quoted
-from ..headers import bare_roles, read_headers
+from ...phrasing import argument, listing, quoted
+from ..headers import bare_roles
 from ..log import Log
 from ..words import WEAK_WORDS, names_chain, names_strategy, names_subset, strategy_key, words
 from .ids import Wide, is_id, split_ids
@@ -57,10 +58,8 @@ def _rows_by_draw(groups: Ints, labels: Sequence[str], ids: Column | None, sourc
     if not lenient:
         group, draw = np.argwhere(rows < 0)[0]
         row = int(rows[:, draw].max())
-        raise InputError(
-            f"{ids.place(row)}: draw {quoted(ids.levels()[1][codes[row]])} has no row for {quoted(labels[group])}. Add "
-            f"it, or leave such draws out with {option('drop_incomplete', True)}."
-        )
+        text = f"{ids.place(row)}: draw {quoted(ids.levels()[1][codes[row]])} has no row for {quoted(labels[group])}."
+        raise refusal(f"{text} Add it.", LEAVING_OUT_DRAWS)
     return rows
 
 
@@ -142,15 +141,13 @@ def _with_keys(columns: list[Column], ids: list[Column], source: str) -> Wide:
     return Wide([column for column in columns if column not in chains], ids + chains, source, size)
 
 
-def _doubt_increments_by_scenario(columns: Sequence[Column], strategy: Column, log: Log) -> None:
-    """Increments for each of several labels may be several strategies, or several analyses of two."""
-    readings = [reading for reading in read_headers(columns) if not reading.strategy]
-    plainly_strategies = names_strategy(strategy.name) and not names_subset(strategy.name)
-    if readings and all(reading.incremental for reading in readings) and not plainly_strategies:
-        log.doubts.append(
+def _doubt_a_guessed_strategy(strategy: Column, log: Log) -> None:
+    """Labels that only divide the rows evenly may as well be subgroups or scenarios."""
+    if not names_strategy(strategy.name) or names_subset(strategy.name):
+        log.doubt(
             f"The values of {strategy.title} ({listing(strategy.folded_levels[1], 5)}) were taken as strategies to "
-            f"choose between. If they are, confirm {log.advice.naming_one('strategy_column', strategy)}; if each is a "
-            f"separate analysis, choose one with {argument('select')}."
+            f"choose between, which its header does not say. A separate analysis is chosen with {argument('select')}.",
+            log.advice.naming_one("if they are strategies", "strategy_column", strategy),
         )
 
 
@@ -183,5 +180,5 @@ def widen(columns: list[Column], strategy_at: int | None, draw_at: int | None, o
     if strategy is None:
         return split_ids(columns, ids)
     if strategy_at is None:
-        _doubt_increments_by_scenario(columns, strategy, log)
+        _doubt_a_guessed_strategy(strategy, log)
     return _spread(columns, strategy, ids, options.drop_incomplete, log)

@@ -7,14 +7,16 @@ import numpy as np
 from ...arrays import Bools, Ints
 from ...columns.column import Column, take
 from ...columns.lookup import matching
+from ...cures import Cure, refusal
 from ...errors import InputError
 from ...limits import MIN_DRAWS
 from ...options.reading import Options
-from ...phrasing import argument, counted, folded, listing, nearest, option, quoted
+from ...phrasing import argument, counted, folded, listing, nearest, quoted
 from ..log import Log
 from ..words import names_chain, names_subset, words
 
 _MOST_LEVELS = 1_000
+_EXAMPLES = 4
 _TOTALS = ("total", "totals", "total cost", "total costs")
 
 
@@ -56,12 +58,12 @@ def selected(tables: Sequence[list[Column]], select: object, log: Log) -> list[l
     return chosen
 
 
-def selecting(key: Column, options: Options) -> str:
-    """The option that keeps the rows with the key's first value, beside any choice made already."""
+def selecting(clause: str, key: Column, options: Options) -> list[Cure]:
+    """For each of the key's first values, the option that keeps its rows, beside any choice made already."""
     name = key.name
     if any(str(chosen).endswith(f".{name}") for chosen in options.select or ()):  # chosen for another role's file
         name = f"{key.file_role}.{name}"
-    return option("select", {**(options.select or {}), name: key.levels()[1][0]})
+    return [Cure(clause, {"select": {**(options.select or {}), name: label}}) for label in key.levels()[1][:_EXAMPLES]]
 
 
 def distinct_cells(cells: Ints, columns: Sequence[Column]) -> int:
@@ -101,7 +103,9 @@ def one_analysis(columns: Sequence[Column], key: Column, options: Options, log: 
     totals = [label for label in labels if words(label) in _TOTALS]
     if len(totals) == 1:
         return _keep(columns, key, totals[0], log)
-    raise InputError(
-        f"{key.origin.title} holds a separate set of draws for each {key.title}: {listing(labels)}. Choose one, as in "
-        f"{selecting(key, options)}, or treat all the rows as draws of one PSA with {log.advice.ignoring(key)}."
+    raise refusal(
+        f"{key.origin.title} holds a separate set of draws for each {key.title}: {listing(labels)}. One can be "
+        f"chosen with {argument('select')}.",
+        *selecting("to choose one", key, options),
+        log.advice.ignoring("if they are all draws of one PSA", key),
     )

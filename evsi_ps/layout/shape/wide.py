@@ -35,7 +35,8 @@ def one_row_a_draw(given: Sequence[list[Column]], options: Options, log: Log) ->
     if options.select is not None:
         tables = selected(tables, options.select, log)
     if len(tables) > 1:
-        tables = with_strategies_named_by_file(with_columns_named_by_file(tables, log), log)
+        tables = with_columns_named_by_file(tables, log)
+        tables = with_strategies_named_by_file(tables, options.strategies is not None, log)
     strategies = _key_positions(tables, options.strategy_column, "strategy_column")
     draws = _key_positions(tables, options.draw_column, "draw_column")
     return join([widen(*table, options, log) for table in zip(tables, strategies, draws, strict=True)], log)

@@ -120,4 +120,7 @@ def evppi_mc(
     related = related_to(draws.drop(columns=conditions), set(names) - set(conditions))
     table = tidy("evppi", [curve], grid, parameters=[", ".join(names)])
     notes = _notes(curve, related)
-    return Estimate(table=table, measure="evppi", method="mc", draws=outer * inner, diagnostics=notes, seed=seed)
+    basis = f"the {increments.shape[1] + 1} strategies that {argument('model_fn')} returns"
+    return Estimate(
+        table=table, measure="evppi", method="mc", draws=outer * inner, diagnostics=notes, seed=seed, basis=basis
+    )

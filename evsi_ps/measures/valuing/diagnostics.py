@@ -139,7 +139,12 @@ def _of_precision(top: _Peak, subject: str, draws: int, could_have_priors: bool)
 
 
 def of_curves(
-    curves: Sequence[ValueCurve], labels: Sequence[str], wtp: Floats | None, draws: int, perfect: ValueCurve | None
+    curves: Sequence[ValueCurve],
+    labels: Sequence[str],
+    wtp: Floats | None,
+    draws: int,
+    perfect: ValueCurve | None,
+    could_have_priors: bool = False,
 ) -> Iterator[Note]:
     """`perfect` is the EVPI, for a measure that is about a decision."""
     if perfect is not None and not perfect.changed.any():
@@ -172,7 +177,7 @@ def of_curves(
         yield Note(f"{text} Check the most extreme draws, and run more.", "dominated", True)
     if top.value > 0:
         subject = "The estimate" if is_one_value else "The largest estimate"
-        yield _of_precision(top, subject, draws, perfect is not None and not top.curve.with_priors)
+        yield _of_precision(top, subject, draws, could_have_priors)
 
 
 def of_a_mean(

@@ -56,6 +56,8 @@ class Estimate(Tabular):
         How the values were computed, and from how many draws.
     strategies, currency
         Those of the PSA.
+    basis
+        What it was computed from, in a line: the strategies, with their mean outcomes.
     diagnostics
         Sentences on how far to trust the result. Each has a `code`, and `serious` is true if it was also a warning.
     ceilings
@@ -90,6 +92,7 @@ class Estimate(Tabular):
     diagnostics: tuple[Note, ...]
     strategies: tuple[str, ...] = ()
     currency: str | None = None
+    basis: str | None = None
     ceilings: pd.DataFrame | None = None
     seed: int | None = None
     repeats: int | None = None
@@ -128,6 +131,9 @@ class Estimate(Tabular):
         return ", ".join(parts) + ", with 95% intervals"
 
     def context(self) -> Sequence[str]:
+        return [*([f"From {self.basis}"] if self.basis else []), *self.study_lines()]
+
+    def study_lines(self) -> list[str]:
         return [f"{name or 'Study'}: {description}" for name, description in (self.studies or {}).items()]
 
     def _shown(self) -> pd.DataFrame:

@@ -102,8 +102,11 @@ def build(
         of_priors, more["explained"], more["equivalent_runs"] = account_of(
             decision, curves, draws.strategies, is_the_evpi=measure == "evpi"
         )
+    could_have_priors = bool(draws.parameters) and not any(curve.with_priors for curve in curves)
     notes = diagnostics.verdict(
-        diagnostics.of_curves(curves, labels, None if wtp is None else decision.wtp, len(draws), decision.perfect),
+        diagnostics.of_curves(
+            curves, labels, None if wtp is None else decision.wtp, len(draws), decision.perfect, could_have_priors
+        ),
         [
             *draws.account.notes,
             *doubts,
@@ -125,6 +128,7 @@ def build(
         diagnostics=notes,
         strategies=tuple(draws.strategies),
         currency=draws.currency,
+        basis=draws.basis,
         ceilings=ceilings,
         fit=replace(sample, label=labels[top]) if (sample := valued[top].sample) else None,
         **more,

@@ -9,6 +9,7 @@ from ...arrays import Floats
 from ...emulation.emulator import MOST_RESPONSES, Emulator
 from ...emulation.terms import Runs
 from ...errors import InputError
+from ...layout.layout import NO_PARAMETERS
 from ...priors.likely import closest_relatives, likely_family, shares_of_a_whole
 from ...psa.psa import PSA, draws_of
 from .twins import varying
@@ -72,7 +73,7 @@ def priors_template(psa: PSA | pd.DataFrame, *, wtp: float | None = None) -> pd.
     numeric = {column.name: column.values[:_MOST_RUNS] for column in draws.parameters if not column.categories}
     parameters = {name: numeric[name] for name in varying(numeric)}
     if not parameters:
-        raise InputError("This PSA has no parameters that vary. Load their draws too, beside the outcomes.")
+        raise InputError("This PSA has no numeric parameters that vary." if draws.parameters else NO_PARAMETERS)
     increments, threshold = draws.increments()[:, :, :_MOST_RUNS], None if wtp is None else draws.one_wtp(wtp)
     if not draws.has_costs:
         responses = _gains_that_matter(increments[0])

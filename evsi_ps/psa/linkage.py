@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from ...arrays import Floats, Ints
-from ...columns.column import Column
-from ...phrasing import listing
-from ...smoothing.adaptive import adaptive
-from .evidence import standardised
+from ..arrays import Floats, Ints
+from ..columns.column import Column
+from ..layout.audit.evidence import standardised
+from ..phrasing import listing
+from ..smoothing.adaptive import adaptive
 
 _ROWS = 4_000  # enough to see parameters that explain 1% of the variance
 _MOST_FITTED = 200  # parameters; with more, a fit is slow
