@@ -26,7 +26,7 @@ _TRAITS = {
     **dict.fromkeys(["repeated", "autocorrelated", "tied", "certain"], Trait.OF_THE_INPUT),
     **dict.fromkeys(["unexplained", "other best", "assumed"], Trait.OF_THE_INPUT),
     **dict.fromkeys(
-        ["reading", "unrelated", "contradicted", "design", "informs"], Trait.OF_THE_INPUT | Trait.UNSETTLES
+        ["reading", "rounded", "unrelated", "contradicted", "design", "informs"], Trait.OF_THE_INPUT | Trait.UNSETTLES
     ),
 }
 

@@ -8,12 +8,26 @@ new_psa <- function(psa, k = NULL) {
 # The core declares the options, and refuses any other name. A named vector crosses as a list, to keep its names.
 named_options <- function(fun, options) {
   do.call(refuse_dots, c(list(fun), options[!nzchar(names(options) %||% character(length(options)))]))
-  by_name <- names(options) %in% c("select", "sheet", "object", "priors") & !vapply(options, is.data.frame, TRUE)
+  by_name <- names(options) %in% c("select", "sheet", "object")
   options[by_name] <- lapply(options[by_name], function(value) if (is.null(names(value))) value else as.list(value))
+  if (!is.null(options[["priors"]])) options$priors <- prior_sources(options[["priors"]])
   more <- options[["more_draws"]]
   if (is.function(more)) options$more_draws <- function(n) factors_as_numbers(as_table(more(n), "more_draws(n)"))
   if (!is.null(dim(more))) options$more_draws <- factors_as_numbers(as_table(more, "more_draws"))
   options
+}
+
+# A table or matrix keeps the names of its rows as a first column. Text by name is one source, and a list is several.
+prior_sources <- function(priors) {
+  if (is.null(dim(priors))) {
+    is_by_name <- !is.null(names(priors)) && all(vapply(priors, function(own) is.character(own) && length(own) == 1, NA))
+    return(if (is_by_name) as.list(priors) else if (is.list(priors)) lapply(unname(priors), prior_sources) else priors)
+  }
+  table <- as_table(priors, "priors")
+  if (.row_names_info(table) < 0 || "name" %in% tolower(names(table)) || !is.character(attr(table, "row.names"))) {
+    return(table)
+  }
+  stats::setNames(cbind(rownames(table), table), c("name", names(table)))
 }
 
 is_an_object <- function(x) !is.null(dim(x)) || (is.list(x) && !all(vapply(x, is.character, TRUE)))
@@ -44,9 +58,11 @@ load_psa <- function(name, arguments, k) new_psa(call_core(name, arguments, list
 #'   * `drop_incomplete`: leave out, and count, draws with a missing value.
 #'   * `currency`: a symbol or code for plots and reports.
 #'   * `priors`: the distributions that the parameters were drawn from, which make every estimate far more precise. A
-#'     data frame or file as [priors_template()] gives, or text by name, as in `c(p = "beta(15, 85)")`.
+#'     data frame or file as [priors_template()] gives, or text by name, as in `c(p = "beta(15, 85)")`; or a list of
+#'     those. A square matrix with the parameters' names, as from `vcov()` or `chol()`, makes their normal priors joint.
+#'   * `exact_priors`: `TRUE` if the priors' short numbers are what the model used, and not rounded.
 #'   * `more_draws`: for the same purpose, many further draws of parameters without outcomes: a data frame, a file, or
-#'     a function of `n` like voi's `par_fn`. Use it for correlated parameters and MCMC posteriors.
+#'     a function of `n` like voi's `par_fn`. Use it for MCMC posteriors.
 #'   * For files: `sheet`, `object` (in R data), `encoding`, `separator`, `decimal`, and `draw_lines` (the first and
 #'     last line of draws).
 #' @param costs,effects,net_benefit,parameters The file for each role.
@@ -111,7 +127,7 @@ as_psa <- function(x, inputs = NULL, ..., k = NULL) {
 }
 
 # The options that apply even when the outcomes are known already.
-beside_outputs <- c("keep", "priors", "more_draws")
+beside_outputs <- c("keep", "priors", "exact_priors", "more_draws")
 
 # The tables whose columns' roles are still to be found, or NULL if `x` is an `outputs` of evpi().
 frames_to_read <- function(x, inputs, says_how) {

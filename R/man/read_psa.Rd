@@ -41,9 +41,11 @@ choose each rate separately.
 \item \code{drop_incomplete}: leave out, and count, draws with a missing value.
 \item \code{currency}: a symbol or code for plots and reports.
 \item \code{priors}: the distributions that the parameters were drawn from, which make every estimate far more precise. A
-data frame or file as \code{\link[=priors_template]{priors_template()}} gives, or text by name, as in \code{c(p = "beta(15, 85)")}.
+data frame or file as \code{\link[=priors_template]{priors_template()}} gives, or text by name, as in \code{c(p = "beta(15, 85)")}; or a list of
+those. A square matrix with the parameters' names, as from \code{vcov()} or \code{chol()}, makes their normal priors joint.
+\item \code{exact_priors}: \code{TRUE} if the priors' short numbers are what the model used, and not rounded.
 \item \code{more_draws}: for the same purpose, many further draws of parameters without outcomes: a data frame, a file, or
-a function of \code{n} like voi's \code{par_fn}. Use it for correlated parameters and MCMC posteriors.
+a function of \code{n} like voi's \code{par_fn}. Use it for MCMC posteriors.
 \item For files: \code{sheet}, \code{object} (in R data), \code{encoding}, \code{separator}, \code{decimal}, and \code{draw_lines} (the first and
 last line of draws).
 }}

@@ -69,12 +69,13 @@ def study_name(entry: Keys, number: int) -> str:
 
 
 def source_of(keys: Keys, folder: Path) -> Source:
-    """Paths start from `folder`."""
-    paths: Keys = {
-        name: [folder / os.path.expanduser(str(path)) for path in as_list(keys[name])]
-        for name in Source.names(Kind.FILES, Kind.TABLE)
-        if name in keys and not isinstance(keys[name], dict)
-    }
+    """Paths start from `folder`. A table of priors may stand among them."""
+
+    def placed(item: Any) -> Any:
+        return item if isinstance(item, dict) else folder / os.path.expanduser(str(item))
+
+    names = [name for name in Source.names(Kind.FILES, Kind.TABLE) if not isinstance(keys.get(name, {}), dict)]
+    paths: Keys = {name: list(map(placed, as_list(keys[name]))) for name in names}
     return Source(**keys | paths)
 
 

@@ -38,8 +38,8 @@ def upload(entries: Entries, files: Sequence[Mapping[str, Any]]) -> None:
         running.read_analysis(entries.uploads.folder / analyses[0], entries)
 
 
-def upload_priors(entries: Entries, file: Mapping[str, Any]) -> None:
-    entries.uploads.holding["priors"] = [entries.uploads.store(file["name"], Path(file["datapath"]))]
+def upload_priors(entries: Entries, files: Sequence[Mapping[str, Any]]) -> None:
+    entries.uploads.holding["priors"] = [entries.uploads.store(own["name"], Path(own["datapath"])) for own in files]
 
 
 def example_text() -> str:

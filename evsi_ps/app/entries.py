@@ -153,6 +153,8 @@ class Entries:
         of_the_studies = {key for study in keys.get("studies", ()) for key in study}
         if astray := of_the_studies - {"design", *(own.key for own in TERMS)}:
             raise InputError(f"In the app, {listing(astray)} is the same for every study. Move it to [population].")
+        if isinstance(reading.get("priors"), list) and any(isinstance(own, dict) for own in reading["priors"]):
+            raise InputError("In the app, priors are either files or typed. Move the typed ones to the sheet.")
         priors = reading.pop("priors") if isinstance(reading.get("priors"), dict) else {}
         holding = {key: [plain_name(str(name)) for name in as_list(reading[key])] for key in HOLDS if key in reading}
         if not holding.keys() & OF_THE_PSA:

@@ -34,7 +34,7 @@ def _uploading() -> list[Any]:
             "priors-section",
             "Priors, for far more precise answers",
             tags.small("The distributions that the model drew from. They must not be fitted to these draws."),
-            ui.input_file("priors", "A parameter sheet", placeholder="Excel or CSV"),
+            ui.input_file("priors", "A parameter sheet, and any covariance", multiple=True, placeholder="Excel or CSV"),
             ui.output_ui("priors_form"),
         ),
     ]

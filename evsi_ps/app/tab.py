@@ -246,7 +246,7 @@ class Tab:
         self._on("edit", self._edit)
         self._on("act", self._act)
         self._on("files", lambda files: self._changed(partial(actions.upload, entries, files), self._forms))
-        self._on("priors", lambda files: self._changed(partial(actions.upload_priors, entries, files[0]), self._forms))
+        self._on("priors", lambda files: self._changed(partial(actions.upload_priors, entries, files), self._forms))
 
 
 def _bump(counter: reactive.Value[int]) -> None:

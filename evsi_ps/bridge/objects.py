@@ -21,13 +21,13 @@ from ..layout.rows.tables import Input
 from ..layout.trial import layout_of
 from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument
-from ..priors.declared import LABELS
+from ..priors.declared import LABELS, vouching
 from ..psa.psa import PSA, psa_from
 from .outputs import strategy_columns
 
 Spec = dict[str, Any]
 
-_DECLARED = ("priors", "more_draws")
+_DECLARED = ("priors", "more_draws", "prior_sources", "exact_priors")
 _MOST_KEPT = 2
 _with_priors: dict[bytes, PSA] = {}  # the latest last
 
@@ -37,7 +37,7 @@ def recognised_psa(frames: Mapping[str, pd.DataFrame], options: Spec) -> PSA:
     roles: dict[str, Role] = {role: role for role in ROLES}
     inputs = [Input(Table(frame), roles.get(key)) for key, frame in frames.items() if frame.shape[1]]
     chosen = Options.given_to("evsips::as_psa", options, files=False)
-    return psa_from(layout_of(inputs, chosen), chosen)
+    return psa_from(layout_of(inputs, vouching(chosen)), chosen)
 
 
 def _read_table(spec: Spec) -> Spec:
@@ -103,6 +103,8 @@ def with_priors(spec: Spec, declared: Spec) -> Spec:
     """New `priors` or `more_draws` take the place of all that was declared before."""
     if not declared:
         return spec
+    if declared.keys() == {"exact_priors"}:
+        return spec | declared
     rest = {name: value for name, value in spec.items() if name not in _DECLARED}
     if "account" in rest:
         labels, texts = rest["account"]["label"], rest["account"]["text"]
@@ -112,14 +114,15 @@ def with_priors(spec: Spec, declared: Spec) -> Spec:
 
 
 def _built(spec: Spec, keep: Columns | None) -> PSA:
-    declared: Spec = {name: spec.get(name) for name in _DECLARED}
+    declared: Spec = {"more_draws": spec.get("more_draws"), "exact_priors": bool(spec.get("exact_priors"))}
+    declared["priors"] = spec.get("prior_sources", spec.get("priors"))  # a PSA saved by 0.2.0 has only the second
     spec = _read_table(spec) if "table" in spec else spec
     tables = _tables(spec)
     inputs = [Input(Table(frame), role, all_draws=True) for role, frame in tables.items()]
     options = Options(**_as_given(tables, spec), **declared, keep=keep)
     if "account" in spec:
         return _read_before(inputs, options, spec)
-    layout = layout_of(inputs, options)
+    layout = layout_of(inputs, vouching(options))
     return psa_from(replace(layout, doubts=(*as_list(spec.get("doubts", [])), *layout.doubts)), options)
 
 
@@ -136,7 +139,9 @@ def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:
 
 def _are_tables(declared: list[Any]) -> bool:
     """A file's name or a function may stand for other numbers next time."""
-    return bool(declared) and all(isinstance(item, pd.DataFrame) for item in declared)
+    return bool(declared) and all(
+        isinstance(item, pd.DataFrame | bool) or (isinstance(item, list) and _are_tables(item)) for item in declared
+    )
 
 
 def psa_spec(psa: PSA) -> Spec:
@@ -146,7 +151,8 @@ def psa_spec(psa: PSA) -> Spec:
     files = [(file.name, str(file.path), *map(str, file.stamp)) for file in draws.account.files]
     declared: Spec = {}
     if draws.declared and draws.declared.priors:
-        declared["priors"] = draws.declared.table
+        is_exact = not any(prior.if_rounded for prior in draws.declared.priors)
+        declared = {"priors": draws.declared.table, "prior_sources": draws.declared.sources, "exact_priors": is_exact}
     if draws.declared and draws.declared.more:
         declared["more_draws"] = pd.DataFrame(draws.declared.more.values)
     return (

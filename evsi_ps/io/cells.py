@@ -89,6 +89,7 @@ class Cells:
     # A merged cell's last column, by its line and first column.
     label_ends: dict[tuple[int, int], int] = field(default_factory=dict)
     separator: str = ""
+    is_a_sheet: bool = False
 
     @classmethod
     def join(cls, blocks: list[Block], head: Sequence[Record], numerals: Numerals, source: str, unit: str) -> Self:

@@ -105,5 +105,6 @@ class Workbook:
         places_and_rows = ((f"{source}, row {number}", row) for number, row in records[:_ROWS_TO_LEARN_FROM])
         numerals = Numerals.learn(places_and_rows, form.decimal, False)
         cells = Cells.join([Block.of(records, numerals, source)], records, numerals, source, "row")
+        cells.is_a_sheet = True
         cells.label_ends = {(first[0] + 1, first[1]): last[1] for first, last in merged}
         return Table(cells, source, name, notes=tuple(notes))

@@ -15,6 +15,7 @@ from ..layout.trial import with_tried_advice
 from ..options.declaring import describes
 from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument, listing, renaming
+from ..priors.declared import vouching
 from ..psa.psa import PSA, psa_from
 from .choosing import choose
 
@@ -40,7 +41,7 @@ def _currencies(picks: Sequence[Found]) -> list[str]:
 
 
 def _load(paths: Mapping[Role | None, Sequence[FilePath]], options: Options) -> PSA:
-    parsed = Parsed()
+    parsed, options = Parsed(), vouching(options)
 
     def read(cure: Cure) -> Layout:
         changes = dict(cure.options)

@@ -18,7 +18,7 @@ def input_paths(source: Source) -> list[Path]:
     found = []
     for name, paths in source.given().items():
         if name in Source.names(Kind.FILES, Kind.TABLE) and not isinstance(paths, Mapping):
-            for path in paths:
+            for path in (path for path in paths if not isinstance(path, Mapping)):
                 index, chains = coda.partners(Path(os.path.expanduser(path)))
                 found += [path, *([index, *chains] if index else [])]
     return found

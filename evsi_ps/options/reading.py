@@ -74,7 +74,14 @@ class FrameOptions(Declared):
     )
     currency: str | None = declare(None, Kind.TEXT, "Currency", "A symbol or code for plots and reports.")
     priors: Any = declare(
-        None, Kind.TABLE, "Priors", "The distributions that the model drew from, which sharpen every estimate."
+        None, Kind.TABLE, "Priors", "What the model drew from, in one source or a list, to sharpen every estimate."
+    )
+    exact_priors: bool = declare(
+        False,
+        Kind.SWITCH,
+        "Priors are exact",
+        "The priors' numbers are what the model used, not rounded.",
+        _true_or_false,
     )
     more_draws: Any = declare(
         None, Kind.TABLE, "More draws", "Many further draws of the parameters, without outcomes, for the same purpose."

@@ -14,7 +14,8 @@ from ..arrays import Floats
 from ..columns.precision import last_digit, rounding_unit
 from ..errors import InputError
 from ..phrasing import argument, listing, number, quoted
-from .distributions import Marginal, Prior
+from .distributions import Binomial, Marginal, Prior
+from .even_draws import is_of_the_sequence, is_stratified
 from .more_draws import MoreDraws
 
 # The chance that right priors are doubted, and that they are refused, for their own distributions; and again for their
@@ -31,10 +32,6 @@ _COARSEST = 3.0  # standard deviations; a parameter rounded to a coarser step wa
 # A prior that was fitted to the draws has their mean and spread within these many standard errors, which few do by
 # chance. The mean of further draws from such a prior may be so many of its own standard errors further off.
 _FITTED_MEAN, _FITTED_SPREAD, _OWN_ERRORS, _FALSE_FITTED = 0.05, 0.5, 2.0, 3e-4
-# Latin hypercube and quasi-random runs match their true prior as closely. They are evener than this in Kolmogorov and
-# Smirnov's statistic. And of two neighbouring gaps, each across so many values, the smaller has on average more than
-# this share, where random draws have 0.40.
-_EVEN, _VALUES_PER_GAP, _REGULAR_GAPS = 0.25, 8, 0.43
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,9 @@ def _randomised_pit(lowest: Floats, highest: Floats, rng: np.random.Generator) -
 
 def _pit_in_a_prior(marginal: Marginal, values: Floats, rng: np.random.Generator) -> Floats:
     is_rounded = rounding_unit(values) < _COARSEST * marginal.moments[1] or marginal.is_discrete
-    half = _half_steps(values) if is_rounded else 0
+    half: Floats | float = _half_steps(values) if is_rounded else 0
+    if isinstance(marginal.distribution, Binomial):
+        half = marginal.distribution.step / 2
     return _randomised_pit(marginal.distribution.cdf(values - half), marginal.distribution.cdf(values + half), rng)
 
 
@@ -152,6 +151,8 @@ def _likely_cause(claim: _Claim) -> str:
         empty, end = _emptier_tail(claim)
         question = "Is there still a burn-in?" if claim.own_draws else "Does the model truncate it?"
         return f" No run is in its {end} {empty:.1%}. {question}"
+    if "Dirichlet" in claim.text:
+        return " Does it have a row for every share, and only its own? A 'group' column says which belong together."
     spread, own = claim.moments[1], claim.values
     if own.std() > 0 and abs(own.var() / spread - 1) < 0.3 and abs(own.std() / spread - 1) > 0.1:
         return " Was a variance given for a standard deviation?"
@@ -214,7 +215,7 @@ def _expected(claims: Sequence[_Claim]) -> tuple[Floats, Floats]:
     return expected.clip(-_MOST_CORRELATION, _MOST_CORRELATION), variance
 
 
-def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
+def _of_pairs(claims: Sequence[_Claim], are_even: bool) -> _Conflict | None:
     count, pit_values = len(claims), np.array([claim.pit_values for claim in claims])
     if count < 2:
         return None
@@ -226,6 +227,12 @@ def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
     gaps = np.abs(np.arctanh(found)) * np.tile((blocks[:, None] != blocks) / np.sqrt(variance), (2, 2))
     gaps[:count, :count] = np.abs(np.arctanh(found[:count, :count]) - np.arctanh(expected)) / np.sqrt(variance)
     tests = 2 * count * (count - 1)
+    for row, column in np.argwhere(2 * special.ndtr(-gaps) * tests < FALSE_DOUBT) if are_even else ():
+        one, other = claims[row % count], claims[column % count]
+        # A joint prior mixes several coordinates and blurs their chequerboard, so there only a trend can be judged.
+        is_blurred = max(row, column) >= count and (one.reference is not None or other.reference is not None)
+        if is_blurred or is_of_the_sequence(one.pit_values, other.pit_values, found[row, column]):
+            gaps[row, column] = 0
     if (p_value := 2 * float(special.ndtr(-gaps.max())) * tests) >= FALSE_DOUBT:
         return None
     is_a_trend = 2 * special.ndtr(-gaps[:count, :count].max()) * tests < FALSE_DOUBT
@@ -241,12 +248,6 @@ def _of_pairs(claims: Sequence[_Claim]) -> _Conflict | None:
     )
 
 
-def _is_stratified(claim: _Claim) -> bool:
-    gaps = np.diff(np.unique(claim.values)[::_VALUES_PER_GAP])
-    shares = np.minimum(gaps[1:], gaps[:-1]) / (gaps[1:] + gaps[:-1])
-    return _ks_statistic(claim) <= _EVEN and (len(shares) == 0 or shares.mean() > _REGULAR_GAPS)
-
-
 def _seem_fitted(claims: Sequence[_Claim]) -> list[str]:
     """The claims are all of priors, or all of further draws."""
     if not claims:
@@ -258,7 +259,7 @@ def _seem_fitted(claims: Sequence[_Claim]) -> list[str]:
         mean, spread = claim.moments
         centred = abs(claim.values.mean() - mean) * np.sqrt(runs) < off_centre * spread
         as_wide = abs(claim.values.std() - spread) * np.sqrt(2 * runs) < _FITTED_SPREAD * spread
-        return bool(centred and as_wide and not _is_stratified(claim))
+        return bool(centred and as_wide)
 
     close = [claim.name for claim in claims if is_too_close(claim)]
     by_chance = (2 * special.ndtr(off_centre) - 1) * (2 * special.ndtr(_FITTED_SPREAD) - 1)
@@ -270,7 +271,8 @@ def check_agreement(
 ) -> list[str]:
     """Refuse priors that the draws, which have this effective sample size, contradict. Returns any doubts."""
     claims = list(_claims(priors, more, draws, effective_sample_size))
-    conflicts = [found for found in (_of_each(claims), _of_pairs(claims)) if found]
+    are_even = any(is_stratified(claim.values, _ks_statistic(claim)) for claim in claims)
+    conflicts = [found for found in (_of_each(claims), _of_pairs(claims, are_even)) if found]
     for conflict in conflicts:
         if conflict.p_value < FALSE_REFUSAL:
             raise InputError(conflict.text)
@@ -279,7 +281,7 @@ def check_agreement(
             _check_not_capped(name, prior, draws[name])
     doubts = [f"The priors may be wrong, unless this is a rare chance. {conflict.text}" for conflict in conflicts]
     of_priors, of_more = [own for own in claims if not own.own_draws], [own for own in claims if own.own_draws]
-    if fitted := _seem_fitted(of_priors) + _seem_fitted(of_more):
+    if not are_even and (fitted := _seem_fitted(of_priors) + _seem_fitted(of_more)):
         doubts.append(
             f"The priors of {listing(fitted)} match these draws more closely than chance allows, as if fitted to them. "
             "Such priors add nothing, and make intervals too narrow. Give those that the model drew from."

@@ -1,11 +1,14 @@
 """All that the analyst declared about the parameters, checked against the PSA."""
 
+import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..checks import as_list
@@ -16,12 +19,15 @@ from ..errors import InputError
 from ..io.content import Content
 from ..io.provenance import SourceFile
 from ..layout.layout import NO_PARAMETERS
-from ..phrasing import argument, listing, printable, quoted
+from ..layout.shape.marks import IfPresent
+from ..options.reading import Options
+from ..phrasing import argument, folded, listing, printable, quoted
 from .agreement import check_agreement
-from .distributions import Prior, from_scipy
+from .distributions import Prior
 from .more_draws import MoreDraws, read_more_draws
-from .settling import Settled, settle
-from .sheet import row_of_text, rows_of_file, rows_of_frame
+from .scipy_objects import from_scipy
+from .settling import Settled, names_declared, settle
+from .sheet import Source, as_frames, read_source, row_of_text
 
 FEWEST_RUNS = 50  # with fewer, neither the tests of the priors nor the interval can be trusted
 LABELS = ("Priors", "Convention", "More draws", "No prior")  # of its lines in the account, besides warnings
@@ -33,6 +39,7 @@ class DeclaredPriors:
     priors: list[Prior]
     more: MoreDraws | None
     table: pd.DataFrame  # those priors that were written down, in a form that can be read in only one way
+    sources: list[pd.DataFrame]  # all that was written down, with its digits
 
     @property
     def names(self) -> list[str]:
@@ -49,7 +56,17 @@ class DeclaredPriors:
         return found
 
 
-def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> Settled:
+def _each_source(given: Any) -> list[Any]:
+    items = [given] if isinstance(given, Mapping | pd.DataFrame | np.ndarray) else as_list(given)
+    if strange := [item for item in items if not isinstance(item, Mapping | pd.DataFrame | str | PathLike)]:
+        raise InputError(
+            f"{argument('priors')} must be a table with names, a file, a distribution for each name, or a list of "
+            f"those; but has a {type(strange[0]).__name__}."
+        )
+    return [Content.of(item) if isinstance(item, str | PathLike) else item for item in items]
+
+
+def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> tuple[Source, list[Prior]]:
     rows, priors = [], []
     for key, value in given.items():
         names = [column.name for column in find(parameters, as_list(key), "priors")]
@@ -62,24 +79,47 @@ def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> S
                 f"{argument('priors')}, {listing(names)}: text must be one parameter's distribution with its values, "
                 f"such as 'beta(15, 85)', but is {quoted(value)}."
             )
-    settled = settle(rows, parameters)
-    settled.priors += priors
-    return settled
+    return Source(rows, []), priors
 
 
-def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, list[SourceFile]]:
-    if isinstance(given, Mapping):
-        return _from_a_mapping(given, parameters), []
-    if isinstance(given, pd.DataFrame):
-        return settle(rows_of_frame(given), parameters), []
-    if not all(isinstance(path, str | PathLike) for path in as_list(given)):
-        raise InputError(
-            f"{argument('priors')} must be a table, a file, or a distribution for each name; but is a "
-            f"{type(given).__name__}."
-        )
-    contents = [Content.of(path) for path in as_list(given)]
-    rows = [row for content in contents for row in rows_of_file(content)]
-    return settle(rows, parameters), [content.record for content in contents]
+def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, list[Source], list[SourceFile]]:
+    items, sources, ready = _each_source(given), [], []
+    for item in items:
+        if isinstance(item, Mapping):
+            source, priors = _from_a_mapping(item, parameters)
+            ready += priors
+        else:
+            source = read_source(item, [column.name for column in parameters])
+        sources.append(source)
+    settled = settle(sources, parameters)
+    settled.priors += ready
+    return settled, sources, [item.record for item in items if isinstance(item, Content)]
+
+
+def vouching(options: Options) -> Options:
+    """A column that has a prior is an input, however like an output it looks."""
+    names: list[str] = []
+    for item in options.priors if isinstance(options.priors, list | tuple) else [options.priors]:
+        if isinstance(item, Mapping):
+            names += [name for key in item for name in as_list(key) if isinstance(name, str)]
+        elif isinstance(item, pd.DataFrame) or (isinstance(item, str | PathLike) and os.path.isfile(item)):
+            with suppress(InputError):  # it is raised when the priors are read, with the parameters known
+                names += names_declared([read_source(_each_source(item)[0], ())])
+    kept = [] if options.keep is None else as_list(options.keep)
+    return replace(options, keep=[*kept, *map(IfPresent, names)]) if names else options
+
+
+def _as_read(sources: Sequence[Source], priors: Sequence[Prior]) -> list[pd.DataFrame]:
+    """Only the rows and square tables that counted."""
+    joint = [set(map(folded, prior.present)) for prior in priors if prior.joint]
+    rows = [row for source in sources for row in source.rows]
+    squares = [
+        own
+        for source in sources
+        for own in source.squares
+        if any(names <= set(map(folded, own.names)) for names in joint)
+    ]
+    return as_frames(Source(rows, squares))
 
 
 def _checked_columns(declared: DeclaredPriors, parameters: Sequence[Column]) -> list[Column]:
@@ -118,15 +158,16 @@ def _lines(declared: DeclaredPriors, settled: Settled, parameters: Sequence[Colu
 
 
 def declaration_of(
-    priors: Any, more_draws: Any, parameters: Sequence[Column], dependence: Dependence
+    options: Options, parameters: Sequence[Column], dependence: Dependence
 ) -> tuple[DeclaredPriors, list[tuple[str, str]], list[SourceFile]]:
     """With the lines for the PSA's account, and the files that were read."""
+    priors, more_draws = options.priors, options.more_draws
     subject = argument("more_draws" if priors is None else "priors")
     if not parameters:
         raise InputError(f"{subject} cannot be used. {NO_PARAMETERS}")
     if dependence.draws < FEWEST_RUNS:
         raise InputError(f"{subject} needs at least {FEWEST_RUNS} runs of the model, but there are {dependence.draws}.")
-    settled, files = (Settled(), []) if priors is None else _read_priors(priors, parameters)
+    settled, sources, files = (Settled(), [], []) if priors is None else _read_priors(priors, parameters)
     if priors is not None and not settled.priors:
         strangers = f" It names {listing(settled.absent)}." if settled.absent else ""
         raise InputError(
@@ -136,7 +177,9 @@ def declaration_of(
     more, more_files = (None, []) if more_draws is None else read_more_draws(more_draws, parameters)
     places = {column.name: at for at, column in enumerate(parameters)}
     in_order = sorted(settled.priors, key=lambda prior: min(places[name] for name in prior.present))
-    declared = DeclaredPriors(in_order, more, pd.DataFrame(settled.table))
+    if options.exact_priors:
+        in_order = [replace(prior, if_rounded=()) for prior in in_order]
+    declared = DeclaredPriors(in_order, more, pd.DataFrame(settled.table), _as_read(sources, in_order))
     draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
     doubts = check_agreement(declared.priors, more, draws, dependence.effective_sample_size(draws))
     lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]

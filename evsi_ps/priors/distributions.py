@@ -1,7 +1,7 @@
 """A prior for one parameter or for several together, as a way to turn uniform numbers into draws."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -9,8 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
-from ..errors import InputError
-from ..phrasing import argument, counted, listing
+from .rounding import as_text, half_unit
 
 # Quantiles are interpolated in a table by normal score, since SciPy takes microseconds over each. These reach past
 # the most extreme quasi-random point, and are close enough that the error is about a millionth of the spread.
@@ -41,16 +40,50 @@ class LogitNormal:
 
 
 @dataclass(frozen=True)
-class _Renamed:
-    """One of SciPy's newer distribution objects, which call the quantile function `icdf`."""
+class Truncated:
+    whole: Any
+    lowest: float
+    highest: float
 
-    own: Any
+    @cached_property
+    def _ends(self) -> tuple[float, float]:
+        """The share of the whole that lies below the range, and that within it."""
+        below, up_to = self.whole.cdf(np.array([self.lowest, self.highest]))
+        return below, up_to - below
 
     def ppf(self, probabilities: Floats) -> Any:
-        return self.own.icdf(probabilities)
+        return np.clip(self.whole.ppf(self._ends[0] + probabilities * self._ends[1]), self.lowest, self.highest)
 
     def cdf(self, values: Floats) -> Any:
-        return self.own.cdf(values)
+        return np.clip((self.whole.cdf(values) - self._ends[0]) / self._ends[1], 0, 1)
+
+    def logpdf(self, values: Floats) -> Any:
+        is_inside = (self.lowest <= values) & (values <= self.highest)
+        return np.where(is_inside, self.whole.logpdf(values) - np.log(self._ends[1]), -np.inf)
+
+
+@dataclass(frozen=True)
+class Binomial:
+    """A count; or with a `step` of 1 / size, a share."""
+
+    probability: float
+    size: float
+    step: float
+
+    @property
+    def _count(self) -> Any:
+        from scipy import stats
+
+        return stats.binom(self.size, self.probability)
+
+    def ppf(self, probabilities: Floats) -> Any:
+        return self._count.ppf(probabilities) * self.step
+
+    def cdf(self, values: Floats) -> Any:
+        return self._count.cdf(np.floor(values / self.step + 1e-6))
+
+    def logpdf(self, values: Floats) -> Any:
+        return self._count.logpmf(np.round(values / self.step)) - np.log(self.step)
 
 
 @dataclass(frozen=True)
@@ -67,7 +100,8 @@ class Marginal:
 
     @cached_property
     def is_discrete(self) -> bool:
-        return hasattr(self.distribution, "pmf") or np.array_equal(self._table, np.round(self._table))
+        has_steps = isinstance(self.distribution, Binomial) or hasattr(self.distribution, "pmf")
+        return has_steps or np.array_equal(self._table, np.round(self._table))
 
     @cached_property
     def moments(self) -> tuple[float, float]:
@@ -90,6 +124,8 @@ class Prior:
     text: str  # such as beta(15, 85)
     marginals: tuple[Marginal, ...]
     joint: Callable[[Floats], Floats] | None = None  # from uniform numbers to draws; both are (parameter, draw)
+    # For each of its numbers that may be rounded: its name, and the prior if it were half a unit higher.
+    if_rounded: tuple[tuple[str, "Prior"], ...] = ()
 
     @property
     def present(self) -> dict[str, Marginal]:
@@ -124,15 +160,33 @@ class _Shares:
         return np.asarray(parts / parts.sum(axis=0))
 
 
-def multivariate_normal(names: Sequence[str], mean: Floats, covariance: Floats) -> Prior:
+def multivariate_normal(names: Sequence[str], mean: Floats, covariance: Floats, near: Floats | None = None) -> Prior:
+    """It turns the same uniform numbers into nearly the same draws as one with the covariance `near` does."""
     from scipy import stats
 
-    spreads = np.sqrt(np.diagonal(covariance))
-    # The largest component comes first, where quasi-random points are most even.
-    variances, directions = np.linalg.eigh(covariance / np.outer(spreads, spreads))
-    root = (spreads[:, None] * directions * np.sqrt(variances.clip(0)))[:, ::-1]
+    def components(matrix: Floats) -> tuple[Floats, Floats]:
+        """Of the correlations."""
+        return np.linalg.eigh(matrix / np.sqrt(np.outer(np.diagonal(matrix), np.diagonal(matrix))))
+
+    spreads, (variances, directions) = np.sqrt(np.diagonal(covariance)), components(covariance)
+    root = spreads[:, None] * directions * np.sqrt(variances.clip(0))
+    if near is not None:
+        root = root @ directions.T @ components(near)[1]
     marginals = tuple(Marginal(stats.norm(centre, spread)) for centre, spread in zip(mean, spreads, strict=True))
-    return Prior(tuple(names), "multivariate normal", marginals, _Correlated(mean, root))
+    # The largest component comes first, where quasi-random points are most even.
+    return Prior(tuple(names), "multivariate normal", marginals, _Correlated(mean, root[:, ::-1]))
+
+
+def with_rounding(
+    make: Callable[[dict[Any, float]], Prior | None], numbers: Mapping[Any, float], labels: Mapping[Any, str]
+) -> Prior:
+    """The prior that these numbers make, with those that they would if each in turn had been rounded down."""
+    prior, if_rounded = make(dict(numbers)), []
+    assert prior is not None
+    for key, value in numbers.items():
+        if half_unit(value) and (moved := make({**numbers, key: value + half_unit(value)})):
+            if_rounded.append((f"{labels[key]} ({as_text(value)})", moved))
+    return replace(prior, if_rounded=tuple(if_rounded))
 
 
 def dirichlet(names: Sequence[str | None], alpha: Sequence[float]) -> Prior:
@@ -141,47 +195,3 @@ def dirichlet(names: Sequence[str | None], alpha: Sequence[float]) -> Prior:
     marginals = tuple(Marginal(stats.beta(own, sum(alpha) - own)) for own in alpha)
     gammas = tuple(Marginal(stats.gamma(own)) for own in alpha)
     return Prior(tuple(names), spelled("Dirichlet", alpha), marginals, _Shares(gammas))
-
-
-def _single(name: str, given: Any) -> Prior:
-    subject = f"{argument('priors')}, {listing([name])}"
-    if hasattr(given, "freeze"):
-        raise InputError(f"{subject}: give the distribution's values too, as in stats.beta(15, 85).")
-    family = getattr(getattr(given, "dist", None), "name", None)
-    if family and all(np.ndim(value) == 0 for value in (*given.args, *given.kwds.values())):
-        values = [f"{value:.4g}" for value in given.args] + [f"{key}={value:.4g}" for key, value in given.kwds.items()]
-        text = f"{family}({', '.join(values)})"
-    else:
-        text = family or type(given).__name__
-    marginal = Marginal(given if hasattr(given, "ppf") else _Renamed(given))
-    if np.ndim(marginal.distribution.ppf(0.5)) or not marginal.is_usable:
-        raise InputError(f"{subject}: {text} is not one proper distribution. Check its values.")
-    return Prior((name,), text, (marginal,))
-
-
-def _check_width(names: Sequence[str], width: int) -> None:
-    if width != len(names):
-        raise InputError(
-            f"{argument('priors')}, {listing(names)}: the distribution has {counted(width, 'variable')}, but the key "
-            f"names {counted(len(names), 'column')}. Name one column for each, in order."
-        )
-
-
-def from_scipy(names: Sequence[str], given: Any) -> Prior:
-    """A frozen SciPy distribution for these columns. SciPy does not export their classes, so one of each is made."""
-    from scipy import stats
-
-    if hasattr(given, "cdf") and (hasattr(given, "ppf") or hasattr(given, "icdf")):
-        _check_width(names, 1)
-        return _single(names[0], given)
-    if isinstance(given, type(stats.multivariate_normal())) and np.all(np.diagonal(given.cov) > 0):
-        _check_width(names, len(given.mean))
-        return multivariate_normal(names, given.mean, np.asarray(given.cov))
-    if isinstance(given, type(stats.dirichlet([1, 1]))):
-        _check_width(names, len(given.alpha))
-        return dirichlet(names, [float(value) for value in given.alpha])
-    raise InputError(
-        f"{argument('priors')}, {listing(names)}: a prior must be text such as 'beta(15, 85)', a SciPy distribution of "
-        f"one variable, or its multivariate_normal or dirichlet; but this is a {type(given).__name__}. For any other, "
-        f"give draws from it as {argument('more_draws')}."
-    )

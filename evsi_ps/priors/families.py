@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Z
-from .distributions import LogitNormal, spelled
+from .distributions import Binomial, LogitNormal, Truncated, spelled
 
 Values: TypeAlias = Mapping[str, float]  # a row's numbers, by what their headers mean
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(41)
@@ -24,15 +24,26 @@ OWN = {
     "logit-normal": ("mu", "sigma"),
     "uniform": ("min", "max"),
     "triangular": ("min", "mode", "max"),
+    "binomial": ("prob", "n"),
     "Dirichlet": ("alpha",),
+    "multivariate normal": ("mu",),
 }
 _OTHER_NAMES = {"norm": "normal", "gaussian": "normal", "lognorm": "log-normal", "lnorm": "log-normal"}
 _OTHER_NAMES |= {"logitnorm": "logit-normal", "unif": "uniform", "triangle": "triangular", "triang": "triangular"}
-_NAMES = {family.replace("-", "").lower(): family for family in OWN} | _OTHER_NAMES
+_OTHER_NAMES |= {"binom": "binomial"} | dict.fromkeys(
+    ("mvn", "mvnorm", "mvnormal", "multinormal"), "multivariate normal"
+)
+_TRUNCATED = re.compile(r"(?i)trunc(ated)?")
+_NAMES = {re.sub(r"\W", "", family).lower(): family for family in OWN} | _OTHER_NAMES
 
 
 def family_named(text: str) -> str | None:
-    return _NAMES.get(re.sub(r"[^a-z]|distribution", "", text.lower()))
+    """Excel's names for the quantile functions will do too."""
+    return _NAMES.get(re.sub(r"[^a-z]|distribution|inv$", "", _TRUNCATED.sub("", text).lower().strip()))
+
+
+def is_truncated(text: str) -> bool:
+    return bool(_TRUNCATED.search(text))
 
 
 @dataclass(frozen=True)
@@ -40,15 +51,26 @@ class Parameterisation:
     family: str
     own: tuple[float, ...]  # in the order of `OWN`
     convention: str = ""
+    place: tuple[float, float] = (0.0, 1.0)  # SciPy's loc and scale, for a beta; for a gamma or log-normal, its loc
+    bounds: tuple[float, float] = (-math.inf, math.inf)  # at which it is truncated
 
     @property
     def text(self) -> str:
-        return spelled(self.family, self.own, () if self.family in ("beta", "uniform") else OWN[self.family])
+        text = spelled(self.family, self.own, () if self.family in ("beta", "uniform") else OWN[self.family])
+        if self.place != (0, 1):
+            text += f" from {self.place[0]:.4g}" + (f" to {sum(self.place):.4g}" if self.family == "beta" else "")
+        return text + (f" truncated to {self.bounds[0]:.4g} and {self.bounds[1]:.4g}" if self._is_truncated else "")
+
+    @property
+    def _is_truncated(self) -> bool:
+        return bool(np.isfinite(self.bounds).any())
 
     @property
     def is_proper(self) -> bool:
-        if not all(map(math.isfinite, self.own)):
+        if not all(map(math.isfinite, self.own)) or not (self.place[1] > 0 and self.bounds[0] < self.bounds[1]):
             return False
+        if self.family == "binomial":
+            return 0 < self.own[0] < 1 and self.own[1] >= 1 and self.own[1] % 1 == 0
         if self.family in ("uniform", "triangular"):
             return self.own[0] < self.own[-1] and list(self.own) == sorted(self.own)
         return self.own[1] > 0 and (self.own[0] > 0 or self.family not in ("beta", "gamma"))
@@ -58,15 +80,16 @@ class Parameterisation:
 
         first, last = self.own[0], self.own[-1]
         makers: dict[str, Callable[[], Any]] = {
-            "beta": lambda: stats.beta(first, last),
-            "gamma": lambda: stats.gamma(first, scale=last),
+            "beta": lambda: stats.beta(first, last, *self.place),
+            "gamma": lambda: stats.gamma(first, self.place[0], last),
             "normal": lambda: stats.norm(first, last),
-            "log-normal": lambda: stats.lognorm(last, scale=np.exp(first)),
+            "log-normal": lambda: stats.lognorm(last, self.place[0], np.exp(first)),
             "logit-normal": lambda: LogitNormal(first, last),
             "uniform": lambda: stats.uniform(first, last - first),
             "triangular": lambda: stats.triang((self.own[1] - first) / (last - first), first, last - first),
+            "binomial": lambda: Binomial(first, last, 1 if self.convention == "a count" else 1 / last),
         }
-        return makers[self.family]()
+        return Truncated(makers[self.family](), *self.bounds) if self._is_truncated else makers[self.family]()
 
 
 Candidates: TypeAlias = Iterator[tuple[tuple[Any, ...], str]]  # own parameters, and the convention that gives them
@@ -131,6 +154,10 @@ def _with_interval(family: str, lower: Any, upper: Any) -> tuple[Any, ...]:
 
 def _from_own_parameters(family: str, row: Values) -> Candidates:
     first, second, third = (_first(row, key) for key in ("first", "second", "third"))
+    if family == "binomial":  # heemod's is a share, and has its probability first
+        given = np.sort([_first(row, "prob", "mean", "first"), _first(row, "n", "second")])
+        yield from ((tuple(given), convention) for convention in ("a share", "a count"))
+        return
     named = tuple(_first(row, key) for key in OWN[family])
     if np.isfinite(named).all():
         yield named, ""
@@ -144,10 +171,20 @@ def _from_own_parameters(family: str, row: Values) -> Candidates:
         yield (shape, 1 / _first(row, "rate", "second")), "shape and rate"
     elif family == "triangular":
         yield tuple(np.sort([first, second, third])), ""
-    elif family == "log-normal":
-        yield (_first(row, "mu", "first"), _first(row, "sigma", "second")), "mean and SD on the log scale"
+    elif family == "log-normal" and "sdlog" in row and "mu" not in row:
+        sigma = _first(row, "sdlog")
+        yield (np.log(_first(row, "mean")) - sigma**2 / 2, sigma), "mean, with the SE of the logarithm"  # as in heemod
+        yield (np.log(_first(row, "median", "mean")), sigma), "median, with the SE of the logarithm"
+    elif family == "uniform":
+        yield (first, second), ""
+        yield (_first(row, "loc"), _first(row, "loc") + _first(row, "scale")), ""
     else:
-        yield (first, second), "mean and SD on the logit scale" if family == "logit-normal" else ""
+        centre, spread = _first(row, "meanlog", "mu", "first", "loc"), _first(row, "sdlog", "sigma", "second", "scale")
+        if {"meanlog", "mu", "loc"} & row.keys() and np.isnan(spread):
+            spread = _first(row, "se")
+        elif "sigma" in row and np.isnan(centre) and family == "normal":
+            centre = _first(row, "mean")
+        yield (centre, spread), "" if family == "normal" else f"mean and SD on the {family.partition('-')[0]} scale"
     if family in ("beta", "gamma", "log-normal", "logit-normal"):
         yield _by_moments(family, first, second), "mean and SD"
 
@@ -189,13 +226,50 @@ def _from_an_interval(family: str, row: Values) -> Candidates:
         yield _by_moments(family, mean, _ends(lower, upper)[1]), "mean, with an SE from the interval's width"
 
 
+def _bounds(row: Values, by_interval: bool) -> tuple[float, float]:
+    """Unless they are its 95% interval, `lower` and `upper` may be a distribution's bounds."""
+    lowest = _first(row, "min", "third", *(() if by_interval else ("lower",)))
+    highest = _first(row, "max", "fourth", *(() if by_interval else ("upper",)))
+    return float(np.nan_to_num(lowest, nan=-math.inf, neginf=-math.inf)), float(
+        np.nan_to_num(highest, nan=math.inf, posinf=math.inf)
+    )
+
+
+def _placed(plain: Parameterisation, row: Values, bounds: tuple[float, float]) -> Iterator[Parameterisation]:
+    """What a row's further numbers may do to it. In a sheet they may also be the range of some other analysis."""
+    if plain.family == "beta" and {"loc", "scale"} & row.keys():
+        plain = replace(plain, place=(row.get("loc", 0.0), row.get("scale", 1.0)))
+    elif plain.family in ("gamma", "log-normal") and "loc" in row:
+        plain = replace(plain, place=(row["loc"], 1.0))
+    yield plain
+    if plain.family in ("uniform", "triangular", "binomial") or not np.isfinite(bounds).any():
+        return
+    if plain.family == "beta":  # as in Excel's BETA.INV
+        lowest, highest = (end if math.isfinite(end) else usual for end, usual in zip(bounds, (0.0, 1.0), strict=True))
+        yield replace(
+            plain, convention=f"{plain.convention}, between its bounds".lstrip(", "), place=(lowest, highest - lowest)
+        )
+    yield replace(plain, convention=f"{plain.convention}, truncated".lstrip(", "), bounds=bounds)
+
+
+def _of_a_bounded_beta(row: Values, bounds: tuple[float, float]) -> Iterator[Parameterisation]:
+    """Its mean and standard error are those between the bounds."""
+    lowest, width = bounds[0], bounds[1] - bounds[0]
+    own = _by_moments("beta", (_first(row, "mean") - lowest) / width, _first(row, "se") / width)
+    yield Parameterisation("beta", tuple(map(float, own)), "mean and SE, between its bounds", (lowest, width))
+
+
 def parameterisations(family: str, row: Values) -> list[Parameterisation]:
     """From the family's own parameters if the row has them; or else its standard error; or else its interval."""
-    for source in (_from_own_parameters, _from_a_standard_error, _from_an_interval):
+    sources = [_from_own_parameters, _from_a_standard_error, _from_an_interval]
+    for source in sources[:1] if family == "binomial" else sources:
+        bounds = _bounds(row, source is _from_an_interval)
+        found: list[Parameterisation] = []
         with np.errstate(all="ignore"):
-            found = [
-                Parameterisation(family, tuple(map(float, own)), convention) for own, convention in source(family, row)
-            ]
+            for own, convention in source(family, row):
+                found += _placed(Parameterisation(family, tuple(map(float, own)), convention), row, bounds)
+            if family == "beta" and source is _from_a_standard_error:
+                found = [own for own in found if "between" not in own.convention] + [*_of_a_bounded_beta(row, bounds)]
         if proper := [candidate for candidate in found if candidate.is_proper]:
             return proper
     return []

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
-from .families import OWN, parameterisations
+from .families import parameterisations
 from .settling import log_likelihood
 
+_BY_MOMENTS = ("beta", "gamma", "normal", "log-normal", "logit-normal")
 _UNUSUAL = 3.0  # in log likelihood, what a family must gain on the usual one, since several often fit alike
 _LARGEST_RATIO = 10.0  # a positive parameter with a greater mean is taken for a cost, and not a risk ratio
 _WHOLE = 0.002  # how nearly rounded shares add up to 1
@@ -28,7 +29,7 @@ def likely_family(values: Floats) -> str:
     lowest, highest, mean = float(values.min()), float(values.max()), float(values.mean())
     margin = (highest - lowest) / np.sqrt(len(values))  # about how far a triangle's ends lie beyond its draws
     mode = float(np.clip(3 * mean - lowest - highest, lowest, highest))
-    rows = {family: {"mean": mean, "se": float(values.std())} for family in OWN if family != "Dirichlet"}
+    rows = {family: {"mean": mean, "se": float(values.std())} for family in _BY_MOMENTS}
     rows["uniform"] = {"min": lowest, "max": highest}
     rows["triangular"] = {"min": lowest - margin, "mode": mode, "max": highest + margin}
     usual = _usual_family(values)

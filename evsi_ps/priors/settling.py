@@ -1,7 +1,8 @@
 """From a parameter sheet's rows to priors. Where a row could mean several, the PSA's draws settle which."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
@@ -11,16 +12,20 @@ from ..arrays import Floats
 from ..columns.column import Column
 from ..columns.lookup import matching
 from ..errors import InputError
+from ..io.cells import MISSING
 from ..phrasing import listing, nearest, quoted
-from .distributions import Marginal, Prior, dirichlet
-from .families import OWN, Parameterisation, family_named, parameterisations
-from .sheet import Row
+from .distributions import Marginal, Prior, dirichlet, with_rounding
+from .families import OWN, Parameterisation, family_named, is_truncated, parameterisations
+from .sheet import Row, Source
+from .squares import Square, jointly_normal, likeliest_kind
 
 _NOT_SAMPLED = ("", "fixed", "constant", "none", "deterministic", "na", "n/a", "-", "–", "derived", "calculated")
 _LEAST_LOG_DENSITY = -30.0  # for a draw outside a distribution's range, which may only have been rounded
 # In log likelihood: by so much a convention must beat a more usual one to be taken, and lose to be ruled out.
 _OVERTURNS, _RULES_OUT = 2.0, 4.0
 _ALIKE = 0.03  # standard deviations; readings whose means and spreads are closer give much the same answers
+_AS_STATED = 0.002  # a reading whose mean is so near the row's own, as a share, has that much in its favour
+_DESCRIPTIVE = ("mean", "median", "base", "se", "variance", "lower", "upper", "n")  # true of it, even if not needed
 _WHOLE = 0.01  # how nearly the rounded shares of a Dirichlet distribution add up to 1
 
 
@@ -46,9 +51,15 @@ def _family(row: Row) -> str | None:
             f"{row.place}: the distribution {quoted(row.distribution)} is not known. "
             f"{nearest(row.distribution, list(OWN))} For another, leave the cell empty or give further draws."
         )
-    if row.unreadable:
-        raise InputError(f"{row.place}: found {listing(row.unreadable.values())} where a number is needed.")
+    if bad := [
+        cell for cell in row.unreadable.values() if not MISSING.fullmatch(cell) or (not row.values and cell[0] in "#=")
+    ]:
+        raise InputError(f"{row.place}: found {listing(bad)} where a number is needed.")
     return family if row.values else None
+
+
+def names_declared(sources: Sequence[Source]) -> list[str]:
+    return [row.name for own in sources for row in own.rows if row.values and family_named(row.distribution)]
 
 
 def log_likelihood(candidate: Parameterisation, values: Floats) -> float:
@@ -62,44 +73,128 @@ def _differ(first: Parameterisation, second: Parameterisation) -> bool:
     return bool(np.abs(one - other).max() > _ALIKE * one[1])
 
 
-def _settle(row: Row, family: str, column: Column, settled: Settled) -> None:
-    if not (options := parameterisations(family, row.values)):
-        given = ", ".join(f"{value:g}" for value in row.values.values())
+def _readings(row: Row, family: str) -> list[Parameterisation]:
+    """Those that use all that was written in brackets. A sheet's other columns may be about something else."""
+    options = parameterisations(family, row.values)
+    if is_truncated(row.distribution):
+        options = [option for option in options if np.isfinite(option.bounds).any()]
+    if not options:
+        given = ", ".join([*(f"{value:g}" for value in row.values.values()), *map(quoted, row.unreadable.values())])
+        bounds = ", and its min or max" if is_truncated(row.distribution) else ""
         raise InputError(
             f"{row.place}: no {family} distribution for {quoted(row.name)} follows from the numbers there ({given}). "
-            f"Give its {' and '.join(OWN[family])}, or a mean with a standard error or a 95% interval."
+            f"Give its {' and '.join(OWN[family])}, or a mean with a standard error or a 95% interval{bounds}."
         )
-    taken = options[0]
-    if len({option.own for option in options}) > 1:
-        scores = np.array([log_likelihood(option, column.numbers()) for option in options])
-        at = int(np.argmax(scores >= scores.max() - _OVERTURNS))
-        taken, rivals = options[at], [options[k] for k in np.flatnonzero(scores > scores[at] - _RULES_OUT) if k != at]
-        if rival := next((other for other in rivals if _differ(taken, other)), None):
-            settled.unsettled.append(f"{quoted(column.name)} was taken as {taken.text}, but may be {rival.text}")
+    for key in (key for key in row.arguments if key in row.values and key not in _DESCRIPTIVE):
+        others = parameterisations(family, {**row.values, key: row.values[key] * (1 + 1e-6) + 1e-9})
+        if math.isfinite(row.values[key]) and not (options := [own for own in options if own not in others]):
+            raise InputError(f"{row.place}: {row.values[key]:g} has no meaning in this distribution. Take it out.")
+    return options
+
+
+def _has_the_stated_mean(option: Parameterisation, row: Row) -> bool:
+    """Where the row's mean played no part in it, and so is evidence."""
+    without = {key: value for key, value in row.values.items() if key != "mean"}
+    if "mean" not in row.values or option not in parameterisations(option.family, without):
+        return False
+    return math.isclose(Marginal(option.distribution()).moments[0], row.values["mean"], rel_tol=_AS_STATED)
+
+
+def _likeliest(options: list[Parameterisation], row: Row, column: Column, settled: Settled) -> Parameterisation:
+    if len({(option.own, option.place, option.bounds) for option in options}) == 1 and options[0].family != "binomial":
+        return options[0]
+    scores = np.array([log_likelihood(option, column.numbers()) for option in options])
+    scores += [(_OVERTURNS + _RULES_OUT) * _has_the_stated_mean(option, row) for option in options]
+    at = int(np.argmax(scores >= scores.max() - _OVERTURNS))
+    taken, rivals = options[at], [options[k] for k in np.flatnonzero(scores > scores[at] - _RULES_OUT) if k != at]
+    if rival := next((other for other in rivals if _differ(taken, other)), None):
+        settled.unsettled.append(f"{quoted(column.name)} was taken as {taken.text}, but may be {rival.text}")
+    return taken
+
+
+def _settle(row: Row, family: str, column: Column, settled: Settled) -> None:
+    taken = _likeliest(_readings(row, family), row, column, settled)
     if taken.convention:
         settled.conventions.setdefault(f"{family} as {taken.convention}", []).append(column.name)
     marginal = Marginal(taken.distribution())
     if not marginal.is_usable:
         raise InputError(f"{row.place}: {taken.text} is too extreme to draw from. Check the numbers.")
-    settled.priors.append(Prior((column.name,), taken.text, (marginal,)))
+
+    def make(values: dict[str, float]) -> Prior | None:
+        if values == row.values:
+            return Prior((column.name,), taken.text, (marginal,))
+        moved = next((own for own in parameterisations(family, values) if own.convention == taken.convention), taken)
+        return None if moved == taken else Prior((column.name,), moved.text, (Marginal(moved.distribution()),))
+
+    labels = {key: f"the {_spelled(key)} of {quoted(column.name)}" for key in row.values}
+    settled.priors.append(with_rounding(make, row.values, labels))
     settled.table.append({"name": column.name, "distribution": family} | dict(zip(OWN[family], taken.own, strict=True)))
 
 
+def _spelled(meaning: str) -> str:
+    return f"{meaning} number" if meaning in ("first", "second", "third", "fourth") else meaning
+
+
+def _settle_square(
+    square: Square, rows: Mapping[str, Row], parameters: Sequence[Column], settled: Settled
+) -> list[str]:
+    """`rows` are the normal ones, by their columns' names. It returns the names that it took."""
+    columns = [next(iter(matching(parameters, name)), None) for name in square.names]
+    square = replace(square, names=[own.name if own else name for own, name in zip(columns, square.names, strict=True)])
+    draws = {column.name: column.numbers() for column in columns if column}
+    means, spreads = {}, {}
+    for name in draws:
+        values = rows[name].values if name in rows else {}
+        if (key := next((key for key in ("mu", "first", "mean", "median", "loc") if key in values), None)) is None:
+            raise InputError(
+                f"{square.place}: the table has {quoted(name)}, which needs a mean. Give it a row whose distribution "
+                "is 'normal' or 'multivariate normal'."
+            )
+        means[name] = values[key]
+        if alone := parameterisations("normal", values):
+            spreads[name] = next((own for own in values.values() if own == alone[0].own[1]), alone[0].own[1])
+    kind = likeliest_kind(square, draws, spreads)
+    settled.priors.append(jointly_normal(square, kind, means, spreads))
+    settled.conventions.setdefault(f"a square table as a {kind}", []).extend(draws)
+    return list(draws)
+
+
+def _misfit(rows: Sequence[Row], parameters: Sequence[Column]) -> float:
+    """The most standard errors by which a share's draws miss the mean that it would have in a group of these rows."""
+    counts, columns = np.array(_counts(rows)), [_column(row, parameters) for row in rows]
+    pairs = [(column.numbers(), share) for column, share in zip(columns, counts / counts.sum(), strict=True) if column]
+    gaps = [abs(own.mean() - share) * np.sqrt(len(own)) / (own.std() or np.inf) for own, share in pairs]
+    return float(np.nan_to_num(max(gaps, default=0), nan=np.inf))
+
+
+def _first_group(rows: Sequence[Row], parameters: Sequence[Column]) -> int:
+    """How many rows belong together: until their draws come to 1; or if some are not exported, as fits best."""
+    total: Floats | float = 0.0
+    for at, row in enumerate(rows):
+        column = _column(row, parameters)
+        share = column.numbers() if column else 0.0
+        # A rare share may still belong to a group that is all but whole. If it does, the total varies less.
+        if abs(np.mean(total) - 1) < _WHOLE and (not column or np.std(total + share) > np.std(total)):
+            return at
+        if not column:
+            sizes = [
+                size
+                for size in range(max(at + 1, 2), len(rows) + 1)
+                if any(_column(own, parameters) for own in rows[:size])
+            ]
+            return min(sizes, key=lambda size: _misfit(rows[:size], parameters), default=len(rows))
+        total = total + share
+    return len(rows)
+
+
 def _groups(rows: Sequence[Row], parameters: Sequence[Column]) -> Iterator[list[Row]]:
-    """Dirichlet rows belong together if they have one group; without one, for as long as their shares come to 1."""
+    """Dirichlet rows belong together if they have one group. Without one, the draws say."""
     for group, own in groupby(sorted(rows, key=lambda row: row.group), key=lambda row: row.group):
-        members: list[Row] = []
-        total: Floats | float = 0.0
-        for row in own:
-            column = _column(row, parameters)
-            share = column.numbers() if column else 0.0
-            # A rare share may still belong to a group that is all but whole. If it does, the total varies less.
-            is_whole = abs(np.mean(total) - 1) < _WHOLE and np.std(total + share) > np.std(total)
-            if is_whole and not group:
-                yield members
-                members, total = [], 0.0
-            members, total = [*members, row], total + share
-        yield members
+        rest = list(own)
+        while rest:
+            size = len(rest) if group else _first_group(rest, parameters)
+            yield rest[:size]
+            rest = rest[size:]
 
 
 def _counts(rows: Sequence[Row]) -> list[float]:
@@ -125,21 +220,47 @@ def _settle_shares(rows: Sequence[Row], parameters: Sequence[Column], settled: S
     if not any(columns):
         settled.absent += [row.name for row in rows]
         return
-    settled.priors.append(dirichlet([column.name if column else None for column in columns], counts))
+    numbers = {(at, key): value for at, row in enumerate(rows) for key, value in row.values.items()}
+
+    def make(own: dict[tuple[int, str], float]) -> Prior | None:
+        moved = _counts([replace(row, values={key: own[at, key] for key in row.values}) for at, row in enumerate(rows)])
+        is_a_change = own == numbers or moved != counts
+        return dirichlet([column.name if column else None for column in columns], moved) if is_a_change else None
+
+    labels = {(at, key): f"the {_spelled(key)} of {quoted(rows[at].name)}" for at, key in numbers}
+    settled.priors.append(with_rounding(make, numbers, labels))
     for row, count in zip(rows, counts, strict=True):
         settled.table.append({"name": row.name, "distribution": "Dirichlet", "alpha": count, "group": rows[0].name})
 
 
-def settle(rows: Sequence[Row], parameters: Sequence[Column]) -> Settled:
-    settled, shares = Settled(), []
+def settle(sources: Sequence[Source], parameters: Sequence[Column]) -> Settled:
+    settled, shares, rows = Settled(), [], [row for source in sources for row in source.rows]
+    normal = {
+        column.name: row
+        for row in rows
+        if (column := _column(row, parameters)) and _family(row) in ("normal", "multivariate normal")
+    }
+    joint: list[str] = []
+    for source in sources:
+        for square in source.squares:
+            # A workbook has other square tables, such as those of transitions or of the draws' own correlations.
+            names = [column.name for name in square.names for column in matching(parameters, name)]
+            if not source.rows or (set(names) <= normal.keys() and not set(names) & set(joint)):
+                joint += _settle_square(square, normal, parameters, settled)
+    in_a_square = {name for source in sources for square in source.squares for name in square.names}
     for row in rows:
         column = _column(row, parameters)
         if not column and family_named(row.distribution) != "Dirichlet":
-            if row.name and row.distribution.lower() not in _NOT_SAMPLED:
+            if row.name and row.distribution.lower() not in _NOT_SAMPLED and row.name not in in_a_square:
                 settled.absent.append(row.name)
         elif (family := _family(row)) == "Dirichlet":
             shares.append(row)
-        elif family and column:
+        elif family and column and not (column.name in joint and row is normal[column.name]):
+            if family == "multivariate normal":
+                raise InputError(
+                    f"{row.place}: {quoted(row.name)} is multivariate normal, but is in no square table. Give the "
+                    "covariance, correlation or Cholesky factor too, with the names along its top and down its side."
+                )
             _settle(row, family, column, settled)
     for members in _groups(shares, parameters):
         _settle_shares(members, parameters, settled)

@@ -18,7 +18,7 @@ from ..layout.trial import layout_of
 from ..options.declaring import describes
 from ..options.reading import FrameOptions, Options
 from ..phrasing import counted
-from ..priors.declared import declaration_of
+from ..priors.declared import declaration_of, vouching
 from ..results import Plottable, table_text
 from .account import Account
 from .draws import Draws
@@ -56,7 +56,7 @@ class PSA(Plottable):
 
     def __init__(self, frame: pd.DataFrame, **options: Any) -> None:
         chosen = Options.given_to("PSA", options, files=False)
-        self._fill(layout_of([Input(Table(_as_frame(frame)))], chosen), chosen)
+        self._fill(layout_of([Input(Table(_as_frame(frame)))], vouching(chosen)), chosen)
         # The frame may be edited later; the draws must not change with it.
         self.draws.parameters = [replace(column, values=column.values.copy()) for column in self.draws.parameters]
 
@@ -66,9 +66,7 @@ class PSA(Plottable):
         account = Account.of(layout, found.strategies)
         self.draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
         if options.priors is not None or options.more_draws is not None:
-            declared, lines, read = declaration_of(
-                options.priors, options.more_draws, found.parameters, self.draws.dependence
-            )
+            declared, lines, read = declaration_of(options, found.parameters, self.draws.dependence)
             self.draws.declared = declared
             self.draws.account = replace(account, lines=account.lines + lines).with_files(read)
         for doubt in self.draws.account.doubts:

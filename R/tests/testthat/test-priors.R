@@ -37,3 +37,24 @@ test_that("a datagen_fn is given the further draws too", {
   datagen_fn <- function(inputs, n) data.frame(mean = rnorm(nrow(inputs), inputs$a, 5 / sqrt(n)))
   expect_equal(evsi(psa, datagen_fn = datagen_fn, n = 100, seed = 1)$evsi, normal_value(sqrt(0.8)), tolerance = 0.03)
 })
+
+test_that("a sheet and a Cholesky factor give the closed form, and survive saveRDS", {
+  set.seed(1)
+  covariance <- matrix(c(4, -3, -3, 9), 2, dimnames = list(c("a", "b"), c("a", "b")))
+  inputs <- matrix(rnorm(2000), ncol = 2) %*% chol(covariance)
+  sheet <- data.frame(name = c("a", "b"), distribution = "multivariate normal", mean = 0)
+  psa <- as_psa(cbind(old = 0, new = rowSums(inputs)), inputs, priors = list(sheet, chol(covariance)))
+  expect_output(print(psa), "as a Cholesky factor")
+  file <- tempfile()
+  saveRDS(psa, file)
+  expect_equal(evpi(readRDS(file))$evpi, sqrt(7) * dnorm(0), tolerance = 0.003)
+})
+
+test_that("rounded priors are doubted until they are said to be exact", {
+  set.seed(1)
+  inputs <- data.frame(slope = rnorm(1000, 0.0367, 0.005))
+  outputs <- cbind(old = 0, new = 600 * inputs$slope - 21)
+  psa <- as_psa(outputs, inputs, priors = c(slope = "normal(0.037, 0.005)"))
+  expect_warning(evpi(psa), "exact_priors = TRUE")
+  expect_no_warning(evpi(as_psa(psa, exact_priors = TRUE)))
+})

@@ -59,7 +59,7 @@ test_that("both kinds of plot draw the result's numbers", {
 test_that("a result goes to Excel, and a report to Word", {
   book <- to_excel(result, tempfile(fileext = ".xlsx"))
   cells <- reticulate::import("python_calamine")$CalamineWorkbook$from_path(book)
-  expect_identical(unlist(cells$sheet_names), c("Result", "Ceilings", "How it was computed"))
+  expect_identical(unlist(cells$sheet_names), c("Result", "Ceilings", "Decisions", "How it was computed"))
   expect_equal(cells$get_sheet_by_index(0L)$to_python()[[2]][[3]], result$evsi[1])
   expect_input_error(to_excel(result, tempfile(fileext = ".csv")), "`file` must end in .xlsx")
   word <- quietly(report(data$nb, file = tempfile(fileext = ".docx")))

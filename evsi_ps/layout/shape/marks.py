@@ -5,10 +5,14 @@ from dataclasses import replace
 
 from ...checks import as_list
 from ...columns.column import Column
-from ...columns.lookup import find
+from ...columns.lookup import find, matching
 from ...errors import InputError
 from ...options.reading import ROLES, Options, Role
 from ...phrasing import argument
+
+
+class IfPresent(str):
+    """A name in `keep` that need be no column's."""
 
 
 def _named_for(role: Role, wanted: object, columns: Sequence[Column]) -> list[Column]:
@@ -53,9 +57,13 @@ def with_marks(tables: Sequence[list[Column]], options: Options) -> list[list[Co
     if not columns:
         return list(tables)
     marked = _with_roles(columns, options)
-    for column in find(columns, [] if options.keep is None else options.keep, "keep"):
+    kept = [] if options.keep is None else as_list(options.keep)
+    ignored = find(columns, [] if options.ignore is None else options.ignore, "ignore")
+    present = [column for name in kept if isinstance(name, IfPresent) for column in matching(columns, name)]
+    named = find(columns, [name for name in kept if not isinstance(name, IfPresent)], "keep")
+    for column in [*named, *(column for column in present if column not in ignored)]:
         marked[column] = replace(marked.get(column, column), kept=True)
-    for column in find(columns, [] if options.ignore is None else options.ignore, "ignore"):
+    for column in ignored:
         if column in marked:
             raise InputError(
                 f"Column {column.title} has a role but is also in {argument('ignore')}. Remove it from one."

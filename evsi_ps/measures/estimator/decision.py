@@ -14,10 +14,7 @@ from .gains import mean_gain
 from .interval import ValueCurve
 from .means import Means, deviations_of
 from .selection_bias import bias_of_the_best
-
-# A few draws' worth of loss may lie on the wrong side of the rule unseen: three if it never switches (the rule of
-# three), and more the more intricate its boundary.
-UNSEEN_DRAWS, UNSEEN_PER_DEGREE = 3.0, 0.25
+from .unseen import UNSEEN_DRAWS, UNSEEN_PER_DEGREE, loss_in_a_rare_change
 
 
 @dataclass(frozen=True)
@@ -30,17 +27,18 @@ class Decision:
     dependence: Dependence
     selection_bias: Floats  # about the most by which the best strategy's mean is too high
     perfect: ValueCurve
+    rare_loss: Floats | float = 0.0  # see `loss_in_a_rare_change`
     valued: tuple[str, ...] = ()  # the parameters that the information is about
     is_of_a_study: bool = False  # so that its ENBS will need what is chosen, and the covariance with the means
 
     @classmethod
     def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Self:
-        selection_bias, perfect = (
-            bias_of_the_best(increments, grid),
-            mean_gain(increments, None, grid, dependence.groups()),
-        )
-        perfect = replace(perfect, lower=np.maximum(perfect.lower, 0), upper=perfect.upper + selection_bias)
-        return cls(increments, increments.mean(axis=2), grid, dependence, selection_bias, perfect)
+        selection_bias = bias_of_the_best(increments, grid)
+        perfect = mean_gain(increments, None, grid, dependence.groups())
+        rare_loss = loss_in_a_rare_change(increments, grid, perfect.changed)
+        unseen = UNSEEN_DRAWS / np.sqrt(1 + perfect.changed) * rare_loss
+        perfect = replace(perfect, lower=np.maximum(perfect.lower, 0), upper=perfect.upper + selection_bias + unseen)
+        return cls(increments, increments.mean(axis=2), grid, dependence, selection_bias, perfect, rare_loss)
 
     def about(self, parameters: Iterable[str]) -> Self:
         return replace(self, valued=tuple(parameters))
@@ -68,7 +66,7 @@ class Decision:
         draws = UNSEEN_DRAWS / np.sqrt(1 + curve.changed)
         if fit.corrected:
             draws = draws + UNSEEN_PER_DEGREE * fit.degrees_of_freedom
-        loss_in_one = self.perfect.value / np.maximum(self.perfect.changed, 1)
+        loss_in_one = self.perfect.value / np.maximum(self.perfect.changed, 1) + self.rare_loss
         return draws * loss_in_one * np.maximum(curve.inflation, self.perfect.inflation)
 
     def value(self, method: Method, summaries: Mapping[str, Floats]) -> tuple[ValueCurve, Floats, Floats]:

@@ -17,6 +17,7 @@ from ...smoothing.fit import Fit
 HALFWAY_GAP = 6.0
 _CLEAR_GAP = 3.0  # standard errors, beyond which the gap is reported as misfit
 MOST_SKEW = 1.0  # of the mean; beyond it the expansion that allows for skew no longer holds
+_SHORT_LIST = 6  # thresholds
 _ROUNDING = 1e-13  # of a sum of squares
 _DRAWS_PER_DEGREE = 5  # with fewer, a fit's own noise cannot be measured
 # Neighbouring batches of a chain are a little alike, which their variance misses: by this share, for an autoregression.
@@ -69,6 +70,8 @@ class PriorsEffect:
     alone: Floats  # what the same rule gains in the runs alone
     alone_se: Floats
     alone_effective: Floats  # how many runs carry that variance
+    if_rounded: Floats  # (number, threshold): how far each that may be rounded could move the value
+    share_of_the_runs: Floats  # in the estimate's variance
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,13 @@ class ValueCurve:
         """The curve of `shift + sign * value`."""
         ends = shift + sign * self.lower, shift + sign * self.upper
         return replace(self, value=shift + sign * self.value, lower=np.minimum(*ends), upper=np.maximum(*ends))
+
+
+def judged_at(curve: ValueCurve) -> list[int]:
+    """A few thresholds were each asked for. A longer curve is judged at its peak, since its ends are all but zero."""
+    if len(curve.value) <= _SHORT_LIST:
+        return list(range(len(curve.value)))
+    return [int(np.argmax(np.abs(curve.value) if curve.value.any() else curve.upper))]
 
 
 def _sampling_variance(draws: int, groups: Groups, powers: Floats, regrouped: Floats) -> tuple[Floats, Floats]:

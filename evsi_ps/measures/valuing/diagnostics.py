@@ -10,7 +10,7 @@ from ...arrays import Floats
 from ...dependence.groups import Dependence
 from ...notes import Note, Trait, warn_of
 from ...phrasing import argument, counted, exact, listing, number
-from ..estimator.interval import ValueCurve
+from ..estimator.interval import ValueCurve, judged_at
 
 _FEW_DRAWS = 8  # if fewer carry the variance, that is itself too unsure for the interval to hold
 _READINGS_DIFFER = _FIT_MATTERS = 0.1  # as a share of the estimate
@@ -96,7 +96,7 @@ def of_draws(dependence: Dependence) -> Iterator[Note]:
 
 
 class _Peak(NamedTuple):
-    """A curve is judged where it peaks: far from there the value is near zero, and its relative error of no account."""
+    """A place where a curve is judged."""
 
     curve: ValueCurve
     at: int
@@ -124,9 +124,11 @@ class _Peak(NamedTuple):
         return bool(self.curve.effective[self.at] < _FEW_DRAWS and self.curve.se[self.at] > _PRECISE * self.value)
 
 
-def _peak(curve: ValueCurve, label: str, grid: Floats | None) -> _Peak:
-    at = int(np.argmax(np.abs(curve.value) if curve.value.any() else curve.upper))
-    return _Peak(curve, at, label if grid is None else f"{label} at WTP {exact(grid[at])}".strip())
+def _peaks(curve: ValueCurve, label: str, grid: Floats | None) -> list[_Peak]:
+    return [
+        _Peak(curve, at, label if grid is None else f"{label} at WTP {exact(grid[at])}".strip())
+        for at in judged_at(curve)
+    ]
 
 
 def _of_precision(top: _Peak, subject: str, draws: int, could_have_priors: bool) -> Note:
@@ -152,7 +154,8 @@ def of_curves(
         yield Note(f"{text} The chance that another is best is below {3 / draws:.2%}.", "certain")  # the rule of three
         return
     grid = wtp if wtp is not None and len(wtp) > 1 else None
-    peaks = [_peak(curve, label, grid) for curve, label in zip(curves, labels, strict=True)]
+    peaks = [peak for curve, label in zip(curves, labels, strict=True) for peak in _peaks(curve, label, grid)]
+    peaks = [peak for peak in peaks if perfect is None or perfect.changed[peak.at]] or peaks  # or else none has value
     top, is_one_value = max(peaks, key=lambda peak: peak.value), len(peaks) == 1 and grid is None
 
     def where(found: Sequence[_Peak]) -> str:
@@ -161,8 +164,13 @@ def of_curves(
 
     if noisy := [peak for peak in peaks if peak.is_noise]:
         limit = f" The value could be anything up to {number(top.curve.upper[top.at], 3)}." if len(peaks) == 1 else ""
+        # It is serious if the largest estimate at any one threshold is noise, as it would be were that asked for alone.
+        rivals = [[other for other in peaks if other.at == peak.at or len(peaks) <= len(curves)] for peak in noisy]
+        is_serious = any(
+            peak.value >= max(other.value for other in own) for peak, own in zip(noisy, rivals, strict=True)
+        )
         yield Note(
-            f"The estimate is mostly noise and cannot be told from zero{where(noisy)}.{limit}", "noise", top.is_noise
+            f"The estimate is mostly noise and cannot be told from zero{where(noisy)}.{limit}", "noise", is_serious
         )
     if unsure := [peak for peak in peaks if peak.is_unsure and not peak.is_noise]:
         otherwise = "its own noise or misfit moves the estimate by more than the sampling error"

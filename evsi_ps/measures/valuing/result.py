@@ -100,7 +100,7 @@ def build(
     of_priors: Sequence[Note] = ()
     if isinstance(decision, EmulatedDecision):
         of_priors, more["explained"], more["equivalent_runs"] = account_of(
-            decision, curves, draws.strategies, is_the_evpi=measure == "evpi"
+            decision, curves, labels, draws.strategies, is_the_evpi=measure == "evpi"
         )
     could_have_priors = bool(draws.parameters) and not any(curve.with_priors for curve in curves)
     notes = diagnostics.verdict(

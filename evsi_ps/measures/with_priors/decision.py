@@ -131,6 +131,7 @@ class EmulatedDecision(Decision):
             improvement=improvement,
             groups=self._groups(rows),
             errors=self.increments - emulation.predicted,
+            if_rounded=list(emulation.if_rounded.values()),
             rule_error=rule_error,
             deviations=self._deviations(rows) if self.is_of_a_study else None,
         )

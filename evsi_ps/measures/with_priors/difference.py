@@ -16,11 +16,15 @@ from ...dependence.groups import Groups
 from ..estimator.gains import best_today
 from ..estimator.interval import GroupSizes, PriorsEffect, SamplingError, ValueCurve, effective_draws
 from ..estimator.sweep import Decisions, Lines
+from ..estimator.unseen import loss_in_a_rare_change
 
 _SHARE_FOR_REGRET = 4  # one part in so many of the further draws is enough to measure an allowance
 # An emulator errs most where runs are rare, so the runs tend to understate its error. The variance is taken as if this
 # many more of them had shown an error, and then widened by this factor. Both were calibrated.
 UNSEEN_RUNS, WIDENING = 3.0, 1.3
+# Where few runs change the decision, much of the value lies beyond them all, where an emulator flattens out. It may
+# then miss this share of the loss in one rare change. That was calibrated too.
+MISSED_BEYOND_THE_RUNS = 0.25
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class DifferenceTerms:
     improvement: Sequence[Gain]  # for each row again: these add up to what the runs show that a better rule would gain
     groups: Groups  # of those rows
     errors: Floats  # (role, strategy, run): of the emulator
+    if_rounded: Sequence[Floats]  # changes in the outcomes of the first further draws
     rule_error: Floats | None = None  # a stand-in for the error in `further.expected`
     deviations: tuple[Floats, Floats] | None = None  # for a study, as in `mean_gain`: of the batches, and of the rows
 
@@ -64,6 +69,7 @@ class _DifferenceSums:
     variance: Floats  # the same for net benefit itself
     error_in_the_tail: Floats  # the square of the error to expect in a run that had one of the largest gains
     chosen: Floats  # (strategy, threshold): further draws in which each is chosen
+    if_rounded: Floats  # (number, threshold): the change in the rule's mean gain
     products: Floats | None = None  # (outcome, threshold): of the correction and each deviation
 
 
@@ -113,6 +119,13 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
             moved = lines(further.expected[:, :, rows] + terms.rule_error[:, :, rows])
             regret += (Decisions(moved, baseline, wtp).total(moved) - rule.total(moved)) / looked_at[-1].stop
 
+    # To first order the best rule stays the same, and only its gain changes.
+    if_rounded = np.zeros((len(terms.if_rounded), len(wtp)))
+    if terms.if_rounded:
+        size = terms.if_rounded[0].shape[2]
+        rule = Decisions(lines(further.expected[:, :, :size]), baseline, wtp)
+        if_rounded = np.array([rule.total(lines(change)) / size for change in terms.if_rounded])
+
     parts = [runs, -twins, *terms.improvement]
     expected = lines(np.concatenate([part.expected for part in parts], axis=2))
     differences = lines(np.concatenate([part.outcomes for part in parts], axis=2))
@@ -127,6 +140,7 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
         regrouped=paired.squares_within([np.tile(own, len(parts)) for own in terms.groups.others], differences),
         alone=alone.power_sums(lines(runs.outcomes), 4),
         regret=regret,
+        if_rounded=if_rounded,
         error=_squares(errors, wtp),
         variance=_squares(deviations, wtp),
         error_in_the_tail=_error_in_the_tail(gains.sum(axis=0), errors, deviations, wtp),
@@ -172,11 +186,13 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
     below, above = error.margins()
     clusters = GroupSizes.of(rows, terms.groups.clusters)
     variance_alone = clusters.variance_of_mean(totals.alone[0], totals.alone[1])
+    telling_runs = effective_draws(totals.alone)
+    rare_loss = loss_in_a_rare_change(terms.runs.outcomes[:, :, :runs], wtp, telling_runs)
     return ValueCurve(
         value=value,
         se=np.hypot(np.sqrt(error.variance), regret / 2),
         lower=value - np.hypot(below, regret),
-        upper=value + np.hypot(above, regret),
+        upper=value + np.hypot(above, regret) + MISSED_BEYOND_THE_RUNS * rare_loss / (1 + telling_runs),
         noise=regret,
         misfit=np.zeros(len(wtp)),
         effective=np.where(of_runs.variance > of_further_draws.variance, effective, runs),
@@ -187,8 +203,10 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
         with_priors=PriorsEffect(
             explained=np.where(totals.variance > 0, 1 - ratio(totals.error, totals.variance), 1).clip(0, 1),
             runs=clusters.groups * ratio(variance_alone, error.variance + regret**2 / 4),
+            if_rounded=np.abs(totals.if_rounded),
+            share_of_the_runs=ratio(of_runs.variance, error.variance),
             alone=totals.alone[0] / rows,
             alone_se=np.sqrt(variance_alone),
-            alone_effective=effective_draws(totals.alone),
+            alone_effective=telling_runs,
         ),
     )

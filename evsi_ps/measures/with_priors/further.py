@@ -17,6 +17,9 @@ from ...priors.more_draws import MoreDraws
 # by being cut finer.
 _QUASI_BATCHES, _PLAIN_BATCHES = 8, 32
 _NOISES = 4  # coordinates kept for a study's own sampling error; a design that needs more gets plain random numbers
+MOVED_DRAWS = 4_096  # enough to see how far a rounded number moves an answer
+# In standard errors of the runs' mean: a smaller move does not matter, and the tests of the priors refuse a larger.
+_UNNOTICEABLE, _WOULD_BE_REFUSED = 0.003, 5.0
 BITS = 30
 _COARSE = 0.05  # standard deviations; if the PSA's draws were rounded to a coarser step, so are the further ones
 
@@ -28,6 +31,7 @@ class Further:
     noise: Ints  # (coordinate, draw): uniform numbers, times 2^BITS
     spare: Floats  # one more uniform number for each draw
     copies: Ints | None  # equal where a row of `more_draws` was used again
+    if_rounded: dict[str, dict[str, Floats]]  # for each number that may be: how it would move the first batch
 
 
 def _rows_by_batch(more: MoreDraws, wanted: int, rng: np.random.Generator) -> list[Ints]:
@@ -51,6 +55,17 @@ def _as_written(values: Floats, runs: Floats) -> Floats:
     return np.round(values / step) * step if is_coarse else values
 
 
+def _moves(prior: Prior, uniform: Floats, runs: Mapping[str, Floats]) -> dict[str, dict[str, Floats]]:
+    """How the draws would move with each rounded number, but no further than the runs allow."""
+    found, draws = {}, prior.draws(uniform) if prior.if_rounded else {}
+    for label, other in prior.if_rounded:
+        moves = {name: np.nan_to_num(own - draws[name]) for name, own in other.draws(uniform).items()}
+        errors = max(np.sqrt(len(runs[name]) * np.mean(own**2) / draws[name].var()) for name, own in moves.items())
+        if errors > _UNNOTICEABLE:
+            found[label] = {name: own * min(_WOULD_BE_REFUSED / errors, 1) for name, own in moves.items()}
+    return found
+
+
 def further_draws(
     declared: DeclaredPriors, runs: Mapping[str, Floats], ranked: Sequence[str], wanted: int, rng: np.random.Generator
 ) -> Further:
@@ -63,9 +78,11 @@ def further_draws(
     sizes = [len(batch) for batch in rows] or [wanted // _QUASI_BATCHES] * _QUASI_BATCHES
     uniform = _uniform(sizes, _NOISES + sum(len(prior.names) for prior in declared.priors) + 1, rng)
     values: dict[str, Floats] = {}
+    if_rounded: dict[str, dict[str, Floats]] = {}
     start = _NOISES
     for prior in sorted(declared.priors, key=rank):
         values |= prior.draws(uniform[start : start + len(prior.names)])
+        if_rounded |= _moves(prior, uniform[start : start + len(prior.names), : min(sizes[0], MOVED_DRAWS)], runs)
         start += len(prior.names)
     copies = None
     if declared.more:
@@ -74,4 +91,6 @@ def further_draws(
         copies = taken if len(taken) > len(declared.more) else None
     values = {name: _as_written(own, runs[name]) for name, own in values.items()}
     batches = [slice(int(start), int(stop)) for start, stop in pairwise(np.cumsum([0, *sizes]))]
-    return Further(values, batches, (uniform[:_NOISES] * 2**BITS).astype(np.int32), uniform[-1].copy(), copies)
+    return Further(
+        values, batches, (uniform[:_NOISES] * 2**BITS).astype(np.int32), uniform[-1].copy(), copies, if_rounded
+    )

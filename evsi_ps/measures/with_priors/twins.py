@@ -14,12 +14,13 @@ from ...emulation.terms import Runs
 from ...errors import InputError
 from ...parallel import one_blas_thread
 from ...priors.declared import DeclaredPriors
-from .further import further_draws
+from .further import MOVED_DRAWS, Further, further_draws
 from .imputation import Imputation
 
 _DRAWS, _MOST_VALUES = 2**16, 2**23  # further draws; fewer, if their outcomes would be more numbers than this
 _FOLDS, _FEWER_FOLDS = 8, 4
 _MUCH_TO_LEARN = 8_000  # runs times responses, beyond which fewer folds save time and cost little
+_MOST_CHANGES, _REDRAWN_RUNS = 30, 500  # the largest few changes are kept, each from so many runs
 _TWINS, _TWIN_ROWS = 8, 16_000  # for each run, if some parameters have no prior; fewer, if the runs are many
 
 
@@ -44,6 +45,10 @@ class Emulation:
     predicted: Floats  # the real runs' increments, by emulators that never saw them
     redrawn: frozenset[str]  # the parameters that differ between a run and its twins
     unsure: frozenset[str]  # those of them that are not simply functions of declared ones
+    # Changes in the emulated increments: of the first further draws, with each number that may be rounded; and of the
+    # first runs, with each parameter that has no prior drawn anew.
+    if_rounded: dict[str, Floats]
+    if_redrawn: dict[str, Floats]
 
     def only(self, names: Sequence[str]) -> Self:
         """Without the other parameters, which a task for another process need not carry."""
@@ -100,11 +105,32 @@ class _Emulating:
     def at(self, parameters: Mapping[str, Floats], rows: Ints | slice, fold: int) -> Floats:
         return self.model([parameters[name][rows] for name in self.inputs], fold % self.fold_count)
 
+    def changes(self, parameters: Mapping[str, Floats], moved: Mapping[str, Mapping[str, Floats]]) -> dict[str, Floats]:
+        """In the responses, for each set of `moved` parameters. Only the largest are kept."""
+        before = self.at(parameters, slice(None), 0)
+        found = {label: self.at({**parameters, **own}, slice(None), 0) - before for label, own in moved.items()}
+        scale = before.std(axis=1, keepdims=True).clip(1e-300)
+        largest = sorted(found, key=lambda label: -np.mean((found[label] / scale) ** 2))[:_MOST_CHANGES]
+        return {label: found[label] for label in largest}
+
     def out_of_sample(self, parameters: Mapping[str, Floats], folds: Ints) -> Floats:
         found = np.empty((len(self.model.means), len(folds)))
         for fold in range(self.fold_count):
             found[:, folds == fold] = self.at(parameters, np.flatnonzero(folds == fold), fold)
         return found
+
+
+def _if_rounded(steps: _Emulating, further: Further, runs: int) -> dict[str, Floats]:
+    rows = slice(min(further.batches[0].stop, MOVED_DRAWS))
+    declared, donors = (
+        {name: own[rows] for name, own in further.values.items()},
+        (further.spare[rows] * runs).astype(np.intp),
+    )
+    moved = {
+        label: steps.completed(declared | {name: declared[name] + own for name, own in moves.items()}, donors)
+        for label, moves in further.if_rounded.items()
+    }
+    return steps.changes(steps.completed(declared, donors), moved) if moved else {}
 
 
 def emulate(
@@ -127,6 +153,12 @@ def emulate(
         sets = int(np.clip(_TWIN_ROWS // size, 2, _TWINS)) if steps.imputations else 1
         donors = np.concatenate([rng.permutation(size)[np.argsort(order)] for _ in range(sets)])
         twins = steps.completed({name: np.tile(values, sets) for name, values in own.items()}, donors)
+        unsure = [name for name, imputation in steps.imputations.items() if not imputation.is_derived]
+        first_runs = order[:_REDRAWN_RUNS]
+        if_redrawn = steps.changes(
+            {name: values[first_runs] for name, values in parameters.items()},
+            {name: {name: twins[name][first_runs]} for name in unsure if name in steps.inputs},
+        )
         return Emulation(
             further=Rows(draws, outcomes.reshape(shape)),
             batches=further.batches,
@@ -135,5 +167,7 @@ def emulate(
             twins=Rows(twins, steps.out_of_sample(twins, np.tile(folds, sets)).reshape(shape)),
             predicted=steps.out_of_sample(parameters, folds).reshape(shape),
             redrawn=frozenset(steps.imputations),
-            unsure=frozenset(name for name, imputation in steps.imputations.items() if not imputation.is_derived),
+            unsure=frozenset(unsure),
+            if_rounded={label: own.reshape(shape) for label, own in _if_rounded(steps, further, size).items()},
+            if_redrawn={name: own.reshape(shape) for name, own in if_redrawn.items()},
         )
