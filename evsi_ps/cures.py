@@ -30,7 +30,7 @@ class Cure:
         return f"read_psa_files({options(**self.options)})" if is_a_call else options(**self.options)
 
 
-class Problem(str):
+class Objection(str):
     """The whole message. Its `text` says what is wrong, and must stand even if no cure turns out to work.
 
     An `is_aside` doubt is about some cells or parameters, and would be there however the outcomes were read.
@@ -40,9 +40,9 @@ class Problem(str):
     text: str
     cures: tuple[Cure, ...]
     is_aside: bool
-    otherwise: Problem | None
+    otherwise: Objection | None
 
-    def __new__(cls, text: str, *cures: Cure, is_aside: bool = False, otherwise: Problem | None = None) -> Problem:
+    def __new__(cls, text: str, *cures: Cure, is_aside: bool = False, otherwise: Objection | None = None) -> Objection:
         alternatives = groupby(cures, lambda cure: cure.clause)
         advice = "; ".join(f"{clause}, use {' or '.join(map(str, own))}" for clause, own in alternatives)
         self = super().__new__(cls, f"{text} {advice[0].upper()}{advice[1:]}." if cures else text)
@@ -50,14 +50,14 @@ class Problem(str):
         return self
 
     @classmethod
-    def of(cls, message: str | InputError) -> Problem:
+    def of(cls, message: str | InputError) -> Objection:
         """A plain message has no cures."""
         text = message.args[0] if isinstance(message, InputError) else message
-        return text if isinstance(text, Problem) else cls(text, is_aside=True)
+        return text if isinstance(text, Objection) else cls(text, is_aside=True)
 
 
 def refusal(text: str, *cures: Cure) -> InputError:
-    return InputError(Problem(text, *cures))
+    return InputError(Objection(text, *cures))
 
 
 LEAVING_OUT_DRAWS = Cure("to leave such draws out", {"drop_incomplete": True})

@@ -18,6 +18,11 @@ _OUTSIDE_THE_SHELL = {"parameter_columns": "parameters"} | {
 # Flags whose value is never split at commas, so that a list repeats the flag.
 _TAKEN_WHOLE = ("--sheet", "--object", "--costs-file", "--effects-file", "--net-benefit-file", "--parameters-file")
 
+NO_PARAMETERS = (
+    "This PSA has no parameters. It gives today's decision, its chance of being wrong, and the EVPI. To rank "
+    "parameters or value a study, load the draws of the model's inputs from the same run too."
+)
+
 
 @dataclass(frozen=True)
 class _Caller:

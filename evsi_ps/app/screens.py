@@ -6,9 +6,9 @@ from htmltools import Tag, TagList, tags
 
 from ..analysis.answer import usable_parameters
 from ..analysis.file import Keys
-from ..layout.layout import NO_PARAMETERS
 from ..notes import Note
 from ..parallel import Progress
+from ..phrasing import NO_PARAMETERS
 from ..presentation import sentences, tables
 from ..presentation.tables import Figure
 from ..psa.psa import PSA

@@ -7,16 +7,11 @@ from typing import Literal, Self
 
 from ..arrays import Floats
 from ..columns.column import Column
-from ..cures import Cure, Problem
+from ..cures import Cure, Objection
 from ..io.provenance import SourceFile
 from ..options.reading import OUTCOME_ROLES, NetBenefitFunction, Role
-from ..phrasing import first_position, printable
+from ..phrasing import NO_PARAMETERS, first_position, printable
 from .advice import Advice
-
-NO_PARAMETERS = (
-    "This PSA has no parameters. It gives today's decision, its chance of being wrong, and the EVPI. To rank "
-    "parameters or value a study, load the draws of the model's inputs from the same run too."
-)
 
 Purpose = Role | Literal["id", "left out"]
 
@@ -91,7 +86,7 @@ class Layout:
         return replace(self, notes=(*self.notes, note))
 
     def with_doubt(self, text: str, *cures: Cure, is_aside: bool = False) -> Self:
-        return replace(self, doubts=(*self.doubts, Problem(text, *cures, is_aside=is_aside)))
+        return replace(self, doubts=(*self.doubts, Objection(text, *cures, is_aside=is_aside)))
 
     def _summary(self) -> str:
         if self.model:

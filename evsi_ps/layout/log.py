@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..columns.column import Column
-from ..cures import Cure, Problem
+from ..cures import Cure, Objection
 from .advice import Advice
 
 
@@ -17,7 +17,7 @@ class Log:
     advice: Advice = field(default_factory=lambda: Advice(()))
 
     def doubt(self, text: str, *cures: Cure, is_aside: bool = False) -> None:
-        self.doubts.append(Problem(text, *cures, is_aside=is_aside))
+        self.doubts.append(Objection(text, *cures, is_aside=is_aside))
 
     def leave_out(self, columns: Iterable[Column], reason: str) -> None:
         for column in columns:

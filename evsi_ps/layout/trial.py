@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ..cures import Cure, Problem
+from ..cures import Cure, Objection
 from ..errors import InputError
 from ..options.reading import Options
 from .apply import apply
@@ -32,28 +32,28 @@ class _Trials:
             apply(layout)
         return layout
 
-    def _working(self, cure: Cure, problem: Problem, steps: int) -> Iterator[Cure]:
+    def _working(self, cure: Cure, problem: Objection, steps: int) -> Iterator[Cure]:
         """The cure if it settles the problem and brings no doubt. If it is refused, with each cure for that."""
         if not (self.left and steps):
             return
         self.left -= 1
         try:
-            doubts = [Problem.of(doubt) for doubt in self.load(cure).doubts]
+            doubts = [Objection.of(doubt) for doubt in self.load(cure).doubts]
         except InputError as error:
-            for further in Problem.of(error).cures:
+            for further in Objection.of(error).cures:
                 yield from self._working(cure.then(further), problem, steps - 1)
             return
         is_settled = all(doubt.text != problem.text for doubt in doubts)
         if is_settled and all(doubt.is_aside or doubt.text in self.known for doubt in doubts):
             yield cure
 
-    def tried(self, problem: Problem) -> str:
+    def tried(self, problem: Objection) -> str:
         share = max(_MOST_OFFERED // max(len(problem.cures), 1), 1)  # so that no alternative crowds out the others
         each = (islice(self._working(cure, problem, _MOST_IN_A_ROW), share) for cure in problem.cures)
         working = list(islice((cure for own in each for cure in own), _MOST_OFFERED))
         if not working and problem.otherwise:
             return self.tried(problem.otherwise)
-        return str(Problem(problem.text, *working))
+        return str(Objection(problem.text, *working))
 
 
 def with_tried_advice(read: Reader) -> Layout:
@@ -61,9 +61,9 @@ def with_tried_advice(read: Reader) -> Layout:
     try:
         layout = trials.load(_AS_GIVEN)
     except InputError as error:
-        error.args = (trials.tried(Problem.of(error)),)
+        error.args = (trials.tried(Objection.of(error)),)
         raise
-    doubts = [Problem.of(doubt) for doubt in dict.fromkeys(layout.doubts)]
+    doubts = [Objection.of(doubt) for doubt in dict.fromkeys(layout.doubts)]
     trials.known = {doubt.text for doubt in doubts}
     return replace(layout, doubts=tuple(map(trials.tried, doubts)))
 

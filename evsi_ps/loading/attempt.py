@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..cures import Cure, Problem
+from ..cures import Cure, Objection
 from ..errors import InputError
 from ..io.cells import Cells
 from ..layout.apply import Numbers, apply
@@ -46,7 +46,7 @@ def _parts(sources: Sequence[OpenFile], picks: Sequence[Found]) -> dict[str, obj
 
 def _with_role_files(error: InputError, sources: Sequence[OpenFile], picks: Sequence[Found]) -> InputError:
     """The error; or if the sources' names give them roles, another with the call that reads them so."""
-    problem = Problem.of(error)
+    problem = Objection.of(error)
     roles: list[Role] = [role_in_label(pick.inputs[0].table.label) or "parameters" for pick in picks]
     if not isinstance(problem, NoOutcomes) or sources[0].role or not {"costs", "effects"} <= set(roles):
         return error
@@ -57,7 +57,7 @@ def _with_role_files(error: InputError, sources: Sequence[OpenFile], picks: Sequ
         files[f"{source.role}_file"].append(os.path.abspath(source.name) if language() == "toml" else source.name)
     given = {name: _one_or_all(paths) for name, paths in files.items()} | _parts(sources, picks)
     text = "No header marks a column as a cost or an effect, but there seems to be a table for each role."
-    return InputError(Problem(text, Cure("if each has a column for each strategy", given), otherwise=problem))
+    return InputError(Objection(text, Cure("if each has a column for each strategy", given), otherwise=problem))
 
 
 @dataclass(frozen=True)

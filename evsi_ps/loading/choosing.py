@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
-from ..cures import Problem, refusal
+from ..cures import Objection, refusal
 from ..errors import InputError
 from ..io.cells import Cells
 from ..layout.apply import Numbers
@@ -75,13 +75,13 @@ def _none(source: OpenFile, likeliest: Attempt) -> InputError:
         f"{source.name} has several {source.option}s with numbers ({listing(p.name for p in source.choices)}), and "
         f"none could be read as a whole PSA. Parts of one can be listed in {argument(str(source.option))}."
     )
-    own = Problem.of(likeliest.outcome) if isinstance(likeliest.outcome, InputError) else Problem("")
+    own = Objection.of(likeliest.outcome) if isinstance(likeliest.outcome, InputError) else Objection("")
     groups = list(_parts_of_one(likeliest)) if len(likeliest.sources) == 1 else []
     together = [likeliest.beside(picks).naming("if these are the parts") for picks in groups]
     # One arm's totals would load as increments, and are none.
     cures = [likeliest.naming("").then(cure) for cure in own.cures if not (groups and "incremental" in cure.options)]
-    alone = Problem(f"{text} The likeliest is {quoted(likeliest.title)}: {own.text}", *cures)
-    return InputError(Problem(text, *together, otherwise=alone))
+    alone = Objection(f"{text} The likeliest is {quoted(likeliest.title)}: {own.text}", *cures)
+    return InputError(Objection(text, *together, otherwise=alone))
 
 
 def _with_any_rival(layout: Layout, source: OpenFile, chosen: Attempt, others: Sequence[Attempt]) -> Layout:
@@ -93,7 +93,7 @@ def _with_any_rival(layout: Layout, source: OpenFile, chosen: Attempt, others: S
         is_better_named = names_a_psa(other.title) and other.rows >= chosen.rows
         is_longer = other.could_have_outcomes and other.rows > chosen.rows + MOST_SUMMARY_ROWS
         if (is_better_named or is_longer) and isinstance(error := other.outcome, InputError):
-            is_no_psa = isinstance(Problem.of(error), NoOutcomes) or str(error) == A_SERIES
+            is_no_psa = isinstance(Objection.of(error), NoOutcomes) or str(error) == A_SERIES
             if is_better_named or not is_no_psa:
                 rivals.append((other.title, error))
     if not rivals:
@@ -118,7 +118,7 @@ def _with_a_hint_of_parameters(layout: Layout, chosen: Attempt, others: Sequence
         both = chosen.beside([*chosen.picks, pick])
         if both.draws and both.draws.parameters:
             cure = both.naming("if it holds the parameters")
-            return layout.with_note(Problem(f"{quoted(pick.name)} has as many draws.", cure))
+            return layout.with_note(Objection(f"{quoted(pick.name)} has as many draws.", cure))
     return layout
 
 

@@ -12,10 +12,9 @@ from ..analysis.answer import Answer
 from ..design.assumptions import timing_text
 from ..design.costing import Costing
 from ..design.population import assumptions_about
-from ..layout.layout import NO_PARAMETERS
 from ..measures.valuing.estimate import axis_of, size_text
 from ..options.terms import Terms
-from ..phrasing import chance, money
+from ..phrasing import NO_PARAMETERS, chance, money
 
 _MORE_DIGITS = 5  # for an interval whose ends would look the same
 

@@ -14,7 +14,7 @@ from ..arrays import Floats
 from ..columns.precision import last_digit, rounding_unit
 from ..errors import InputError
 from ..phrasing import argument, listing, number, quoted
-from .distributions import Binomial, Marginal, Prior
+from .distributions import Marginal, Prior, ScaledBinomial
 from .even_draws import is_of_the_sequence, is_stratified
 from .more_draws import MoreDraws
 
@@ -72,7 +72,7 @@ def _randomised_pit(lowest: Floats, highest: Floats, rng: np.random.Generator) -
 def _pit_in_a_prior(marginal: Marginal, values: Floats, rng: np.random.Generator) -> Floats:
     is_rounded = rounding_unit(values) < _COARSEST * marginal.moments[1] or marginal.is_discrete
     half: Floats | float = _half_steps(values) if is_rounded else 0
-    if isinstance(marginal.distribution, Binomial):
+    if isinstance(marginal.distribution, ScaledBinomial):
         half = marginal.distribution.step / 2
     return _randomised_pit(marginal.distribution.cdf(values - half), marginal.distribution.cdf(values + half), rng)
 

@@ -18,16 +18,15 @@ from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.content import Content
 from ..io.provenance import SourceFile
-from ..layout.layout import NO_PARAMETERS
 from ..layout.shape.marks import IfPresent
 from ..options.reading import Options
-from ..phrasing import argument, folded, listing, printable, quoted
+from ..phrasing import NO_PARAMETERS, argument, folded, listing, printable, quoted
 from .agreement import check_agreement
 from .distributions import Prior
 from .more_draws import MoreDraws, read_more_draws
 from .scipy_objects import from_scipy
 from .settling import Settled, names_declared, settle
-from .sheet import Source, as_frames, read_source, row_of_text
+from .sheet import PriorTables, as_frames, read_source, row_of_text
 
 FEWEST_RUNS = 50  # with fewer, neither the tests of the priors nor the interval can be trusted
 LABELS = ("Priors", "Convention", "More draws", "No prior")  # of its lines in the account, besides warnings
@@ -66,7 +65,7 @@ def _each_source(given: Any) -> list[Any]:
     return [Content.of(item) if isinstance(item, str | PathLike) else item for item in items]
 
 
-def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> tuple[Source, list[Prior]]:
+def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> tuple[PriorTables, list[Prior]]:
     rows, priors = [], []
     for key, value in given.items():
         names = [column.name for column in find(parameters, as_list(key), "priors")]
@@ -79,10 +78,10 @@ def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> t
                 f"{argument('priors')}, {listing(names)}: text must be one parameter's distribution with its values, "
                 f"such as 'beta(15, 85)', but is {quoted(value)}."
             )
-    return Source(rows, []), priors
+    return PriorTables(rows, []), priors
 
 
-def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, list[Source], list[SourceFile]]:
+def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, list[PriorTables], list[SourceFile]]:
     items, sources, ready = _each_source(given), [], []
     for item in items:
         if isinstance(item, Mapping):
@@ -109,7 +108,7 @@ def vouching(options: Options) -> Options:
     return replace(options, keep=[*kept, *map(IfPresent, names)]) if names else options
 
 
-def _as_read(sources: Sequence[Source], priors: Sequence[Prior]) -> list[pd.DataFrame]:
+def _as_read(sources: Sequence[PriorTables], priors: Sequence[Prior]) -> list[pd.DataFrame]:
     """Only the rows and square tables that counted."""
     joint = [set(map(folded, prior.present)) for prior in priors if prior.joint]
     rows = [row for source in sources for row in source.rows]
@@ -119,7 +118,7 @@ def _as_read(sources: Sequence[Source], priors: Sequence[Prior]) -> list[pd.Data
         for own in source.squares
         if any(names <= set(map(folded, own.names)) for names in joint)
     ]
-    return as_frames(Source(rows, squares))
+    return as_frames(PriorTables(rows, squares))
 
 
 def _checked_columns(declared: DeclaredPriors, parameters: Sequence[Column]) -> list[Column]:

@@ -63,7 +63,7 @@ class Truncated:
 
 
 @dataclass(frozen=True)
-class Binomial:
+class ScaledBinomial:
     """A count; or with a `step` of 1 / size, a share."""
 
     probability: float
@@ -100,7 +100,7 @@ class Marginal:
 
     @cached_property
     def is_discrete(self) -> bool:
-        has_steps = isinstance(self.distribution, Binomial) or hasattr(self.distribution, "pmf")
+        has_steps = isinstance(self.distribution, ScaledBinomial) or hasattr(self.distribution, "pmf")
         return has_steps or np.array_equal(self._table, np.round(self._table))
 
     @cached_property

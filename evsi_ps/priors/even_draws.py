@@ -1,4 +1,4 @@
-"""Latin hypercube and Sobol' runs. They match their priors better than chance allows, and have patterns of their own."""
+"""Latin hypercube and Sobol' runs, which match their priors better than chance allows and have their own patterns."""
 
 import numpy as np
 from scipy.linalg import hadamard

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Z
-from .distributions import Binomial, LogitNormal, Truncated, spelled
+from .distributions import LogitNormal, ScaledBinomial, Truncated, spelled
 
 Values: TypeAlias = Mapping[str, float]  # a row's numbers, by what their headers mean
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(41)
@@ -87,7 +87,7 @@ class Parameterisation:
             "logit-normal": lambda: LogitNormal(first, last),
             "uniform": lambda: stats.uniform(first, last - first),
             "triangular": lambda: stats.triang((self.own[1] - first) / (last - first), first, last - first),
-            "binomial": lambda: Binomial(first, last, 1 if self.convention == "a count" else 1 / last),
+            "binomial": lambda: ScaledBinomial(first, last, 1 if self.convention == "a count" else 1 / last),
         }
         return Truncated(makers[self.family](), *self.bounds) if self._is_truncated else makers[self.family]()
 

@@ -16,7 +16,7 @@ from ..io.cells import MISSING
 from ..phrasing import listing, nearest, quoted
 from .distributions import Marginal, Prior, dirichlet, with_rounding
 from .families import OWN, Parameterisation, family_named, is_truncated, parameterisations
-from .sheet import Row, Source
+from .sheet import PriorTables, Row
 from .squares import Square, jointly_normal, likeliest_kind
 
 _NOT_SAMPLED = ("", "fixed", "constant", "none", "deterministic", "na", "n/a", "-", "–", "derived", "calculated")
@@ -58,7 +58,7 @@ def _family(row: Row) -> str | None:
     return family if row.values else None
 
 
-def names_declared(sources: Sequence[Source]) -> list[str]:
+def names_declared(sources: Sequence[PriorTables]) -> list[str]:
     return [row.name for own in sources for row in own.rows if row.values and family_named(row.distribution)]
 
 
@@ -233,7 +233,7 @@ def _settle_shares(rows: Sequence[Row], parameters: Sequence[Column], settled: S
         settled.table.append({"name": row.name, "distribution": "Dirichlet", "alpha": count, "group": rows[0].name})
 
 
-def settle(sources: Sequence[Source], parameters: Sequence[Column]) -> Settled:
+def settle(sources: Sequence[PriorTables], parameters: Sequence[Column]) -> Settled:
     settled, shares, rows = Settled(), [], [row for source in sources for row in source.rows]
     normal = {
         column.name: row

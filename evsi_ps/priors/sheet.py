@@ -66,7 +66,7 @@ class Row:
 
 
 @dataclass
-class Source:
+class PriorTables:
     """What one file, frame or dict holds."""
 
     rows: list[Row]
@@ -138,7 +138,7 @@ def _is_a_header(cells: Sequence[str]) -> bool:
     return has_names and ("distribution" in meanings or (is_a_summary and {"mean", "se"} <= meanings))
 
 
-def _source_of(cells: Cells, parameters: Sequence[str]) -> Source:
+def _source_of(cells: Cells, parameters: Sequence[str]) -> PriorTables:
     """Any square tables, and the rows under the first header. Titles above it are passed over."""
     squares, height = squares_in(cells, parameters), len(cells.lines)
 
@@ -146,7 +146,7 @@ def _source_of(cells: Cells, parameters: Sequence[str]) -> Source:
         covered = {column for _, columns, rows in squares if row in rows for column in columns}
         return ["" if column in covered else text for column, text in enumerate(cells.written(row))]
 
-    found = Source([], [square for square, _, _ in squares])
+    found = PriorTables([], [square for square, _, _ in squares])
     start = next((row for row in range(min(height, HEAD_ROWS)) if _is_a_header(written(row))), None)
     if start is None:
         return found
@@ -182,7 +182,7 @@ def _cells_of(frame: pd.DataFrame) -> Cells:
     return cells
 
 
-def read_source(given: Content | pd.DataFrame, parameters: Sequence[str]) -> Source:
+def read_source(given: Content | pd.DataFrame, parameters: Sequence[str]) -> PriorTables:
     """A workbook's rows and square tables come from all of its sheets."""
     sheets: list[Cells | pd.DataFrame]
     if isinstance(given, pd.DataFrame):
@@ -197,7 +197,7 @@ def read_source(given: Content | pd.DataFrame, parameters: Sequence[str]) -> Sou
     else:
         raise InputError(f"{argument('priors')}: {given.name} must be a CSV file or a workbook.")
     each = [_source_of(cells, parameters) for cells in sheets if isinstance(cells, Cells)]
-    found = Source([row for own in each for row in own.rows], [square for own in each for square in own.squares])
+    found = PriorTables([row for own in each for row in own.rows], [square for own in each for square in own.squares])
     if not (found.rows or found.squares):
         raise InputError(
             f"{name} has no table of priors. It needs the headers 'name' and 'distribution', and then the "
@@ -207,7 +207,7 @@ def read_source(given: Content | pd.DataFrame, parameters: Sequence[str]) -> Sou
     return found
 
 
-def as_frames(source: Source) -> list[pd.DataFrame]:
+def as_frames(source: PriorTables) -> list[pd.DataFrame]:
     """Tables of text that `read_source` reads as it did the source, wherever they are kept."""
     headers = dict(zip(_POSITIONS, ("p1", "p2", "p3", "p4"), strict=True))
     rows = [

@@ -16,11 +16,10 @@ from ..columns.lookup import find, matching
 from ..dependence.groups import Dependence
 from ..errors import InputError
 from ..io.provenance import SourceFile
-from ..layout.layout import NO_PARAMETERS
 from ..limits import MAX_WTP_VALUES
 from ..notes import Note
 from ..options.reading import OUTCOME_ROLES
-from ..phrasing import argument, counted, number, option
+from ..phrasing import NO_PARAMETERS, argument, counted, number, option
 from ..priors.declared import DeclaredPriors
 from .account import Account
 from .linkage import unrelated_parameters

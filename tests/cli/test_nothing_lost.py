@@ -164,7 +164,8 @@ def test_a_repeated_role_file_adds_to_the_first(folder, run, frame):
         for number, part in enumerate((frame.filter(like=like).iloc[:, :2], frame.filter(like=like).iloc[:, 2:])):
             part.to_csv(f"{role}{number}.csv", index=False)
             typed += [f"--{role}-file", f"{role}{number}.csv"]
-    assert run("evpi", *typed, "--wtp", 20000)[1] == run("evpi", "psa.csv", "--wtp", 20000)[1]
+    asked = ("--wtp", 20000, "--format", "csv")
+    assert run("evpi", *typed, *asked)[1] == run("evpi", "psa.csv", *asked)[1] != ""
 
 
 def test_windows_arguments_are_not_rewritten(folder, monkeypatch):

@@ -196,7 +196,7 @@ def test_in_r(tmp_path, r_library):
 @pytest.mark.parametrize("has_headers", [True, False])
 def test_every_cure_for_a_generated_psa_gives_a_psa(kind, has_headers, tmp_path):
     offered = 0
-    for seed in range(12):
+    for seed in range(20):
         frame = kind(seed).frame
         headers = True if has_headers else [f"V{at}" for at in range(frame.shape[1])]
         frame.to_csv(tmp_path / "psa.csv", index=False, header=headers)

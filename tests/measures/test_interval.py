@@ -1,6 +1,7 @@
 """Each term of the interval, against its own formula; and the doubts that a well-fitted estimate can still deserve."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from cases import two_way
 from scipy import stats
@@ -17,8 +18,10 @@ def test_a_skewed_gain_leans_the_interval_as_cornish_and_fisher_say():
     t, se = stats.t.ppf(0.975, 999), stats.sem(loss)
     lean = stats.skew(loss) / np.sqrt(1_000) * (2 * t**2 + 1) / 6
     assert lean > 0.3
+    changes = np.count_nonzero(loss)
+    unseen = 3 / np.sqrt(1 + changes) * (1 - changes / 30) * gain.std() / 1_000
     assert (row["lower"], row["upper"]) == pytest.approx(
-        (loss.mean() - t * se, loss.mean() + (t + lean) * se), rel=1e-3
+        (loss.mean() - t * se, loss.mean() + (t + lean) * se + unseen), rel=1e-3
     )
 
 
@@ -82,3 +85,22 @@ def test_an_even_grid_against_a_loop_over_thresholds(count):
     lines = Lines.of(outcomes, 0, wtp)
     expected = [(threshold * outcomes[1] - outcomes[0]).max(axis=0).clip(0).sum() for threshold in wtp]
     np.testing.assert_allclose(Decisions(lines, 0, wtp).total(lines), expected)
+
+
+def test_an_interval_allows_for_changes_that_no_draw_showed():
+    gain = np.random.default_rng(0).normal(4, 1, 1_000)
+    truth = stats.norm.pdf(4) - 4 * stats.norm.sf(4)
+    frame = pd.DataFrame({"x": gain, "nmb_old": 0.0, "nmb_new": gain})
+    assert gain.min() > 0
+    for psa in (ev.PSA(frame), ev.PSA(frame, priors={"x": stats.norm(4, 1)})):
+        for result in (ev.evpi(psa), ev.evppi(psa, "x")):
+            assert truth < result.table["upper"][0] < 0.01
+
+
+def test_each_of_a_few_thresholds_is_judged():
+    rng = np.random.default_rng(0)
+    x, other = rng.normal(size=(2, 1_000))
+    frame = pd.DataFrame({"x": x, "cost_A": 0.0, "cost_B": 1.0, "qaly_A": 0.0, "qaly_B": 1 + (x + 2 * other) / 8})
+    near, far = (ev.evppi(ev.PSA(frame), "x", wtp=wtp) for wtp in (1, 3))
+    assert ("noise" in codes(near), "noise" in codes(far)) == (False, True)
+    assert "noise" in codes(ev.evppi(ev.PSA(frame), "x", wtp=[1, 3]))

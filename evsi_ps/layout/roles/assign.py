@@ -1,7 +1,7 @@
 """From one row a draw to a first `Layout`, which the audit has yet to judge."""
 
 from ...columns.column import Column
-from ...cures import Problem
+from ...cures import Objection
 from ...errors import InputError
 from ...options.reading import Options
 from ..headers import read_headers
@@ -38,7 +38,7 @@ def assign_roles(wide: Wide, options: Options, log: Log) -> Layout:
     if not columns:
         raise InputError("There are only draw ids. A PSA needs each strategy's costs and effects, or net benefit.")
     names: list[str] = []
-    weak: list[Problem] = []
+    weak: list[Objection] = []
     if callable(options.net_benefit):
         model, readings, choice = options.net_benefit, [], None
         comparator = Comparator("Comparator") if options.incremental else None

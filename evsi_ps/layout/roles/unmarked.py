@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...columns.column import Column
-from ...cures import Problem
+from ...cures import Objection
 from ...errors import InputError
 from ...options.reading import Role
 from ...phrasing import argument, listing
@@ -24,7 +24,7 @@ PAIR: tuple[Role, ...] = ("costs", "effects")
 ByRole = dict[str, list[Column]]
 
 
-class NoOutcomes(Problem):
+class NoOutcomes(Objection):
     """No rule found them."""
 
 
@@ -78,7 +78,7 @@ def _go_together(pair: ByRole) -> bool:
 
 def _alternatives(columns: Sequence[Column], marked: ByRole) -> list[ByRole]:
     numeric = [column for column in columns if column.bad.mean() < 0.5 and column.file_role != "parameters"]
-    candidates = [column for column in numeric if not sounds_like_an_input(column.name)]
+    candidates = [column for column in numeric if len(column.name) == 1 or not sounds_like_an_input(column.name)]
     groups = _groups(candidates)
     if len(marked) == 1 and next(iter(marked.values()))[0].strategy is None:
         ((role, own),) = marked.items()

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Bools, Ints, run_starts
-from ...cures import Cure, Problem
+from ...cures import Cure, Objection
 from ...errors import InputError
 from ...io.cells import MISSING, Cells
 from ...phrasing import argument
@@ -79,6 +79,6 @@ class Census:
         """The option that says that these rows are the draws."""
         return Cure(clause, {"draw_lines": self.cells.lines[rows[[0, -1]]].tolist()})
 
-    def either(self, row: int, doubt: str, with_it: Ints, without: Ints) -> Problem:
+    def either(self, row: int, doubt: str, with_it: Ints, without: Ints) -> Objection:
         cures = [self.naming("to say where the draws are", rows) for rows in (with_it, without)]
-        return Problem(f"{self.cells.place(row)} could be {doubt}.", *cures, is_aside=True)
+        return Objection(f"{self.cells.place(row)} could be {doubt}.", *cures, is_aside=True)

@@ -9,6 +9,7 @@ from .sweep import Lines
 # A few draws' worth of loss may lie on the wrong side of the rule unseen: three if it never switches (the rule of
 # three), and more the more intricate its boundary.
 UNSEEN_DRAWS, UNSEEN_PER_DEGREE = 3.0, 0.25
+_ROUNDING = 1e-12  # of a fixed difference between two strategies
 _ENOUGH_CHANGES = 30  # with so many, their own mean says what one more would lose
 
 
@@ -22,6 +23,7 @@ def _spread_of_the_closest_rival(lines: Lines, wtp: Floats) -> Floats:
         variance = variance + 2 * offsets * covariance + offsets**2 * lines.slope.var(axis=1)[:, None]
         mean = mean + offsets * slope
     spread = np.sqrt(variance.clip(0))
+    spread[spread <= _ROUNDING * np.abs(mean)] = 0
     closest = np.where(spread > 0, ratio(mean, spread), -np.inf).argmax(axis=0)
     return np.asarray(spread[closest, np.arange(spread.shape[1])])
 

@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ...emulation.emulator import MOST_RESPONSES, Emulator
 from ...emulation.terms import Runs
 from ...errors import InputError
-from ...layout.layout import NO_PARAMETERS
+from ...phrasing import NO_PARAMETERS
 from ...priors.likely import closest_relatives, likely_family, shares_of_a_whole
 from ...psa.psa import PSA, draws_of
 from .twins import varying
