@@ -26,6 +26,8 @@ from .presentation.sheets import to_excel
 from .problems.medical import example
 from .psa.psa import PSA
 from .reporting.report import report
+from .running.model import run_model
+from .running.workbook import run_workbook
 from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo
 from .sampling.nested import nested_monte_carlo
@@ -67,6 +69,8 @@ __all__ = [
     "read_psa",
     "read_psa_files",
     "report",
+    "run_model",
+    "run_workbook",
     "studies",
     "to_excel",
 ]

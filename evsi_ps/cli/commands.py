@@ -30,12 +30,13 @@ from ..parallel import process_pool
 from ..presentation.plots import style
 from ..problems import convergence
 from ..problems.medical import example_frame
+from ..progress import progress_bar
 from ..psa.psa import PSA
 from ..reporting.report import write_report
 from ..results import table_text
 from ..version import __version__
 from .flags import Given, with_flags
-from .output import Output, OutputFormat, progress_bar, say
+from .output import Output, OutputFormat, say
 
 app = typer.Typer(
     add_completion=False,

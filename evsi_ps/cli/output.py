@@ -2,9 +2,7 @@
 
 import os
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -12,17 +10,13 @@ from typing import Annotated
 
 import pandas as pd
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-from .. import parallel
 from ..errors import InputError
 from ..io.write import csv_text, json_text, write_whole
 from ..phrasing import printable
 from ..presentation.sheets import book_of, result_bytes
 from ..results import Tabular, text_of
 
-_QUICK = 1.0  # seconds for which a run needs no progress bar
 _FORMAT = typer.Option(help="By default a table, or as the output file's ending says.")
 _OUTPUT = typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")
 
@@ -94,28 +88,3 @@ class Output:
             return
         unsaid = [line for line in result.verdict() if not getattr(line, "serious", False)]
         self.write(result.table, text_of(result, whole=True), "\n".join([result.heading(), *result.context(), *unsaid]))
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[parallel.Progress]:
-    """A bar that appears once a run has proved long. Off a terminal, a line for each tenth."""
-    console, started, tenths = Console(stderr=True), time.monotonic(), set()
-    columns = TextColumn(label), BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task(label)
-
-    def report(done: int, total: int) -> None:
-        bar.update(task, completed=done, total=total)
-        if time.monotonic() - started < _QUICK:
-            return
-        if console.is_terminal:
-            bar.start()
-        elif 10 * done // total not in tenths:
-            tenths.add(10 * done // total)
-            say(f"{label}: {done:,} of {total:,}")
-
-    try:
-        yield report
-    finally:
-        if console.is_terminal:
-            bar.stop()

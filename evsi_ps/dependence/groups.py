@@ -11,6 +11,7 @@ from ..arrays import Floats, Ints
 from .chains import Chain, chain_in
 from .copies import copied_rows, recycled_values
 
+FEWEST_REPLICATES = 4  # with fewer, their spread says too little, and the draws are taken as plain random ones
 _MOST_SERIES = 20  # of the outcomes, which all come from the same chain
 _MOST_POSTERIORS = 8  # each costs one more pass over the draws
 
@@ -55,6 +56,7 @@ class Dependence:
     copies: Ints | None = None  # equal for copies of a whole row
     posteriors: tuple[Recycled, ...] = ()
     chain: Chain | None = None
+    replicates: Ints | None = None  # independent batches, within each of which the draws are evener than chance
 
     @classmethod
     def of(cls, outcomes: Floats, increments: Floats, parameters: Mapping[str, Floats]) -> Dependence:
@@ -77,7 +79,7 @@ class Dependence:
         own = next((posterior for posterior in self.posteriors if names & set(posterior.names)), None)
         others = [posterior.labels for posterior in self.posteriors if posterior is not own]
         batches = self.chain.batches(self.draws) if self.chain else None
-        return Groups(own.labels if own else self.copies, tuple(others[:_MOST_POSTERIORS]), batches)
+        return Groups(own.labels if own else self.copies, tuple(others[:_MOST_POSTERIORS]), batches, self.replicates)
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,7 @@ class Groups:
     # Only the interval allows for the rest. Batches follow the rows' order, and the estimate must not.
     crossed: tuple[Ints, ...] = ()
     batches: Ints | None = None
+    replicates: Ints | None = None  # the spread between these takes the place of all the others'
 
     @property
     def others(self) -> list[Ints]:
@@ -102,4 +105,5 @@ class Groups:
             np.tile(np.arange(draws) if self.clusters is None else self.clusters, repeats),
             tuple(np.tile(labels, repeats) for labels in self.crossed),
             None if self.batches is None else np.tile(self.batches, repeats),
+            None if self.replicates is None else np.tile(self.replicates, repeats),
         )

@@ -20,7 +20,7 @@ _ROWS_TO_LEARN_FROM = 500
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def explained(name: str) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, MemoryError):
@@ -30,6 +30,17 @@ def _explained(name: str) -> Iterator[None]:
             f"{name} cannot be opened as a workbook ({error}). If it has a password, remove it; if it is a zip "
             "archive, unpack it; otherwise save it again."
         ) from None
+
+
+def archive_of(data: bytes, name: str) -> zipfile.ZipFile | None:
+    """None unless it is an xlsx or xlsm file."""
+    if not data.startswith(b"PK"):
+        return None
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
+        raise too_large(name, "its unpacked size", limits.MAX_UNPACKED_BYTES)
+    archive.testzip()  # stops at the declared sizes, so a false one is caught here
+    return archive if "xl/workbook.xml" in archive.namelist() else None
 
 
 def _open(data: bytes) -> Any:
@@ -74,21 +85,15 @@ class Workbook:
         from python_calamine import SheetTypeEnum
 
         self._name, data = content.name, content.read()
-        self._xlsx = None
-        with _explained(self._name):
-            if data.startswith(b"PK"):
-                archive = zipfile.ZipFile(io.BytesIO(data))
-                if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-                    raise too_large(self._name, "its unpacked size", limits.MAX_UNPACKED_BYTES)
-                archive.testzip()  # stops at the declared sizes, so a false one is caught here
-                self._xlsx = archive if "xl/workbook.xml" in archive.namelist() else None
+        with explained(self._name):
+            self._xlsx = archive_of(data, self._name)
             self._book = _open(data)
             self.sheets = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
     def read(self, name: str, form: Format) -> Table:
         source = f"{self._name}, sheet {quoted(name)}"
         book, errors, formulas, notes = self._book, [], [], []
-        with _explained(self._name):
+        with explained(self._name):
             if self._xlsx:
                 xml = SheetXml.of(self._xlsx, name)
                 check_size(xml.width, xml.height, source)

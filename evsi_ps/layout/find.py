@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..columns.column import Column
 from ..errors import InputError
 from ..limits import MIN_DRAWS
 from ..options.reading import Options
@@ -12,6 +13,7 @@ from ..phrasing import counted
 from .audit import audited
 from .layout import Layout
 from .log import Log
+from .own_form import own_layout
 from .roles.assign import assign_roles
 from .rows.tables import Input, draw_columns
 from .shape.ids import Wide
@@ -19,12 +21,20 @@ from .shape.wide import one_row_a_draw
 
 
 def find_layout(inputs: Sequence[Input], options: Options) -> Layout:
-    return audited(unaudited_layout(inputs, options), options)
+    log = Log()
+    tables = draw_columns(inputs, options, log)
+    if len(tables) == 1 and tables[0] and (layout := own_layout(tables[0], options)):
+        _check_size(len(tables[0][0].values))
+        return replace(layout, rows_left_out=tuple(log.rows_left_out), notes=tuple(log.notes), doubts=tuple(log.doubts))
+    return audited(_with_roles(tables, options, log), options)
 
 
 def unaudited_layout(inputs: Sequence[Input], options: Options) -> Layout:
     log = Log()
-    tables = draw_columns(inputs, options, log)
+    return _with_roles(draw_columns(inputs, options, log), options, log)
+
+
+def _with_roles(tables: Sequence[list[Column]], options: Options, log: Log) -> Layout:
     for table in tables:
         if table and len(table[0].values) < 2:
             _check_size(len(table[0].values))

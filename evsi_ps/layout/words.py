@@ -66,7 +66,8 @@ _STRUCTURE = re.compile(
     r"\b(model|structure|structural|dist|distribution|curve|extrapolation|assumption|specification|form|family)s?\b"
 )
 _PARAMETERS = re.compile(r"\b(parameters?|params?|pars|inputs?|thetas?)\b")
-_CHAIN = re.compile(r"chain|chains|chain id|batch|seed")
+BATCH = "sobol_batch"  # in a PSA that was run here
+_CHAIN = re.compile(r"chain|chains|chain id|(sobol )?batch|seed")
 # These two only tip the balance where a column's values could be an input's or an output's.
 _LIKE_AN_INPUT = re.compile(
     r"^(p|pr|c|u|du|d|r|tp|n|y)\b|\b(prob\w*|prop\w*|risk|rate|rr|hr|or|lor|odds|hazard|log\w*|price|unit|fee"
@@ -160,7 +161,7 @@ def names_output(text: str) -> bool:
 
 
 def names_id(text: str) -> bool:
-    return bool(_ID.fullmatch(words(text)))
+    return text == BATCH or bool(_ID.fullmatch(words(text)))
 
 
 def names_strategy(text: str) -> bool:

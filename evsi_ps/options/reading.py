@@ -23,14 +23,14 @@ NetBenefitFunction: TypeAlias = Callable[[pd.DataFrame], Any]
 Parts: TypeAlias = str | int | Sequence[str | int] | Mapping[str, str | int]
 
 
-def _true_or_false(value: object, name: str) -> object:
+def true_or_false(value: object, name: str) -> object:
     if not isinstance(value, bool | np.bool_ | None):
         raise InputError(f"{argument(name)} must be true or false, but is {quoted(value)}.")
     return value
 
 
 _columns, _files = partial(declare, None, Kind.COLUMNS), partial(declare, None, Kind.FILES)
-_yes_or_no = partial(declare, None, Kind.YES_OR_NO, check=_true_or_false)
+_yes_or_no = partial(declare, None, Kind.YES_OR_NO, check=true_or_false)
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class FrameOptions(Declared):
     )
     transposed: bool | None = _yes_or_no("Draws are in columns", "Whether each draw is a column, not a row.")
     drop_incomplete: bool = declare(
-        False, Kind.SWITCH, "Leave out incomplete draws", "Leave out, and count, draws with a bad cell.", _true_or_false
+        False, Kind.SWITCH, "Leave out incomplete draws", "Leave out, and count, draws with a bad cell.", true_or_false
     )
     currency: str | None = declare(None, Kind.TEXT, "Currency", "A symbol or code for plots and reports.")
     priors: Any = declare(
@@ -81,7 +81,7 @@ class FrameOptions(Declared):
         Kind.SWITCH,
         "Priors are exact",
         "The priors' numbers are what the model used, not rounded.",
-        _true_or_false,
+        true_or_false,
     )
     more_draws: Any = declare(
         None, Kind.TABLE, "More draws", "Many further draws of the parameters, without outcomes, for the same purpose."

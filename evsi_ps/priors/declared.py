@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ..checks import as_list
-from ..columns.column import Column
+from ..columns.column import Column, Origin
 from ..columns.lookup import find
 from ..dependence.groups import Dependence
 from ..errors import InputError
@@ -39,6 +39,7 @@ class DeclaredPriors:
     more: MoreDraws | None
     table: pd.DataFrame  # those priors that were written down, in a form that can be read in only one way
     sources: list[pd.DataFrame]  # all that was written down, with its digits
+    were_drawn_from: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -50,6 +51,7 @@ class DeclaredPriors:
             "The priors are those that the model drew from. The runs agree with them, but could not show a mismatch "
             "as small as their own sampling error."
         ]
+        found = [] if self.were_drawn_from else found
         if len(self.names) < parameters:
             found.append("Parameters without a prior depend on the others as they do in the runs.")
         return found
@@ -63,6 +65,14 @@ def _each_source(given: Any) -> list[Any]:
             f"those; but has a {type(strange[0]).__name__}."
         )
     return [Content.of(item) if isinstance(item, str | PathLike) else item for item in items]
+
+
+class DrawnFrom(list[Any]):
+    """Sources of priors from which the runs were drawn here. So the runs have nothing to settle, and nothing to test."""
+
+    @classmethod
+    def of(cls, given: Any) -> Self:
+        return cls([given] if isinstance(given, Mapping | pd.DataFrame | np.ndarray) else as_list(given))
 
 
 def _from_a_mapping(given: Mapping[Any, Any], parameters: Sequence[Column]) -> tuple[PriorTables, list[Prior]]:
@@ -93,6 +103,22 @@ def _read_priors(given: Any, parameters: Sequence[Column]) -> tuple[Settled, lis
     settled = settle(sources, parameters)
     settled.priors += ready
     return settled, sources, [item.record for item in items if isinstance(item, Content)]
+
+
+def priors_to_draw_from(given: DrawnFrom) -> list[Prior]:
+    names: list[str] = []
+    for item in _each_source(given):
+        if isinstance(item, Mapping):
+            names += [str(name) for key in item for name in as_list(key)]
+        else:
+            with suppress(InputError):  # a square table is known only by the names in the others
+                names += names_declared([read_source(item, ())])
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{argument('priors')} has {listing(repeated)} more than once. Keep one of each.")
+    columns = [Column(name, np.empty(0), Origin(""), at) for at, name in enumerate(names)]
+    if not (priors := _read_priors(given, columns)[0].priors):
+        raise InputError(f"{argument('priors')} gives no distribution. Give one for each parameter, with its values.")
+    return sorted(priors, key=lambda prior: min(map(names.index, prior.present)))
 
 
 def vouching(options: Options) -> Options:
@@ -166,7 +192,9 @@ def declaration_of(
         raise InputError(f"{subject} cannot be used. {NO_PARAMETERS}")
     if dependence.draws < FEWEST_RUNS:
         raise InputError(f"{subject} needs at least {FEWEST_RUNS} runs of the model, but there are {dependence.draws}.")
-    settled, sources, files = (Settled(), [], []) if priors is None else _read_priors(priors, parameters)
+    were_drawn_from = isinstance(priors, DrawnFrom)
+    evidence = [column.without_values() for column in parameters] if were_drawn_from else parameters
+    settled, sources, files = (Settled(), [], []) if priors is None else _read_priors(priors, evidence)
     if priors is not None and not settled.priors:
         strangers = f" It names {listing(settled.absent)}." if settled.absent else ""
         raise InputError(
@@ -178,8 +206,9 @@ def declaration_of(
     in_order = sorted(settled.priors, key=lambda prior: min(places[name] for name in prior.present))
     if options.exact_priors:
         in_order = [replace(prior, if_rounded=()) for prior in in_order]
-    declared = DeclaredPriors(in_order, more, pd.DataFrame(settled.table), _as_read(sources, in_order))
+    declared = DeclaredPriors(in_order, more, pd.DataFrame(settled.table), _as_read(sources, in_order), were_drawn_from)
     draws = {column.name: column.values for column in _checked_columns(declared, parameters)}
-    doubts = check_agreement(declared.priors, more, draws, dependence.effective_sample_size(draws))
+    size = dependence.effective_sample_size(draws)
+    doubts = [] if were_drawn_from else check_agreement(declared.priors, more, draws, size)
     lines = _lines(declared, settled, parameters) + [("Warning", doubt) for doubt in doubts]
     return declared, [(label, printable(text)) for label, text in lines], files + more_files

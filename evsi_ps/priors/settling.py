@@ -100,9 +100,19 @@ def _has_the_stated_mean(option: Parameterisation, row: Row) -> bool:
     return math.isclose(Marginal(option.distribution()).moments[0], row.values["mean"], rel_tol=_AS_STATED)
 
 
+def _usual(options: list[Parameterisation], row: Row) -> Parameterisation:
+    """With no draws to settle it. Excel's gamma takes a scale and R's a rate, so there neither is usual."""
+    likely = [option for option in options if _has_the_stated_mean(option, row)] or options
+    if {"shape and scale", "shape and rate"} <= {option.convention for option in likely}:
+        raise InputError(f"{row.place}: say whether this gamma has a scale or a rate, as in gamma(shape=4, scale=500).")
+    return likely[0]
+
+
 def _likeliest(options: list[Parameterisation], row: Row, column: Column, settled: Settled) -> Parameterisation:
     if len({(option.own, option.place, option.bounds) for option in options}) == 1 and options[0].family != "binomial":
         return options[0]
+    if not len(column.values):
+        return _usual(options, row)
     scores = np.array([log_likelihood(option, column.numbers()) for option in options])
     scores += [(_OVERTURNS + _RULES_OUT) * _has_the_stated_mean(option, row) for option in options]
     at = int(np.argmax(scores >= scores.max() - _OVERTURNS))
@@ -191,6 +201,8 @@ def _groups(rows: Sequence[Row], parameters: Sequence[Column]) -> Iterator[list[
     """Dirichlet rows belong together if they have one group. Without one, the draws say."""
     for group, own in groupby(sorted(rows, key=lambda row: row.group), key=lambda row: row.group):
         rest = list(own)
+        if not group and not len(parameters[0].values):
+            raise InputError(f"{rest[0].place}: say in a 'group' column which Dirichlet rows belong together.")
         while rest:
             size = len(rest) if group else _first_group(rest, parameters)
             yield rest[:size]

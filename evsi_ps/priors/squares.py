@@ -119,8 +119,28 @@ def _of_those_present(
     return None if matrix is None else matrix[np.ix_(places, places)]
 
 
+def _kind_without_runs(square: Square, names: Sequence[str], spreads: Mapping[str, float]) -> str:
+    """One triangle could be a covariance or a Cholesky factor. Only standard errors can then tell."""
+    entries = np.nan_to_num(square.entries)
+    is_whole = np.triu(entries, 1).any() and np.tril(entries, -1).any()
+    stated = np.array([spreads.get(name, np.nan) for name in names])
+    possible = {}
+    for kind in KINDS[: 2 if is_whole else None]:
+        matrix = _of_those_present(square, kind, entries, names, spreads)
+        if matrix is not None and not (np.abs(np.sqrt(np.diagonal(matrix)) / stated - 1) > _ROUNDED).any():
+            possible[kind] = matrix
+    if possible and all(np.allclose(own, next(iter(possible.values()))) for own in possible.values()):
+        return next(iter(possible))
+    raise InputError(
+        f"{square.place}: the table of {listing(square.names)} is not plainly a covariance, a correlation or a Cholesky "
+        "factor. Give the whole covariance, or give standard errors that agree with it beside the means."
+    )
+
+
 def likeliest_kind(square: Square, draws: Mapping[str, Floats], spreads: Mapping[str, float]) -> str:
     """By the normal likelihood of the runs about their own means."""
+    if not any(map(len, draws.values())):
+        return _kind_without_runs(square, list(draws), spreads)
     seen, scores = np.atleast_2d(np.cov(list(draws.values()))), {}
     scale = np.sqrt(np.outer(np.diagonal(seen), np.diagonal(seen))).clip(1e-300)
     for kind in KINDS:

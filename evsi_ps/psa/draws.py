@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .. import checks
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..columns.column import Column
 from ..columns.lookup import find, matching
-from ..dependence.groups import Dependence
+from ..dependence.groups import FEWEST_REPLICATES, Dependence
 from ..errors import InputError
 from ..io.provenance import SourceFile
 from ..limits import MAX_WTP_VALUES
@@ -37,6 +37,7 @@ class Draws:
     parameters: list[Column]
     currency: str | None
     account: Account
+    batches: Ints | None = None  # of runs that were drawn as independent sets of Sobol' points
     declared: DeclaredPriors | None = None  # priors, or more draws
     emulation: Any = field(default=None, repr=False)  # what the estimator makes of those, once it has
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
@@ -74,6 +75,8 @@ class Draws:
 
     @cached_property
     def dependence(self) -> Dependence:
+        if self.batches is not None and self.batches.max() + 1 >= FEWEST_REPLICATES:
+            return Dependence(len(self), replicates=self.batches)
         outcomes, increments = (values.reshape(-1, len(self)) for values in (self.outcomes, self.increments()))
         return Dependence.of(outcomes, increments, self.parameter_values)
 

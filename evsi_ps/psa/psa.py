@@ -13,6 +13,7 @@ from ..errors import InputError, warn
 from ..io.table import Table
 from ..layout.apply import apply, parameter_frame
 from ..layout.layout import Layout
+from ..layout.own_form import batches_in, in_own_form
 from ..layout.rows.tables import Input
 from ..layout.trial import layout_of
 from ..options.declaring import describes
@@ -64,7 +65,9 @@ class PSA(Plottable):
         found = apply(layout, options.strategies)
         currency = layout.currency if options.currency is None else str(options.currency)
         account = Account.of(layout, found.strategies)
-        self.draws = Draws(found.outcomes, list(found.strategies), found.parameters, currency, account)
+        self.draws = Draws(
+            found.outcomes, list(found.strategies), found.parameters, currency, account, batches_in(layout)
+        )
         if options.priors is not None or options.more_draws is not None:
             declared, lines, read = declaration_of(options, found.parameters, self.draws.dependence)
             self.draws.declared = declared
@@ -107,6 +110,18 @@ class PSA(Plottable):
         """One column a strategy, at one willingness to pay."""
         threshold, outcomes = self.draws.one_wtp(wtp), self.draws.outcomes
         return self._by_strategy(outcomes[0] if threshold is None else threshold * outcomes[1] - outcomes[0])
+
+    def to_frame(self) -> pd.DataFrame:
+        """All the draws in one table, to save and read again. Runs that were made here keep their batches.
+
+        Examples
+        --------
+        >>> import evsi_ps as ev
+        >>> psa = ev.example(100)
+        >>> ev.PSA(psa.to_frame()).strategies == psa.strategies
+        True
+        """
+        return in_own_form(self.parameters, self.draws.outcomes, self.strategies, self.draws.batches)
 
     def summary(self, wtp: float | None = None) -> pd.DataFrame:
         """Each strategy's means, ICER and dominance; given a `wtp`, also its net benefit and chance of being best."""
