@@ -1,4 +1,4 @@
-# `make demo` needs only Python 3.11 or later. `make test` and `make docs` also install R and a browser where apt is available.
+# `make demo` needs only Python 3.11 or later. `make test` and `make docs` also install R, a browser and LibreOffice where apt is available.
 PYTHON ?= python3
 BIN := .venv/bin
 
@@ -13,7 +13,7 @@ unexport PYTHONDONTWRITEBYTECODE
 QUICK_TESTS := tests/test_docstrings.py tests/io/test_read.py tests/loading/test_r_data.py tests/loading/test_sheets.py \
 	tests/measures/test_voi.py tests/studies/test_curves.py tests/priors/test_declaring.py tests/design tests/test_parallel.py \
 	tests/smoothing/test_gam.py tests/reporting/test_plots.py tests/reporting/test_office.py tests/reporting/test_report.py \
-	tests/cli/test_commands.py tests/app/test_in_a_browser.py::test_from_upload_to_a_best_size_a_report_and_code
+	tests/running/test_workbooks.py tests/cli/test_commands.py tests/app/test_in_a_browser.py::test_from_upload_to_a_best_size_a_report_and_code
 
 .PHONY: demo app docs test test-python test-r test-oldest lint figure system clean
 
@@ -57,6 +57,7 @@ lint: .venv/installed-for-tests
 figure: .venv/installed-for-tests
 	$(BIN)/python docs/tools/figure.py
 	PYTHONPATH=tests $(BIN)/python docs/tools/screenshot.py
+	PYTHONPATH=tests $(BIN)/python docs/tools/workbook.py
 
 system:
 	@sh .ci/system-packages

@@ -105,7 +105,10 @@ def as_typed(value: Any, between: str = ", ") -> str:
 def _flags(flag: str, value: object) -> str:
     if isinstance(value, bool):
         return flag if value else "--no-" + flag[2:]
-    if isinstance(value, Mapping):
+    if flag == "--overrides" and isinstance(value, Mapping):
+        is_ambiguous = {key: isinstance(item, str) and item.upper() in ("TRUE", "FALSE") for key, item in value.items()}
+        typed = [f"{key}=" + "'" * is_ambiguous[key] + str(item) for key, item in value.items()]
+    elif isinstance(value, Mapping):
         typed = [f"{list_item(str(key), '=')}={item}" for key, item in value.items()]
     elif isinstance(value, list) and flag in _TAKEN_WHOLE:
         typed = [str(item) for item in value]

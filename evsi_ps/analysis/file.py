@@ -16,11 +16,13 @@ from ..loading.source import load
 from ..options.declaring import Kind, Option
 from ..options.population import Population
 from ..options.reading import Source
+from ..options.running import WorkbookOptions
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS, Terms
 from ..options.typed import numbers
 from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA
+from ..running.workbook import run_workbook
 from ..studies.notation import parse_study
 from .analysis import Analysis, Proposal
 
@@ -41,6 +43,8 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
     Kind.DESIGN: (str,),
     Kind.PARTS: (*_WORDS, dict),
     Kind.FILES: (str, list),
+    Kind.CELLS: (str, list, dict),
+    Kind.OVERRIDES: (dict,),
     Kind.TABLE: (str, list, dict),
 }
 _IN_WORDS = {
@@ -137,9 +141,16 @@ class AnalysisFile:
             hint = " Write a Windows path in single quotes." if "'\\'" in str(error) or "hex" in str(error) else ""
             raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
         file = cls(path, keys, content.record)
-        file._check(keys, _schema("top") | {"psa": (dict,), "population": (dict,), "studies": (list,)}, "")
+        file._check(
+            keys, _schema("top") | dict.fromkeys(["psa", "workbook", "population"], (dict,)) | {"studies": (list,)}, ""
+        )
         file._check(keys.get("groups", {}), dict.fromkeys(keys.get("groups", ()), _WORDS), "groups.")
         file._check(keys.get("psa", {}), _schema("psa"), "psa.")
+        if "workbook" in keys:
+            known = {own.name: _TYPES[own.kind] for own in WorkbookOptions.options()} | {"file": (str,)}
+            file._check(keys["workbook"], known, "workbook.", ["file"])
+        if {"workbook", "psa"} <= keys.keys():
+            raise file._mistake("workbook", "it takes the place of [psa]. Keep one of the two.")
         if "population" in keys:
             needed = [] if Population.is_stated(keys["population"]) else ["population", "horizon"]
             file._check(keys["population"], _schema("population"), "population.", needed)
@@ -184,7 +195,24 @@ class AnalysisFile:
             keys = {name: value for name, value in keys.items() if name not in Source.names(Kind.FILES)}
         return replace(source_of(keys, self.path.parent), **given)
 
+    @property
+    def workbook(self) -> list[Path]:
+        """The one to run, if there is one."""
+        keys = self.keys.get("workbook")
+        return [self.path.parent / os.path.expanduser(keys["file"])] if keys else []
+
+    def _run(self) -> PSA:
+        """Without a seed of its own it takes the file's, so that one seed repeats the whole analysis."""
+        options = {"rng": self.keys.get("rng")} | WorkbookOptions.among(self.keys["workbook"])
+        try:
+            with speaking("toml", {name: f"workbook.{name}" for name in WorkbookOptions.names()}):
+                return run_workbook(self.workbook[0], **options)
+        except InputError as error:
+            raise self._mistake("workbook", str(error)) from None
+
     def load(self, source: Source) -> PSA:
+        if self.workbook and not source.given():
+            return self._run()
         if "psa" not in self.keys:
             return load(source)
         try:

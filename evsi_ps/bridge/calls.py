@@ -24,8 +24,11 @@ from ..measures.with_priors.template import priors_template
 from ..options.terms import Terms
 from ..presentation.sheets import book_of, checked_xlsx
 from ..problems.medical import example
+from ..psa.psa import PSA
 from ..reporting.report import report
 from ..results import Tabular
+from ..running.model import run_model
+from ..running.workbook import run_workbook
 from ..smoothing.bound import mse_bound
 from .appraising import enbs_of
 from .functions import method_of, sampler, study_of
@@ -68,6 +71,11 @@ def _evppi_mc(par_fn: Callable[..., Any], conditions: Any = (), **options: Any) 
     return result_spec(evppi_mc(par_fn=sampler(par_fn, as_list(conditions)), **options))
 
 
+def _run(function: Callable[..., PSA], **options: Any) -> Spec:
+    """R shows its own progress, or none."""
+    return psa_spec(function(**{"progress": lambda done, total: None} | options))
+
+
 def _to_excel(output: str, tables: Spec, lines: pd.DataFrame) -> str:
     return str(write_whole(checked_xlsx(output), book_of(tables, lines.itertuples(index=False, name=None))))
 
@@ -97,6 +105,9 @@ CALLS: dict[str, Callable[..., Any]] = {
     "mse_bound": mse_bound,
     "read_psa": lambda paths, **options: psa_spec(read_psa(*as_list(paths), **options)),
     "read_psa_files": lambda **options: psa_spec(read_psa_files(**options)),
+    "run_workbook": partial(_run, run_workbook),
+    "run_model": partial(_run, run_model),
+    "to_frame": lambda psa: psa_of(psa).to_frame(),
     "recognise": lambda frames, **options: psa_spec(recognised_psa(frames, options)),
     "validate": lambda psa, keep=None, **declared: psa_spec(psa_of(with_priors(psa, declared), keep=keep)),
     "summary": lambda psa, wtp=None: psa_of(psa).summary(wtp),

@@ -21,13 +21,13 @@ from ..layout.rows.tables import Input
 from ..layout.trial import layout_of
 from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument
-from ..priors.declared import LABELS, vouching
+from ..priors.declared import LABELS, DrawnFrom, vouching
 from ..psa.psa import PSA, psa_from
 from .outputs import strategy_columns
 
 Spec = dict[str, Any]
 
-_DECLARED = ("priors", "more_draws", "prior_sources", "exact_priors")
+_DECLARED = ("priors", "more_draws", "prior_sources", "exact_priors", "priors_were_drawn_from")
 _MOST_KEPT = 2
 _with_priors: dict[bytes, PSA] = {}  # the latest last
 
@@ -96,6 +96,8 @@ def _read_before(inputs: list[Input], options: Options, spec: Spec) -> PSA:
     if draws.declared and not any(label in LABELS for label, _ in lines):  # the priors are new
         lines += [(label, text) for label, text in draws.account.lines if label in (*LABELS, "Warning")]
     draws.account = replace(draws.account, lines=lines)
+    if len(batches := as_list(spec.get("batches", []))) == len(draws):  # unless the user has changed the rows
+        draws.take_batches(np.unique(batches, return_inverse=True)[1])
     return psa
 
 
@@ -116,6 +118,8 @@ def with_priors(spec: Spec, declared: Spec) -> Spec:
 def _built(spec: Spec, keep: Columns | None) -> PSA:
     declared: Spec = {"more_draws": spec.get("more_draws"), "exact_priors": bool(spec.get("exact_priors"))}
     declared["priors"] = spec.get("prior_sources", spec.get("priors"))  # a PSA saved by 0.2.0 has only the second
+    if spec.get("priors_were_drawn_from"):
+        declared["priors"] = DrawnFrom.of(declared["priors"])
     spec = _read_table(spec) if "table" in spec else spec
     tables = _tables(spec)
     inputs = [Input(Table(frame), role, all_draws=True) for role, frame in tables.items()]
@@ -153,11 +157,13 @@ def psa_spec(psa: PSA) -> Spec:
     if draws.declared and draws.declared.priors:
         is_exact = not any(prior.if_rounded for prior in draws.declared.priors)
         declared = {"priors": draws.declared.table, "prior_sources": draws.declared.sources, "exact_priors": is_exact}
+        declared |= {"priors_were_drawn_from": True} if draws.declared.were_drawn_from else {}
     if draws.declared and draws.declared.more:
         declared["more_draws"] = pd.DataFrame(draws.declared.more.values)
     return (
         outcomes
         | declared
+        | ({} if draws.batches is None else {"batches": draws.batches.astype(float)})
         | {
             "strategies": psa.strategies,
             "parameters": psa.parameters,

@@ -27,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # On Windows, Click would expand ~, $name, %name% and wildcards in every argument, formulas included.
             app(args=arguments, prog_name="evsi-ps", windows_expand_args=False)
         except InputError as error:
-            say(f"Error: {error}")
+            for line in f"Error: {error}".split("\n"):
+                say(line)
             return 2
         except MemoryError:
             say("Error: this needs more memory than is free. Use fewer draws, sizes or thresholds.")

@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 from dataclasses import replace
+from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,7 @@ from ..measures.with_priors.template import priors_template
 from ..options.declaring import Kind, Option
 from ..options.population import Population
 from ..options.reading import Source
+from ..options.running import WorkbookOptions
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS
 from ..options.typed import names
@@ -34,6 +36,7 @@ from ..progress import progress_bar
 from ..psa.psa import PSA
 from ..reporting.report import write_report
 from ..results import table_text
+from ..running.workbook import run_workbook
 from ..version import __version__
 from .flags import Given, with_flags
 from .output import Output, OutputFormat, say
@@ -92,6 +95,21 @@ def _people(given: Given) -> Given:
 def _scaled(result: Estimate, people: Given, in_health: bool) -> Estimate:
     result = population_value(result, **people) if people else result
     return health.net_health_benefit(result) if in_health else result
+
+
+@app.command()
+@with_flags(*WorkbookOptions.options(), reading=())
+def run(
+    given: Given,
+    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="An Excel model: xlsx or xlsm.")],
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The PSA to write: .csv or .xlsx.")] = None,
+) -> None:
+    """Run an Excel model, and write its PSA. Without --costs and --effects, it lists the likeliest cells."""
+    target = Output(None if output and output.suffix.lower() == ".xlsx" else OutputFormat.csv, output)
+    psa = run_workbook(workbook, **WorkbookOptions.among(given))
+    if output:
+        target.write(psa.to_frame(), "")
+    print(f"{psa!r}\n\n" + (f"Wrote {output}" if output else "To save these runs, add -o psa.csv."))
 
 
 @app.command()
@@ -198,7 +216,7 @@ def report(
     reading = Source.among(given | {"files": files or None})
     if configs:
         file = AnalysisFile.read(configs[0])
-        check_target(output, [file.path, *input_paths(file.source({}))])
+        check_target(output, [file.path, *file.workbook, *input_paths(file.source({}))])
         analysis = file.analysis(file.source(reading))
     else:
         analysis = Analysis(Source(**reading))
@@ -253,10 +271,18 @@ def example(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
     draws: Annotated[int, typer.Option(help="How many draws.")] = 10_000,
     rng: Annotated[int, typer.Option(help="The seed.")] = 1,
+    workbook: Annotated[
+        bool, typer.Option("--workbook", help="Write an Excel model instead, to try with run.")
+    ] = False,
 ) -> None:
     """Write the example PSA as CSV: the paper's medical problem, to be used with --wtp 75000."""
+    if workbook and (output is None or output.suffix.lower() != ".xlsx"):
+        raise InputError("Name the workbook to write, as in -o model.xlsx.")
     if output is not None:
         check_target(output)
+    if workbook and output:
+        write_whole(output, (resources.files("evsi_ps.problems") / "model.xlsx").read_bytes())
+        return
     Output(None if output and output.suffix.lower() == ".xlsx" else OutputFormat.csv, output).write(
         example_frame(draws, rng), ""
     )

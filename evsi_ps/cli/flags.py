@@ -7,7 +7,7 @@ import os
 import re
 import runpy
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
@@ -18,7 +18,7 @@ from ..io.write import check_target
 from ..loading.source import input_paths
 from ..options.declaring import Kind, Option
 from ..options.reading import ROLES, Source
-from ..options.typed import amount, amounts, names, numbers, pairs, shares
+from ..options.typed import amount, amounts, as_a_cell_takes_it, names, numbers, pairs, shares
 from ..phrasing import argument, quoted
 from ..quoting import split, unquoted
 from ..studies.base import Study
@@ -34,6 +34,7 @@ _SPELLED = {
     "n": ["--n", "-n"],
     "rng": ["--rng", "--seed"],
     "groups": ["--group"],
+    "overrides": ["--overrides", "--override"],
     "parameters": ["--parameter-columns"],
 }
 
@@ -107,6 +108,22 @@ def _groups(typed: list[str], name: str) -> dict[str, list[str]]:
     return {label: names([members]) or [] for label, members in pairs(typed, "group").items()}
 
 
+def _cells(typed: list[str], name: str) -> Any:
+    """They are not unquoted, since a sheet's name has quotation marks of its own."""
+    if name == "parameters" and all(re.match(r"[^=!]+=", text) for text in typed):
+        return pairs(typed, name)
+    return [own.strip() for text in typed for own in re.findall(r"(?:'[^']*'|[^,])+", text)]
+
+
+def _overrides(typed: list[str], name: str) -> dict[str, Any]:
+    found = {}
+    for text in typed:
+        if not (match := re.fullmatch(r"((?:'[^']*'|[^=])+)=(.*)", text, re.DOTALL)):
+            raise InputError(f"{argument(name)} must be CELL=VALUE, or CELL==FORMULA, but is {quoted(text)}.")
+        found[match[1].strip()] = as_a_cell_takes_it(match[2])
+    return found
+
+
 class _Spelling(NamedTuple):
     metavar: str
     parse: Callable[[list[str], str], Any]
@@ -134,6 +151,8 @@ _SPELLINGS = {
     Kind.PAIRS: _Spelling("COLUMN=VALUE", pairs),
     Kind.PARTS: _Spelling("[ROLE=]NAME", _parts),
     Kind.LINES: _Spelling("FIRST,LAST", lambda typed, name: numbers(typed[-1].split(","), name)),
+    Kind.CELLS: _Spelling("CELLS", _cells),
+    Kind.OVERRIDES: _Spelling("CELL=VALUE", _overrides, "Repeat it for each. A formula has its own =, as in B5==L5."),
     Kind.FILES: _Spelling("FILE", _paths),
     Kind.TABLE: _Spelling("FILE", lambda typed, name: list(map(Path, typed))),
 }
@@ -149,7 +168,8 @@ def _parsed(option: Option, typed: Any) -> Any:
 
 
 def _annotation(option: Option) -> Any:
-    flags = _SPELLED.get(option.name, ["--" + option.name.replace("_", "-")])
+    plain = ["--" + option.name.replace("_", "-")]
+    flags = plain if option.kind is Kind.CELLS else _SPELLED.get(option.name, plain)
     if option.kind in (Kind.YES_OR_NO, Kind.SWITCH):
         on_and_off = flags[0] + (f"/--no-{flags[0].removeprefix('--')}" if option.kind is Kind.YES_OR_NO else "")
         return Annotated[bool | None, typer.Option(on_and_off, help=option.help, show_default=False)]
@@ -162,13 +182,13 @@ def _annotation(option: Option) -> Any:
     return Annotated[list[str] | None, typer.Option(*flags, help=help, metavar=metavar, show_default=False)]
 
 
-def with_flags(*options: Option) -> Callable[[Command], Command]:
+def with_flags(*options: Option, reading: Sequence[Option] = Source.options()) -> Callable[[Command], Command]:
     """Give a command the flags for these options and for reading a PSA. It gets those typed as `given`, and
     may take an `Output` as `out`.
 
     Its `output` may be none of the files that it reads. That is checked before a study's own file is run.
     """
-    flags = {f"flag_{option.name}": option for option in (*options, *Source.options())}
+    flags = {f"flag_{option.name}": option for option in (*options, *reading)}
 
     def decorate(command: Command) -> Command:
         own = dict(inspect.signature(command).parameters)
@@ -185,7 +205,8 @@ def with_flags(*options: Option) -> Callable[[Command], Command]:
             designs: list[str] = next((value for option, value in typed.items() if option.kind is Kind.DESIGN), [])
             given["scripts"] = [path for text in _named(designs, "study").values() if (path := script_of(text))]
             if arguments["output"] is not None:
-                check_target(arguments["output"], [*input_paths(Source(**Source.among(given))), *given["scripts"]])
+                read = input_paths(Source(**Source.among(given))) if reading else [arguments["workbook"]]
+                check_target(arguments["output"], [*read, *given["scripts"]])
             if "out" in own:
                 arguments["out"] = Output(arguments.pop("format"), arguments.pop("output"))
             command(given | ({"study": _designs(designs, "study")} if designs else {}), **arguments)

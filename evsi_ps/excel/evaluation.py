@@ -14,7 +14,19 @@ from .functions import FUNCTIONS
 from .functions.table import Function, Takes, left_empty
 from .operators import OPERATORS
 from .parsing import Address, ArrayLiteral, Call, Chain, Link, Literal, Name, TablePart, Tree, parts_of
-from .ranges import Grid, Reader, Reference, Value, as_table, element, first_of, for_each, grid, shape_of, values_of
+from .ranges import (
+    Reader,
+    Reference,
+    Value,
+    as_table,
+    element,
+    first_of,
+    for_each,
+    grid,
+    is_single,
+    shape_of,
+    values_of,
+)
 from .references import at_address, combined, in_a_table, in_line_with
 from .scalars import attempt, choose, in_each_case
 from .values import NAME, REF, VALUE, Choice, Scalar, UnsupportedError
@@ -40,7 +52,8 @@ class Evaluation:
     def cell(self) -> Cell:
         return self.area.first
 
-    def value(self, tree: Tree) -> Value:
+    def value(self, tree: Tree) -> Any:
+        """A `Value`."""
         match tree:
             case Literal():
                 return tree.value
@@ -49,11 +62,11 @@ class Evaluation:
             case Chain():
                 return self._chain(tree)
             case Call():
-                return self._let(tree.arguments) if tree.name == "LET" else attempt(self._call, tree)  # type: ignore[no-any-return]
+                return self._let(tree.arguments) if tree.name == "LET" else attempt(self._call, tree)
             case Name():
                 return self._named(tree)
             case TablePart():
-                return attempt(in_a_table, self.reader, tree, self.cell)  # type: ignore[no-any-return]
+                return attempt(in_a_table, self.reader, tree, self.cell)
             case ArrayLiteral():
                 if len(set(map(len, tree.rows))) > 1:
                     return VALUE
@@ -62,20 +75,20 @@ class Evaluation:
             case Link():
                 raise UnsupportedError(f"a link to another file ({tree.text})")
 
-    def operand(self, value: Value) -> Scalar | Grid:
+    def operand(self, value: Value) -> Any:
         """As an operator takes it: one value, or an array of them."""
         if isinstance(value, float):
             return value
         if shape_of(value) == (1, 1):
-            return first_of(value)  # type: ignore[no-any-return]
+            return first_of(value)
         if isinstance(value, Choice):
             options = map(self.operand, value.options)
-            return for_each(lambda *own: choose(value.selector, own), *options)  # type: ignore[no-any-return]
+            return for_each(lambda *own: choose(value.selector, own), *options)
         if isinstance(value, Reference):
             return values_of(value) if self.by_element else first_of(attempt(in_line_with, value, self.cell))
         return np.asarray(value)
 
-    def _chain(self, chain: Chain) -> Value:
+    def _chain(self, chain: Chain) -> Any:
         result = self.value(chain.first)
         for operator, tree in chain.rest:
             if operator in OPERATORS:
@@ -92,13 +105,13 @@ class Evaluation:
             return Evaluation(self.reader, self.area, Cell(sheet, 1, 1), by_element=True), book.tree(found[1])
         return (self, TablePart(key, "")) if key in book.tables else None
 
-    def _named(self, name: Name) -> Value:
+    def _named(self, name: Name) -> Any:
         if name.name.lower() in self.local_names:
             return self.local_names[name.name.lower()]
         definition = self._definition(name)
         return definition[0].value(definition[1]) if definition else NAME
 
-    def _let(self, arguments: list[Tree]) -> Value:
+    def _let(self, arguments: list[Tree]) -> Any:
         within = self
         for name, tree in zip(arguments[:-1:2], arguments[1::2], strict=False):
             if not isinstance(name, Name):
@@ -125,7 +138,7 @@ class Evaluation:
         is_one_value = isinstance(value, Choice) and shape_of(value) == (1, 1)
         return self.operand(value) if takes is Takes.SCALAR or is_one_value else value
 
-    def _call(self, call: Call) -> Value:
+    def _call(self, call: Call) -> Any:
         if call.name not in FUNCTIONS:
             raise UnknownFunctionError(call.name)
         function = FUNCTIONS[call.name]
@@ -138,7 +151,7 @@ class Evaluation:
     def _applied(self, function: Function, kinds: list[Takes], arguments: list[Any]) -> Any:
         """Once for each range that a draw may choose, and for each element of an array where one value is taken."""
         for at, (takes, own) in enumerate(zip(kinds, arguments, strict=True)):
-            if takes in (Takes.TABLE, Takes.VALUE) and isinstance(own, Choice) and shape_of(own) != (1, 1):
+            if takes in (Takes.TABLE, Takes.VALUE) and isinstance(own, Choice) and not is_single(own):
                 cases = ([*arguments[:at], option, *arguments[at + 1 :]] for option in own.options)
                 return choose(own.selector, [attempt(self._applied, function, kinds, case) for case in cases])
         compute = partial(function.compute, self) if function.needs_its_caller else function.compute

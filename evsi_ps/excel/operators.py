@@ -48,7 +48,7 @@ def _compare_one_case(sign: str, left: Any, right: Any) -> Any:
     right = blanks[rank_of_kind(left)] if right is None else right
     if rank_of_kind(left) != rank_of_kind(right):
         answer = COMPARISONS[sign](rank_of_kind(left), rank_of_kind(right))
-        varying = [own for own in (left, right) if isinstance(own, Varying)]  # whose errors still count
+        varying: list[Scalar] = [own for own in (left, right) if isinstance(own, Varying)]  # whose errors still count
         return calculate(lambda *own: np.full(np.shape(own[0]), answer), *varying or [0.0], logical=True)
     if isinstance(left, str):
         left, right = float(left.lower() > right.lower()), float(left.lower() < right.lower())

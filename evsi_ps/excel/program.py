@@ -81,7 +81,7 @@ class Program:
             return self._places[value]
         if isinstance(value, Error):
             self._fixed_errors.add(len(self._start))
-        self._start.append(self._marked(value, user) if isinstance(value, Error) else value)
+        self._start.append(np.float64(self._marked(value, user) if isinstance(value, Error) else value))
         return len(self._start) - 1
 
     def _plan_freeing(self) -> int:

@@ -30,7 +30,7 @@ class Proof:
 
 
 class _AsSaved(Reader):
-    """The workbook without overrides. A cell that varies in the runs is one draw here, so that it is run as they are."""
+    """The workbook without overrides. A cell that varies in the runs is one draw here, to be run as they are."""
 
     def __init__(self, trace: Trace) -> None:
         self.book, self._trace = trace.book, trace

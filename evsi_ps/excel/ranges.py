@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Objects
 from ..limits import MAX_RANGE_CELLS
 from .addresses import Area, Cell
 from .book import Book
-from .scalars import attempt, in_each_case
+from .scalars import attempt, cases_of, in_each_case
 from .values import NA, VALUE, Choice, Error, ExcelError, Scalar, UnsupportedError
 
 T = TypeVar("T")
-Grid: TypeAlias = Objects  # of single values, with two axes
+Grid: TypeAlias = NDArray[Any]  # of single values, with two axes
 _WHOLE_COLUMN, _WHOLE_ROW = 65_000, 16_000  # about Excel's own limits, which for rows used to be lower
 
 
@@ -102,17 +102,18 @@ def part(table: Table, down: int, across: int, height: int, width: int) -> Table
     return table[down : down + height, across : across + width]
 
 
+def is_single(value: Value) -> bool:
+    """Whether it is one value in every draw, and no reference or array."""
+    return all(isinstance(own, Scalar) for own in cases_of(value))
+
+
 def first_of(value: Value) -> Any:
     """The value at the top left."""
     if isinstance(value, Reference):
         return value.reader.read(value.area.first)
-    if isinstance(value, Choice) and holds_tables(value):
+    if isinstance(value, Choice) and not is_single(value):
         return in_each_case(first_of, value)
     return value[0, 0] if isinstance(value, np.ndarray) else VALUE if isinstance(value, Several) else value
-
-
-def holds_tables(choice: Choice) -> bool:
-    return any(not isinstance(own, Scalar) or (isinstance(own, Choice) and holds_tables(own)) for own in choice.options)
 
 
 def shape_of(value: Value) -> tuple[int, ...]:

@@ -53,10 +53,11 @@ def number(value: Scalar) -> Number:
 def calculate(function: Callable[..., Any], *values: Scalar, logical: bool = False, sees_errors: bool = False) -> Any:
     """A NumPy function of numbers: its value if they are fixed, and otherwise its recipe."""
     inputs = tuple(map(number, values))
-    if not sees_errors and (error := next((own for own in inputs if isinstance(own, Error)), None)):
-        return error
-    if any(isinstance(own, Varying) for own in inputs):
-        return Varying(function, inputs, logical, sees_errors)
+    for own in inputs:  # in order, since the first error is the one that is handed on
+        if isinstance(own, Varying):
+            return Varying(function, inputs, logical, sees_errors)
+        if isinstance(own, Error) and not sees_errors:
+            return own
     result = float(function(*map(np.float64, inputs)))  # type: ignore[arg-type]
     if not math.isfinite(result):
         return DIV if function is np.divide else NUM
@@ -115,15 +116,16 @@ def _kind(value: Scalar) -> object:
     return float if is_number(value) else bool if is_logical(value) else value
 
 
-def _options(value: Scalar) -> tuple[Scalar, ...]:
-    return value.options if isinstance(value, Choice) else (value,)
+def cases_of(value: Any) -> list[Any]:
+    """All that it may be, through any choices within choices."""
+    return [own for option in value.options for own in cases_of(option)] if isinstance(value, Choice) else [value]
 
 
 def choose(selector: Varying, options: Sequence[Any]) -> Any:
     """The option that the selector says, counting from 0. A choice of single values keeps one option of each kind."""
-    if not all(isinstance(own, Scalar) for option in options for own in _options(option)):
+    every = [own for option in options for own in cases_of(option)]
+    if not all(isinstance(own, Scalar) for own in every):
         return Choice(selector, tuple(options))
-    every = (own for option in options for own in _options(option))
     kinds = list(dict.fromkeys(_kind(own) for own in every if not isinstance(own, Error))) or [float]
     places = {kind: float(at) for at, kind in enumerate(kinds)}
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..phrasing import quoted
 from .addresses import Area, Cell
 from .book import Book, Formula
 from .evaluation import cells_filled, evaluation_of, reaches_further, results_of
-from .functions.aggregates import cells_in
+from .functions.aggregates import singly
 from .parsing import Tree
 from .ranges import Grid, Reader, Reference, grid
 from .values import Error, Fixed, Scalar, UnsupportedError, Varying, is_fixed, recipes_in
@@ -107,16 +107,14 @@ class Trace(Reader):
             self._remembered[area, make] = made, not self._moved.isdisjoint(cells)
         made, has_moved = self._remembered[area, make]
         self._reads_a_moved_cell |= has_moved
-        return made  # type: ignore[no-any-return]
+        return cast(T, made)
 
     def _is_off_the_path(self, cell: Cell, formula: Formula) -> bool:
         """For a formula that cannot be calculated, and so is judged by all that its text names."""
         tree = self.book.tree(formula.text)
         if cell in self.overrides or self.book.saved(cell) is None or reaches_further(tree):
             return False
-        named = [
-            own for value in evaluation_of(self, cell, formula).named_in(tree) for own in cells_in(value) or [value]
-        ]
+        named = [own for value in evaluation_of(self, cell, formula).named_in(tree) for own in singly(value)]
         return not self._reads_a_moved_cell and all(map(is_fixed, named))
 
     def _results(self, cell: Cell, formula: Formula) -> dict[Cell, Scalar]:

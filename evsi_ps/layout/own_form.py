@@ -36,11 +36,11 @@ def own_layout(columns: Sequence[Column], options: Options) -> Layout | None:
         return None
     uses = [Use(columns[-1], "id", "draw id")]
     for column in columns[:-1]:
-        role = next((role for role, mark in _MARKS.items() if column.name.startswith(mark)), "parameters")
-        strategy = column.name.removeprefix(_MARKS[role]) if role in _MARKS else ""
-        uses.append(
-            Use(column, role if column.name else "id", "as they were run" if column.name else "draw id", strategy)
-        )
+        role = next((role for role, mark in _MARKS.items() if column.name.startswith(mark)), None)
+        if role:
+            uses.append(Use(column, role, "as they were run", column.name.removeprefix(_MARKS[role])))
+        else:  # R writes its row names first, with no header
+            uses.append(Use(column, "parameters", "as they were run") if column.name else Use(column, "id", "draw id"))
     layout = Layout(tuple(uses), Advice(columns))
     each = {tuple(use.strategy for use in uses if use.role == role) for role in layout.outcomes}
     return layout if len(each) == 1 and list(layout.outcomes) in (["costs", "effects"], ["net_benefit"]) else None

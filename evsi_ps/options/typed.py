@@ -35,6 +35,13 @@ def pairs(typed: Sequence[str] | None, name: str) -> dict[str, str]:
     return found
 
 
+def as_a_cell_takes_it(text: str) -> float | bool | str:
+    """As if it were typed into Excel, where an apostrophe first makes it text."""
+    if text.strip().upper() in ("TRUE", "FALSE"):
+        return text.strip().upper() == "TRUE"
+    return float(text) if re.fullmatch(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", text) else text.removeprefix("'")
+
+
 def _one_number_or_a_list(text: str, name: str) -> InputError:
     return InputError(
         f"{argument(name)}: {quoted(text)} could be one number or a list. Write numbers without thousands "

@@ -68,7 +68,7 @@ def _each_source(given: Any) -> list[Any]:
 
 
 class DrawnFrom(list[Any]):
-    """Sources of priors from which the runs were drawn here. So the runs have nothing to settle, and nothing to test."""
+    """Sources of priors from which the runs were drawn here. The runs then have nothing to settle or to test."""
 
     @classmethod
     def of(cls, given: Any) -> Self:

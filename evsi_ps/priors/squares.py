@@ -132,8 +132,8 @@ def _kind_without_runs(square: Square, names: Sequence[str], spreads: Mapping[st
     if possible and all(np.allclose(own, next(iter(possible.values()))) for own in possible.values()):
         return next(iter(possible))
     raise InputError(
-        f"{square.place}: the table of {listing(square.names)} is not plainly a covariance, a correlation or a Cholesky "
-        "factor. Give the whole covariance, or give standard errors that agree with it beside the means."
+        f"{square.place}: the table of {listing(square.names)} is not plainly a covariance, a correlation or a "
+        "Cholesky factor. Give the whole covariance, or standard errors that agree with it beside the means."
     )
 
 

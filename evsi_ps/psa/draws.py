@@ -49,6 +49,10 @@ class Draws:
         """Others that the analysis rests on, which no output may overwrite."""
         self.account = self.account.with_files(files)
 
+    def take_batches(self, batches: Ints) -> None:
+        self.batches = batches
+        vars(self).pop("dependence", None)  # which was cached without them
+
     def recall(self, key: Hashable) -> Any:
         """What was remembered under this key, or None."""
         return self._memory.get(key)

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from ..excel.addresses import Cell
+from ..excel.book import Formula
 from ..excel.evaluation import UnknownFunctionError
 from ..excel.program import Program
 from ..excel.proof import Proof
@@ -50,14 +52,18 @@ def of_kept_values(trace: Trace) -> Iterator[Line]:
         yield (
             "Warning",
             f"The saved values of {_some(list(trace.kept_unlike))} were used, but are not what their formulas give: "
-            f"{cell} would be {value if isinstance(value, Error) else text(value)}. In Excel, press Ctrl+Alt+F9 and save.",
+            f"{cell} would be {value if isinstance(value, Error) else text(value)}. In Excel, press Ctrl+Alt+F9 and "
+            "save. If it is right as it is, give its value as an override.",
         )
 
 
 def of_overrides(trace: Trace) -> Iterator[Line]:
     if used := [cell for cell in trace.overrides if cell in trace.values]:
-        shown = {cell: trace.formula(cell) for cell in used}
-        each = (f"{cell} = {own.text if own else trace.overrides[cell]}" for cell, own in shown.items())
+        each = []
+        for value, run in groupby(sorted(used), trace.overrides.__getitem__):
+            own = list(run)
+            where = f"{own[0]} to {own[-1]}" if isinstance(value, Formula) and own[1:] else _some(own)
+            each.append(f"{where} = {value.text if isinstance(value, Formula) else text(value)}")
         yield "Overrides", "; ".join(each)
     if idle := [cell for cell in trace.overrides if cell not in trace.values]:
         yield "Warning", f"The outcomes do not depend on {_some(idle)}. Mend or remove that in {argument('overrides')}."

@@ -64,7 +64,7 @@ class _Graph:
         """The cells' recipes that each uses, and any RAND() of its own."""
         found: dict[Varying, set[Varying]] = {}
         for recipe in self.cells:
-            waiting, seen = [recipe], set()
+            waiting, seen = [recipe], set[Varying]()
             while waiting:
                 new = {own for own in waiting.pop().inputs if isinstance(own, Varying)} - seen
                 seen |= new
@@ -87,15 +87,16 @@ class _Graph:
         """The terms of any sum by which one of them is divided, and that sum."""
         found: set[Varying] = set()
         for recipe in self.program.recipes:
-            if recipe.function is np.divide and recipe.inputs[0] in (terms := _terms(recipe.inputs[1]))[1:]:
-                if all(isinstance(own, Varying) for own in terms):
-                    found.update(own for own in terms if isinstance(own, Varying))
+            terms = _terms(recipe.inputs[1]) if recipe.function is np.divide else []
+            varying = [own for own in terms if isinstance(own, Varying)]
+            if terms and len(varying) == len(terms) and recipe.inputs[0] in varying[1:]:
+                found.update(varying)
         return found
 
 
 def _beyond_the_scaffolding(graph: _Graph) -> set[Varying]:
     sources, normalised = set(graph.program.sources), graph.normalised()
-    scaffolding, beyond, newest = set(sources), set(), sources
+    scaffolding, beyond, newest = set(sources), set[Varying](), sources
     while newest:
         ready = [own for own in graph.users_of(newest) - scaffolding - beyond if graph.inputs[own] <= scaffolding]
         newest = _symmetric(ready) | normalised.intersection(ready)

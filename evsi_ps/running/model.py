@@ -61,7 +61,7 @@ def run_model(
 ) -> PSA:
     """Run a model on draws from its priors, and give a PSA in which they are already declared.
 
-    The draws are scrambled Sobol' points in independent batches, and every interval comes from the spread between those.
+    The draws are scrambled Sobol' points in independent batches, and each interval comes from their spread.
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ from ..excel.values import Fixed
 from ..phrasing import argument, number
 from .labels import Labels
 
-_WORDS = {"costs": r"cost|spend|[£$€]", "effects": r"qaly|daly|life.?year|\blys?\b|effects?\b|benefit"}
+_WORDS = {"costs": r"cost|spend|[£$€]", "effects": r"qaly|daly|life.?year|\blys?\b|effects?\b|benefit|^utility$"}
 _DERIVED = r"incr|\binc\b|diff|delta|Δ|icer|\bnet\b|nmb|\bper\b|/|ratio|threshold|undisc|prob|rate"
 _OF_RESULTS = r"result|summary|analysis|output|simulation|psa"  # in a sheet's name
 _NO_OUTCOME = r"RAND|AVERAGE|STDEV|PERCENTILE"  # a draw, or a summary of a saved PSA
@@ -71,5 +71,7 @@ def no_outcomes_named(book: Book) -> InputError:
     ]
     for role, found in likeliest_outcomes(book).items():
         lines += [f"The likeliest {role}, with their labels and saved values:"] if found else []
-        lines += [f"  {own.cell}  {own.label}  {number(own.value) if isinstance(own.value, float) else ''}" for own in found]
+        lines += [
+            f"  {own.cell}  {own.label}  {number(own.value) if isinstance(own.value, float) else ''}" for own in found
+        ]
     return InputError("\n".join(lines), option="costs")

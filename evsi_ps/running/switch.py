@@ -16,7 +16,7 @@ from ..excel.program import pilot
 from ..excel.ranges import Reference
 from ..excel.tracing import Trace
 from ..excel.values import Fixed, recipes_in
-from ..phrasing import counted, listing, option
+from ..phrasing import counted, option
 
 _CHOOSES = re.compile(r"\b(IFS?|CHOOSE|SWITCH|INDEX|OFFSET|[HVX]LOOKUP)\(", re.IGNORECASE)
 _USUAL: tuple[Fixed, ...] = (True, False, 1.0, 0.0, 2.0, 3.0)
@@ -66,7 +66,8 @@ def _varies(trace: Trace, cells: Sequence[Cell]) -> int:
 def _candidates(trace: Trace) -> Iterator[tuple[Cell, list[Cell], list[str]]]:
     """The cells that are most often tested, each with the fixed cells that test it and their texts."""
     scores: Counter[Cell] = Counter()
-    users, texts = defaultdict(list), defaultdict(list)
+    users: dict[Cell, list[Cell]] = defaultdict(list)
+    texts: dict[Cell, list[str]] = defaultdict(list)
     for cell in [own for own, value in trace.values.items() if not recipes_in(value)]:
         formula, named = trace.formula(cell), list(dict.fromkeys(_named_by(trace, cell)))
         for own in named:

@@ -1,7 +1,9 @@
 """Running an Excel model: from its random cells, through its formulas, to each strategy's cost and effect."""
 
+import gc
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -68,7 +70,7 @@ def _as_a_number(trace: Trace, cell: Cell) -> Number:
 
 def _parameters(trace: Trace, program: Program, labels: Labels, added: Any) -> dict[str, Cell]:
     """Those that the user adds come last, and a name that the user gives takes the place of the workbook's."""
-    book, named = trace.book, {}
+    book, named = trace.book, dict[str, Cell]()
     for name, item in added.items() if isinstance(added, Mapping) else ():
         cells = cells_named(book, [item], "parameters")
         named |= {str(name) if len(cells) == 1 else f"{name} {at}": cell for at, cell in enumerate(cells, 1)}
@@ -96,7 +98,7 @@ def _varies(draws: Floats) -> Bools:
 
 def _complete(program: Program, outcomes: Floats, options: WorkbookOptions, name: str) -> tuple[Bools, list[Line]]:
     """The draws that end in no error."""
-    is_complete = ~np.isnan(outcomes).any(axis=0)
+    is_complete = ~np.isnan(outcomes.sum(axis=0))
     if is_complete.all():
         return is_complete, []
     failed = outcomes[:, ~is_complete]
@@ -191,6 +193,18 @@ def psa_of_workbook(path: object, options: WorkbookOptions, progress: Progress) 
     return psa
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Python would search a large model's millions of recipes for garbage again and again, for a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 @describes(*WorkbookOptions.options())
 def run_workbook(path: str | PathLike[str], *, progress: Progress | None = None, **options: Any) -> PSA:
     """Run an Excel model without Excel, and give its PSA with every parameter recorded.
@@ -220,5 +234,5 @@ def run_workbook(path: str | PathLike[str], *, progress: Progress | None = None,
     (['Old', 'New'], ['Risk'])
     """
     refuse_unknown("run_workbook", options, WorkbookOptions.names())
-    with progress_bar("Runs") as bar:
+    with progress_bar("Runs") as bar, _without_collecting():
         return psa_of_workbook(path, WorkbookOptions(**options), progress or bar)

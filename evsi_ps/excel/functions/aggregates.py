@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ..ranges import Reference, Several, Value, values_of
+from ..ranges import Reference, Several, Value, first_of, values_of
 from ..scalars import calculate, if_else, in_each_case, is_error, number, truth, unless_error
-from ..values import VALUE, Choice, Error, Scalar, UnsupportedError, is_fixed, is_logical, is_number
+from ..values import NUM, VALUE, Choice, Error, Scalar, UnsupportedError, is_fixed, is_logical, is_number
 from .logic import is_of_kind
 from .numeric import where_valid
 from .table import function
@@ -22,11 +22,15 @@ class Entry(NamedTuple):
     counts: Any = True  # whether it takes part, which may vary by draw
 
 
-def cells_in(value: Value) -> Iterable[Scalar] | None:
+def cells_in(value: Value) -> list[Scalar] | None:
     """None for a single value that is no reference."""
     if isinstance(value, Several):
         return [own for reference in value.references for own in values_of(reference).flat]
-    return values_of(value).flat if isinstance(value, Reference | np.ndarray) else None
+    return list(values_of(value).flat) if isinstance(value, Reference | np.ndarray) else None
+
+
+def singly(value: Value) -> list[Scalar]:
+    return cells_in(value) or [first_of(value)]
 
 
 def entry_of(cell: Scalar, takes: Callable[[Scalar], bool] = is_number) -> Entry:
@@ -90,7 +94,7 @@ least, greatest = partial(_folded, np.minimum, _HUGE), partial(_folded, np.maxim
 def numbers_in(*values: Value) -> list[Any]:
     found = list(entries(values))
     if not all(is_fixed(own.counts) for own in found):
-        raise UnsupportedError("a statistic of cells that are numbers in only some draws")
+        raise UnsupportedError("a rank or a discounted sum of cells that are numbers in only some draws")
     return [own.value for own in found]
 
 
@@ -105,11 +109,19 @@ def _of_entries(names: str, compute: Callable[[Iterable[Entry]], Any]) -> None:
         return compute(entries([first, *rest]))
 
 
-def _statistic(names: str, compute: Callable[[Floats], Any], fewest: int = 1) -> None:
+def _statistic(names: str, compute: Callable[[Any], Any]) -> None:
+    """`compute` takes a masked array, whose first axis is over the entries."""
+
+    def of_those_that_count(*numbers: Any) -> Any:
+        values, counts = np.split(stacked(numbers), 2)
+        result = np.ma.asarray(compute(np.ma.masked_array(values, counts != 1)), float)
+        return result.filled(np.nan)
+
     @function(names)
     def of_all(first: Value, *rest: Value) -> Any:
-        numbers = numbers_in(first, *rest)
-        return calculate(lambda *own: compute(stacked(own)) if len(own) >= fewest else np.nan, *numbers)
+        found = list(entries([first, *rest]))
+        values, counts = [_or_else(own, 1.0) for own in found], [own.counts for own in found]
+        return calculate(of_those_that_count, *values, *counts) if found else NUM
 
 
 _of_entries("SUM", total)
@@ -118,11 +130,11 @@ _of_entries("MIN", least)
 _of_entries("MAX", greatest)
 _of_entries("PRODUCT", partial(_folded, np.multiply, 1.0))
 _of_entries("SUMSQ", lambda found: total(own._replace(value=calculate(np.square, own.value)) for own in found))
-_statistic("MEDIAN", lambda x: np.median(x, axis=0))
-_statistic("GEOMEAN", lambda x: where_valid((x > 0).all(axis=0), np.exp(np.log(x).mean(axis=0))))
-_statistic("VAR VAR.S", lambda x: x.var(axis=0, ddof=1), 2)
+_statistic("MEDIAN", lambda x: np.ma.median(x, axis=0))
+_statistic("GEOMEAN", lambda x: np.ma.exp(np.ma.log(x).mean(axis=0)) / (x.min(axis=0) > 0))
+_statistic("VAR VAR.S", lambda x: x.var(axis=0, ddof=1))
 _statistic("VARP VAR.P", lambda x: x.var(axis=0))
-_statistic("STDEV STDEV.S", lambda x: x.std(axis=0, ddof=1), 2)
+_statistic("STDEV STDEV.S", lambda x: x.std(axis=0, ddof=1))
 _statistic("STDEVP STDEV.P", lambda x: x.std(axis=0))
 
 
@@ -172,7 +184,7 @@ def _present_value(rate: Scalar, first: Value, *rest: Value) -> Any:
 def _counting(names: str, counts: Callable[[Scalar], Any], counts_directly: Callable[[Scalar], Any]) -> None:
     @function(names)
     def of_all(first: Value, *rest: Value) -> Any:
-        each = []
+        each: list[Any] = []
         for value in (first, *rest):
             cells = cells_in(value)
             each += [counts_directly(value)] if cells is None else map(counts, cells)  # type: ignore[arg-type]

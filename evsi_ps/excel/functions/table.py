@@ -1,4 +1,4 @@
-"""The table of functions. A function of numbers is one line, in NumPy. Any other says what it takes by its annotations."""
+"""The table of functions. One of numbers is a line of NumPy. Any other says what it takes by its annotations."""
 
 import inspect
 from collections.abc import Callable, Mapping

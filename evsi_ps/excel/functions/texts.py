@@ -9,7 +9,7 @@ from ..operators import LONGEST_TEXT, join
 from ..ranges import Value
 from ..scalars import fixed_number, number, on_fixed, text
 from ..values import VALUE, ExcelError, Fixed, Scalar
-from .aggregates import cells_in
+from .aggregates import singly
 from .table import FUNCTIONS, Function, Takes, function
 
 
@@ -59,5 +59,4 @@ def _concatenate(first: Scalar, *rest: Scalar) -> Any:
 
 @function("CONCAT")
 def _concat(first: Value, *rest: Value) -> Any:
-    each: list[Any] = [cell for value in (first, *rest) for cell in cells_in(value) or [value]]
-    return _concatenate(*each)
+    return _concatenate(*(cell for value in (first, *rest) for cell in singly(value)))

@@ -103,7 +103,7 @@ def _matched(
 
     def matched(own: Floats) -> ValueCurve:
         shrunk = means + np.sqrt(own.clip(0, 1)).reshape(means.shape) * (fitted - means)
-        deviations = deviations_of(decision.increments, decision.independent_draws)
+        deviations = deviations_of(decision.increments, decision.dependence)
         return mean_gain(shrunk, None, decision.wtp, decision.dependence.groups(), deviations)
 
     def value(own: Floats) -> Floats:

@@ -33,7 +33,7 @@ class Decision:
 
     @classmethod
     def of(cls, increments: Floats, grid: Floats, dependence: Dependence) -> Self:
-        selection_bias = bias_of_the_best(increments, grid)
+        selection_bias = bias_of_the_best(increments, grid, dependence.replicates)
         perfect = mean_gain(increments, None, grid, dependence.groups())
         rare_loss = loss_in_a_rare_change(increments, grid, perfect.changed)
         unseen = UNSEEN_DRAWS / np.sqrt(1 + perfect.changed) * rare_loss
@@ -47,15 +47,11 @@ class Decision:
     def draws(self) -> int:
         return int(self.increments.shape[2])
 
-    @property
-    def independent_draws(self) -> float:
-        return self.dependence.effective_sample_size(())
-
     def of_a_study(self) -> Self:
         return replace(self, is_of_a_study=True)
 
     def strategy_means(self, strategies: Sequence[str]) -> Means:
-        return Means.of(strategies, self.increments, self.independent_draws)
+        return Means.of(strategies, self.increments, self.dependence)
 
     def rows(self, parameters: Mapping[str, Floats]) -> dict[str, Floats]:
         """The parameters of every row that is valued. Without priors, those are just the draws."""
@@ -83,7 +79,7 @@ class Decision:
         return self._of_a_fit(fit, self.increments, self.dependence.groups(self.valued))
 
     def _of_a_fit(self, fit: Fit, increments: Floats, groups: Groups) -> ValueCurve:
-        deviations = deviations_of(increments, self.independent_draws) if self.is_of_a_study else None
+        deviations = deviations_of(increments, self.dependence) if self.is_of_a_study else None
         curve = mean_gain(increments, fit, self.wtp, groups, deviations)
         value = np.clip(curve.value, 0, self.perfect.value if fit.corrected else np.inf)
         upper = np.maximum(curve.upper, value) + self._unseen(curve, fit) + self.selection_bias * (value > 0)

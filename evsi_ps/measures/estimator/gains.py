@@ -61,6 +61,7 @@ def _totals(
         undetected=undetected,
         changed=rule.changed,
         regrouped=rule.squares_within(groups.others, actual),
+        by_replicate=rule.totals_within(groups.replicates, actual),
         chosen=None if deviations is None else rule.counts(),
         products=None if deviations is None else rule.weighted_totals(actual, deviations[:, part]),
     )
@@ -73,7 +74,7 @@ def mean_gain(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups, deviation
     """
     size = x.shape[2]
     means = (x if fit is None else fit.fitted.reshape(x.shape)).mean(axis=2)
-    are_independent = groups.clusters is None and not groups.others
+    are_independent = groups.clusters is None and groups.replicates is None and not groups.others
     step = max(CHUNK // max(x.shape[1], 2), _SMALLEST_PART)
     parts = list(chunks(size, step)) if are_independent else [slice(0, size)]
     stretches = []

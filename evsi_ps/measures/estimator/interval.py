@@ -17,6 +17,8 @@ from ...smoothing.fit import Fit
 HALFWAY_GAP = 6.0
 _CLEAR_GAP = 3.0  # standard errors, beyond which the gap is reported as misfit
 MOST_SKEW = 1.0  # of the mean; beyond it the expansion that allows for skew no longer holds
+# A batch's error comes mostly from its few most extreme points, and is less normal than Student's t needs. Calibrated.
+_REPLICATES_WIDENING = 1.2
 _SHORT_LIST = 6  # thresholds
 _ROUNDING = 1e-13  # of a sum of squares
 _DRAWS_PER_DEGREE = 5  # with fewer, a fit's own noise cannot be measured
@@ -57,6 +59,7 @@ class Sums:
     undetected: Floats  # what a signal just too weak to detect would add
     changed: Floats  # draws in which the decision changes
     regrouped: Floats  # (grouping, threshold): the squares of the realised gain, summed within each of `Groups.others`
+    by_replicate: Floats | None = None  # (replicate, threshold): the realised gain
     chosen: Floats | None = None  # (strategy, threshold): draws in which each is chosen
     products: Floats | None = None  # (outcome, threshold): of the realised gain and each outcome's deviation
 
@@ -160,10 +163,21 @@ class SamplingError:
     skew: Floats
 
     @classmethod
-    def of(cls, draws: int, groups: Groups, powers: Floats, regrouped: Floats) -> Self:
+    def of(
+        cls, draws: int, groups: Groups, powers: Floats, regrouped: Floats, by_replicate: Floats | None = None
+    ) -> Self:
         """From the sums of powers 1 to 4 of the clusters' totals, and of the squares of the other groups'."""
         skew = _skew_of_mean(GroupSizes.of(draws, groups.clusters), powers)
+        if groups.replicates is not None and by_replicate is not None:
+            return replace(cls.between(by_replicate, np.bincount(groups.replicates)), skew=skew)
         return cls(*_sampling_variance(draws, groups, powers, regrouped), skew)
+
+    @classmethod
+    def between(cls, totals: Floats, sizes: Ints) -> Self:
+        """From the totals of independent batches, (batch, threshold), however their own draws are related."""
+        mean, count = totals.sum(axis=0) / sizes.sum(), len(sizes)
+        variance = np.sum((totals - sizes[:, None] * mean) ** 2, axis=0) * count / (count - 1) / sizes.sum() ** 2
+        return cls(variance, np.full(len(mean), count - 1.0), np.zeros(len(mean)))
 
     def plus(self, other: SamplingError) -> SamplingError:
         """That of the sum of two independent means."""
@@ -194,8 +208,12 @@ def summarise(sums: Sums, draws: int, groups: Groups, fit: Fit | None) -> ValueC
     gap_in_errors = ratio(gap, np.sqrt(sizes.variance_of_mean(*sums.residual)))
     noise, undetected = (np.maximum(total / draws, 0) for total in (sums.noise, sums.undetected))
 
-    error = SamplingError.of(draws, groups, sums.realised, sums.regrouped)
+    error = SamplingError.of(draws, groups, sums.realised, sums.regrouped, sums.by_replicate)
     se, (below, above) = np.sqrt(error.variance), error.margins()
+    if groups.replicates is not None:
+        # What a rule loses by misfit is of second order in the gap, and so matters only where the value is small.
+        misfit_loss = ratio(gap**2, np.maximum(value, realised).clip(0))
+        below, above = _REPLICATES_WIDENING * below, _REPLICATES_WIDENING * above + misfit_loss
     inflation = np.maximum(ratio(error.variance, sizes.variance_of_mean(*sums.realised[:2])), 1)
     # The fit knew only of the clusters. Any other dependence makes it noisier than it seemed, and hides more.
     true_noise, undetected = inflation * noise, inflation * undetected
@@ -203,7 +221,9 @@ def summarise(sums: Sums, draws: int, groups: Groups, fit: Fit | None) -> ValueC
     if fit is None:
         lower, upper = value - below, value + above
     elif fit.corrected:
-        value, se = corrected(value, noise, gap, gap_in_errors), np.hypot(se, true_noise / 2)
+        # Among even draws the realised gain is so steady that even a slight misfit would be the larger error.
+        value = corrected(value, noise, gap, gap_in_errors) if groups.replicates is None else realised
+        se = np.hypot(se, true_noise / 2)
         lower = value - (true_noise - noise) - np.hypot(below, true_noise)
         upper = value + np.hypot(above, true_noise + undetected)
     else:

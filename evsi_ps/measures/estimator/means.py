@@ -7,19 +7,30 @@ from typing import Self
 import numpy as np
 
 from ...arrays import Floats
+from ...dependence.groups import Dependence
 
 _MOST_FOR_A_COVARIANCE = 50  # strategies; with more it would take longer than the EVSI
 
 
-def deviations_of(increments: Floats, independent_draws: float) -> Floats:
+def _as_independent(increments: Floats, dependence: Dependence) -> tuple[Floats, float]:
+    """(outcome, draw), and how many independent ones they are worth. A draw in a batch stands for the batch's mean."""
+    outcomes = increments.reshape(-1, increments.shape[2])
+    if dependence.replicates is None:
+        return outcomes, dependence.effective_sample_size(())
+    labels = np.resize(dependence.replicates, outcomes.shape[1])  # there may be several data sets for each draw
+    means = np.array([np.bincount(labels, own) for own in outcomes]) / np.bincount(labels)
+    return means[:, labels], float(labels.max())
+
+
+def deviations_of(increments: Floats, dependence: Dependence) -> Floats:
     """(outcome, draw): the mean of their product with any quantity is the covariance of its mean with the outcomes'.
 
     The outcomes are each role's increments in turn. With too many strategies there are none.
     """
     if increments.shape[1] >= _MOST_FOR_A_COVARIANCE:
         return np.empty((0, increments.shape[2]))
-    centred = increments - increments.mean(axis=2, keepdims=True)
-    return np.asarray(centred.reshape(-1, increments.shape[2]) / independent_draws)
+    outcomes, independent_draws = _as_independent(increments, dependence)
+    return np.asarray((outcomes - outcomes.mean(axis=1, keepdims=True)) / independent_draws)
 
 
 @dataclass(frozen=True)
@@ -29,15 +40,16 @@ class Means:
     covariance: Floats | None  # that of the means' sampling error, with the roles one after another
 
     @classmethod
-    def of(cls, strategies: Sequence[str], increments: Floats, independent_draws: float) -> Self:
+    def of(cls, strategies: Sequence[str], increments: Floats, dependence: Dependence) -> Self:
         """`increments` is (role, strategy, draw), and lacks the first strategy."""
-        roles, others, draws = increments.shape
+        others = increments.shape[1]
         values = np.insert(increments.mean(axis=2), 0, 0, axis=1)
         if others >= _MOST_FOR_A_COVARIANCE:
             return cls(tuple(strategies), values, None)
         covariance = np.zeros((values.size, values.size))
         varying = np.flatnonzero(np.arange(values.size) % (others + 1))
-        covariance[np.ix_(varying, varying)] = np.cov(increments.reshape(roles * others, draws)) / independent_draws
+        outcomes, independent_draws = _as_independent(increments, dependence)
+        covariance[np.ix_(varying, varying)] = np.cov(outcomes) / independent_draws
         return cls(tuple(strategies), values, covariance)
 
     def _weights(self, wtp: Floats) -> Floats:

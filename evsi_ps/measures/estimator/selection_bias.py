@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from .gains import best_today
 
 FEWEST_STRATEGIES = 6  # among fewer, the bias is within the standard error
@@ -18,8 +18,12 @@ _STEPS = np.linspace(0, 6, 25)  # standard errors above the best mean, over whic
 _OF_EQUALS = math.sqrt(2) - 1
 
 
-def bias_of_the_best(increments: Floats, wtp: Floats) -> Floats:
+def bias_of_the_best(increments: Floats, wtp: Floats, replicates: Ints | None = None) -> Floats:
     """At each threshold, about the most by which the best mean is too high. `increments` is (role, strategy, draw)."""
+    if replicates is not None:  # each batch's means are then one independent draw
+        increments = np.stack(
+            [increments[:, :, replicates == own].mean(axis=2) for own in np.unique(replicates)], axis=2
+        )
     roles, others, draws = increments.shape
     selection_bias = np.zeros(len(wtp))
     if others + 1 < FEWEST_STRATEGIES:

@@ -145,6 +145,13 @@ class Decisions:
         found = [self.total(lines, own.take(self._rows)) for own in weights]
         return np.reshape(found, (len(weights), len(self._offsets)))
 
+    def totals_within(self, labels: Ints | None, lines: Lines) -> Floats | None:
+        """(group, threshold): `total`, for each of a few groups of draws."""
+        if labels is None:
+            return None
+        own = labels.take(self._rows)
+        return np.array([self.total(lines, (own == label).astype(float)) for label in range(labels.max() + 1)])
+
     def power_sums(self, lines: Lines, powers: int) -> Floats:
         """For k from 1 to `powers`, the sum over clusters of the k-th power of their total chosen value."""
         cells, after, before = self._cells, [], []

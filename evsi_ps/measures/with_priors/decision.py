@@ -86,15 +86,15 @@ class EmulatedDecision(Decision):
         return np.stack([further[:, :, rows].mean(axis=2) for rows in self.emulation.batches], axis=2)
 
     def strategy_means(self, strategies: Sequence[str]) -> Means:
-        of_the_runs = Means.of(strategies, self._residuals, self.independent_draws).covariance
-        of_the_further = Means.of(strategies, self._batch_means, len(self.emulation.batches)).covariance
+        of_the_runs = Means.of(strategies, self._residuals, self.dependence).covariance
+        of_the_further = Means.of(strategies, self._batch_means, Dependence(len(self.emulation.batches))).covariance
         covariance = None if of_the_further is None or of_the_runs is None else of_the_further + of_the_runs
         return Means(tuple(strategies), np.insert(self.means, 0, 0, axis=1), covariance)
 
     def _deviations(self, rows: int) -> tuple[Floats, Floats]:
         """Those behind the two parts of the means' error: of each batch of further draws, and of each row of runs."""
-        of_batches = deviations_of(self._batch_means, len(self.emulation.batches) - 1)
-        return of_batches, deviations_of(_cycled(self._residuals, rows), self.independent_draws)
+        of_batches = deviations_of(self._batch_means, Dependence(len(self.emulation.batches) - 1))
+        return of_batches, deviations_of(_cycled(self._residuals, rows), self.dependence)
 
     def rows(self, parameters: Mapping[str, Floats], repeats: int | None = None) -> dict[str, Floats]:
         """The parameters of every row that needs summaries: the further draws, the runs, and their twins."""

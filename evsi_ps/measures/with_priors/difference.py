@@ -63,6 +63,7 @@ class _DifferenceSums:
     changed: Floats  # further draws and runs in which the decision changes
     correction: Floats  # powers 1 to 4 of each cluster's real gain less its twins'
     regrouped: Floats
+    by_replicate: Floats | None  # the correction, in each independent batch of runs
     alone: Floats  # powers 1 to 4 of each cluster's real gain
     regret: Floats  # on average, if the rule's error were as its stand-in
     error: Floats  # the mean square of the emulator's error in net benefit, added up over the strategies
@@ -126,7 +127,7 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
         rule = Decisions(lines(further.expected[:, :, :size]), baseline, wtp)
         if_rounded = np.array([rule.total(lines(change)) / size for change in terms.if_rounded])
 
-    parts = [runs, -twins, *terms.improvement]
+    parts, replicates = [runs, -twins, *terms.improvement], terms.groups.replicates
     expected = lines(np.concatenate([part.expected for part in parts], axis=2))
     differences = lines(np.concatenate([part.outcomes for part in parts], axis=2))
     paired = Decisions(expected, baseline, wtp, np.tile(labels, len(parts)))
@@ -138,6 +139,7 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
         changed=alone.changed + sum(rule.changed for rule in rules),
         correction=paired.power_sums(differences, 4),
         regrouped=paired.squares_within([np.tile(own, len(parts)) for own in terms.groups.others], differences),
+        by_replicate=paired.totals_within(None if replicates is None else np.tile(replicates, len(parts)), differences),
         alone=alone.power_sums(lines(runs.outcomes), 4),
         regret=regret,
         if_rounded=if_rounded,
@@ -149,13 +151,6 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
         if terms.deviations
         else None,
     )
-
-
-def _between_batches(totals: Floats, batches: Sequence[slice]) -> tuple[Floats, SamplingError]:
-    sizes = np.array([[rows.stop - rows.start] for rows in batches])
-    mean, count = totals.sum(axis=0) / sizes.sum(), len(batches)
-    variance = np.sum((totals - sizes * mean) ** 2, axis=0) * count / (count - 1) / sizes.sum() ** 2
-    return mean, SamplingError(variance, np.full(len(mean), count - 1.0), np.zeros(len(mean)))
 
 
 def _covariance(terms: DifferenceTerms, totals: _DifferenceSums) -> Floats | None:
@@ -171,8 +166,9 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
     """`means` is (role, strategy), and says which strategy is best today."""
     rows, runs = terms.runs.outcomes.shape[2], terms.errors.shape[2]
     totals = fieldwise(np.hstack, [_totals(terms, best, wtp[part]) for best, part in best_today(means, wtp)])
-    emulated, of_further_draws = _between_batches(totals.batches, terms.batches)
-    of_runs = SamplingError.of(rows, terms.groups, totals.correction, totals.regrouped)
+    sizes = np.array([batch.stop - batch.start for batch in terms.batches])
+    emulated, of_further_draws = totals.batches.sum(axis=0) / sizes.sum(), SamplingError.between(totals.batches, sizes)
+    of_runs = SamplingError.of(rows, terms.groups, totals.correction, totals.regrouped, totals.by_replicate)
     effective = effective_draws(totals.correction)
     unseen_error = np.maximum(totals.error / len(means[0]), totals.error_in_the_tail)
     unseen = UNSEEN_RUNS * unseen_error / runs**2 * (totals.changed > 0)

@@ -145,7 +145,8 @@ def emulate(
         steps = _Emulating(declared, {name: values[order] for name, values in parameters.items()}, responses[:, order])
         folds = steps.folds[np.argsort(order)]
 
-        wanted = min(_DRAWS, 2 ** int(np.log2(_MOST_VALUES / len(responses))))
+        # Runs that were drawn here leave so little error that that of the further draws would be the larger.
+        wanted = min(_DRAWS * (2 if declared.were_drawn_from else 1), 2 ** int(np.log2(_MOST_VALUES / len(responses))))
         further = further_draws(declared, own, _ranked(steps.model, steps.inputs), wanted, rng)
         draws = steps.completed(further.values, (further.spare * size).astype(np.intp))
         outcomes = np.hstack([steps.at(draws, rows, batch) for batch, rows in enumerate(further.batches)])
