@@ -44,6 +44,7 @@ nav:
   - Start: README.md
   - Choosing and reporting: docs/choosing.md
   - Worked analyses:
+      - An Excel model to a trial size: vignettes/run-workbook.md
       - An export to a trial size: vignettes/trial-size.md
       - An Excel model's 1,000 runs: vignettes/excel-model.md
       - Immature survival: vignettes/immature-survival.md
@@ -51,6 +52,7 @@ nav:
       - In R, from a bcea object: R/vignettes/bcea.md
       - Beyond health economics: vignettes/nested-expectations.md
   - Manual:
+      - docs/workbooks.md
       - docs/files.md
       - Priors: docs/priors.md
       - docs/studies.md

@@ -189,7 +189,7 @@ class Book:
 
     def random_cells(self) -> list[Cell]:
         """All whose own formulas draw a random number."""
-        calls = r"\bRAND(BETWEEN|ARRAY)?\("
+        calls = r"(?i)\bRAND(BETWEEN|ARRAY)?\("
         with explained(self.name):
             sheets = [name for name, path in self._paths.items() if re.search(calls.encode(), self._archive.read(path))]
         formulas = (item for name in sheets for item in self.sheet(name).formulas.items())

@@ -45,7 +45,10 @@ def in_a_table(reader: Reader, part: TablePart, cell: Cell) -> Reference:
     table, specifier = _table(reader.book, part.table, cell), part.specifier.lower().strip()
     items = ["#this row"] * specifier.startswith("@")
     specifier = specifier.removeprefix("@")
-    items += re.findall(r"\[([^\[\]]*)\]", specifier) or [specifier] * bool(specifier)
+    if "[" in specifier:
+        items += [own.strip("[]") for own in re.findall(r"\[[^\[\]]*\]|[^\[\],: ]+", specifier)]
+    elif specifier:
+        items.append(specifier)
     area = table.area
     data = area.top + table.header_rows, area.bottom - table.total_rows
     spans = {"#all": (area.top, area.bottom), "#data": data, "#this row": (cell.row, cell.row)}

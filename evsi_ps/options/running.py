@@ -34,10 +34,24 @@ class WorkbookOptions(Declared):
         None,
         Kind.CELLS,
         "More parameters",
-        "Cells to record beside the inputs that are found, perhaps each with a name.",
+        "Cells to record beside the inputs that are found. Each may be given a name.",
     )
     strategies: Iterable[str] | None = declare(
         None, Kind.NAMES, "Strategy names", "Names to use instead of the cells' labels."
+    )
+    higher_is_better: bool | None = declare(
+        None,
+        Kind.YES_OR_NO,
+        "More effect is better",
+        "Whether effects are gains, rather than harms such as DALYs.",
+        true_or_false,
+    )
+    cohort_size: float | None = declare(
+        None,
+        Kind.AMOUNT,
+        "Cohort size",
+        "The number of people for whom the outcomes are totals.",
+        partial(checks.real, low=0, above=True),
     )
     runs: int = declare(16_384, Kind.WHOLE, "Runs", "How many draws. A power of two is best.", checked_runs)
     rng: Any = declare(None, Kind.WHOLE, "Seed", "The seed, to repeat a run.")

@@ -1,13 +1,15 @@
 """Which of a workbook's varying cells are its parameters.
 
 Between RAND() and a parameter there is often scaffolding: a uniform number in a cell of its own, the standard normals
-behind a Cholesky factor, the gammas behind a Dirichlet. The parameters are the first cells beyond it.
+behind a Cholesky factor, the gammas behind a Dirichlet, the row of a posterior sample. The parameters are the first
+cells beyond it.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from .labels import Labels
 _PAIRS = 256  # of draws u and 1 - u, by which scaffolding is known
 _UNIFORM_SD = 12**-0.5
 _MOST_SHARES = 200
+_MANY_ROWS = 90  # as a posterior sample has; a whole number with fewer values may be an age or a duration
 
 
 def _terms(total: Number) -> list[Number]:
@@ -32,15 +35,17 @@ def _terms(total: Number) -> list[Number]:
     return found
 
 
-def _symmetric(recipes: Sequence[Varying]) -> set[Varying]:
-    """Those that are uniform, or are centred on zero as a sum of standard normals is."""
+def _by_their_draws(recipes: Sequence[Varying]) -> tuple[set[Varying], set[Varying]]:
+    """Those that are uniform, or centred on zero as a sum of standard normals is; and those that pick a row."""
     program = Program(recipes)
     uniform = np.random.default_rng(0).random((len(program.sources), _PAIRS))
     draws = program.run(dict(zip(program.sources, np.hstack([uniform, 1 - uniform]), strict=True)), 2 * _PAIRS)
-    sums, spreads = draws[:, :_PAIRS] + draws[:, _PAIRS:], draws.std(axis=1)
+    sums, spreads, widths = draws[:, :_PAIRS] + draws[:, _PAIRS:], draws.std(axis=1), np.ptp(draws, axis=1)
     is_centred = np.abs(sums).max(axis=1) <= 1e-6 * spreads
-    is_uniform = (np.abs(sums - 1).max(axis=1) < 1e-6) & (np.abs(spreads / _UNIFORM_SD - 1) < 0.1)
-    return {recipe for recipe, either in zip(recipes, is_centred | is_uniform, strict=True) if either}
+    is_flat = np.abs(spreads - _UNIFORM_SD * widths) < 0.1 * spreads
+    is_uniform = is_flat & (np.abs(sums - 1).max(axis=1) < 1e-6) & (widths > 0.9)
+    is_a_row = is_flat & (widths > _MANY_ROWS) & (draws == np.round(draws)).all(axis=1)
+    return set(compress(recipes, is_centred | is_uniform)), set(compress(recipes, is_a_row))
 
 
 @dataclass
@@ -97,9 +102,11 @@ class _Graph:
 def _beyond_the_scaffolding(graph: _Graph) -> set[Varying]:
     sources, normalised = set(graph.program.sources), graph.normalised()
     scaffolding, beyond, newest = set(sources), set[Varying](), sources
+    rows: set[Varying] = set()
     while newest:
         ready = [own for own in graph.users_of(newest) - scaffolding - beyond if graph.inputs[own] <= scaffolding]
-        newest = _symmetric(ready) | normalised.intersection(ready)
+        symmetric, new_rows = _by_their_draws(ready)
+        newest, rows = symmetric | new_rows | normalised.intersection(ready), rows | new_rows
         scaffolding |= newest
         beyond |= set(ready) - newest
     # Where the model itself uses scaffolding, beside its parameters, that is a parameter after all.
@@ -108,7 +115,7 @@ def _beyond_the_scaffolding(graph: _Graph) -> set[Varying]:
         beyond |= {own if own in graph.cells else user for own in used}
     beyond |= {own for own in scaffolding if own in graph.cells and not graph.users[own]}
     # So it is if it feeds more cells than any joint distribution would, as when each cycle of a trace uses it.
-    crowded = {own for own in scaffolding if len(graph.users[own] & beyond) > 2 * len(sources) + 2}
+    crowded = {own for own in scaffolding - rows if len(graph.users[own] & beyond) > 2 * len(sources) + 2}
     return (beyond - graph.users_of(crowded)) | (crowded & graph.cells.keys())
 
 

@@ -1,14 +1,19 @@
-"""The cells most likely to hold each strategy's total cost and effect."""
+"""Which cells are likely to hold each strategy's total cost and effect, and in what units."""
 
 import re
+from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Floats
 from ..errors import InputError
 from ..excel.addresses import Cell
 from ..excel.book import Book
 from ..excel.values import Fixed
-from ..phrasing import argument, number
+from ..options.running import WorkbookOptions
+from ..phrasing import argument, number, option
 from .labels import Labels
 
 _WORDS = {"costs": r"cost|spend|[£$€]", "effects": r"qaly|daly|life.?year|\blys?\b|effects?\b|benefit|^utility$"}
@@ -17,6 +22,7 @@ _OF_RESULTS = r"result|summary|analysis|output|simulation|psa"  # in a sheet's n
 _NO_OUTCOME = r"RAND|AVERAGE|STDEV|PERCENTILE"  # a draw, or a summary of a saved PSA
 _LONGEST_RUN = 12  # formulas down a column; more are a trace
 _MOST_LISTED = 8
+_LONGEST_LIFE = 120  # years
 
 
 class Candidate(NamedTuple):
@@ -75,3 +81,23 @@ def no_outcomes_named(book: Book) -> InputError:
             f"  {own.cell}  {own.label}  {number(own.value) if isinstance(own.value, float) else ''}" for own in found
         ]
     return InputError("\n".join(lines), option="costs")
+
+
+def as_gains_per_person(
+    outcomes: Floats, labels: Sequence[str], options: WorkbookOptions
+) -> tuple[Floats, list[tuple[str, str]]]:
+    """With lines for the account. `outcomes` is (role, strategy, draw), and `labels` are those of the effects."""
+    outcomes, label, lines = outcomes / (options.cohort_size or 1), " ".join(labels).lower(), []
+    seem_harms = "daly" in label and not re.search("avert|avoid|saved|gain", label)
+    if options.higher_is_better is False or (options.higher_is_better is None and seem_harms):
+        outcomes[1] *= -1
+        lines.append(("Note", "The effects are taken as harms, and so are counted with a minus sign"))
+    if options.higher_is_better is None and seem_harms:
+        cures = f"If so, use {option('higher_is_better', False)}; if not, {option('higher_is_better', True)}."
+        lines.append(("Warning", f"By their labels the effects are DALYs, of which fewer are better. {cures}"))
+    if options.cohort_size is not None:
+        lines.append(("Note", f"Costs and effects were divided by {number(options.cohort_size)} people"))
+    elif (largest := float(np.abs(outcomes[1].mean(axis=1)).max())) > _LONGEST_LIFE:
+        cures = f"give their number as {argument('cohort_size')}; if not, use {option('cohort_size', 1)}."
+        lines.append(("Warning", f"A mean effect of {number(largest)} seems a total for many people. If so, {cures}"))
+    return outcomes, lines

@@ -36,7 +36,7 @@ from .cells import cells_named, overrides_of
 from .findings import Line
 from .inputs import parameter_cells
 from .labels import Labels
-from .outcomes import no_outcomes_named
+from .outcomes import as_gains_per_person, no_outcomes_named
 from .saved_psa import compared_with_saved
 from .switch import nothing_varies
 
@@ -166,8 +166,9 @@ def psa_of_workbook(path: object, options: WorkbookOptions, progress: Progress) 
         raise nothing_varies(trace)
     by_role = draws[: len(cells)].reshape(2, len(costs), -1)
     frame, of_parameters = _parameter_frame(trace, parameters, draws[len(cells) :])
+    per_person, of_units = as_gains_per_person(by_role, [labels.in_full(cell) for cell in effects], options)
     psa = PSA(
-        in_own_form(frame, by_role, labels.strategies(costs, effects), batches),
+        in_own_form(frame, per_person, labels.strategies(costs, effects), batches),
         strategies=options.strategies,
         currency=options.currency,
     )
@@ -183,6 +184,7 @@ def psa_of_workbook(path: object, options: WorkbookOptions, progress: Progress) 
         *findings.of_kept_values(trace),
         *findings.of_random_cells(trace, to_the_outcomes),
         *findings.of_outcomes(trace, cells),
+        *of_units,
         *of_errors,
     ]
     lines.sort(key=lambda line: line[0] == "Warning")

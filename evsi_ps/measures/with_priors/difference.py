@@ -63,7 +63,7 @@ class _DifferenceSums:
     changed: Floats  # further draws and runs in which the decision changes
     correction: Floats  # powers 1 to 4 of each cluster's real gain less its twins'
     regrouped: Floats
-    by_replicate: Floats | None  # the correction, in each independent batch of runs
+    by_replicate: Floats | None = None  # the correction, in each independent batch of runs
     alone: Floats  # powers 1 to 4 of each cluster's real gain
     regret: Floats  # on average, if the rule's error were as its stand-in
     error: Floats  # the mean square of the emulator's error in net benefit, added up over the strategies
