@@ -9,7 +9,7 @@ from ..checks import as_list
 from ..design.result import ENBS
 from ..measures.estimator.means import Means
 from ..measures.valuing.estimate import Estimate, axis_of
-from ..measures.valuing.simulation import Cell
+from ..measures.valuing.simulation import DesignAndSize
 from ..notes import Note
 from ..results import Tabular
 from ..studies.base import Plan
@@ -86,7 +86,7 @@ def _designs_of(about: Spec, axis: str) -> dict[str, Any]:
     if (designs := about.get("designs")) is None:
         return {}
 
-    def cell(name: str, size: float) -> Cell:
+    def cell(name: str, size: float) -> DesignAndSize:
         return name, int(size) if axis == "n" else size
 
     found: dict[str, Any] = {

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from ..arrays import Bools, Floats, Z, ratio
 from ..measures.valuing.estimate import Estimate, axis_of
-from ..measures.valuing.simulation import Cell
+from ..measures.valuing.simulation import DesignAndSize
 from ..studies.base import Plan
 from .costing import Costing
 from .ledger import Ledger, loss_without_a_study
@@ -19,7 +19,7 @@ _SUREST = 1e-15  # how near a probability may come to 0 or 1 while there is any 
 KEYS = ("study", "n", "follow_up", "wtp")
 
 
-def cells_of(table: pd.DataFrame) -> list[Cell]:
+def cells_of(table: pd.DataFrame) -> list[DesignAndSize]:
     """Each row's design and size. A study that was given by its summaries has no size."""
     axis = axis_of(table)
     names = table["study"] if "study" in table else [""] * len(table)
@@ -80,7 +80,7 @@ def accounts(
     assert result.plans is not None
     table = result.table if table is None else table
     wtp, covariances = wtp_of(table), _covariances(result, table)
-    rows_by_cell: dict[Cell, list[int]] = defaultdict(list)
+    rows_by_cell: dict[DesignAndSize, list[int]] = defaultdict(list)
     for row, cell in enumerate(cells_of(table)):
         rows_by_cell[cell].append(row)
     own: dict[str, Floats] = defaultdict(lambda: np.zeros(len(table)))

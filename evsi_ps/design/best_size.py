@@ -11,7 +11,7 @@ import pandas as pd
 from .. import parallel
 from ..arrays import Seed
 from ..measures.valuing.estimate import Estimate
-from ..measures.valuing.simulation import Cell, Simulation, Sizes, Studies, named_designs
+from ..measures.valuing.simulation import DesignAndSize, Simulation, Sizes, Studies, named_designs
 from ..measures.voi import evsi
 from ..options.declaring import refuse_unknown
 from ..options.settings import Settings
@@ -31,7 +31,7 @@ from .timeline import on_its_timeline
 def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress: parallel.Progress | None) -> None:
     """Every design takes its next step at the same time, so that the fits can share the cores."""
 
-    def value(cells: list[Cell]) -> None:
+    def value(cells: list[DesignAndSize]) -> None:
         for (name, size), curve in zip(cells, simulation.curves(cells), strict=True):
             searches[name].values[size] = float(curve.value[0]), float(curve.se[0])
         if progress:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..measures.valuing.estimate import axis_of, size_text
-from ..measures.valuing.simulation import Cell
+from ..measures.valuing.simulation import DesignAndSize
 from ..notes import Note
 from ..phrasing import argument, exact, option
 from ..studies.base import Plan
@@ -102,7 +102,9 @@ def _of_timing(costing: Costing, plans: Mapping[float | None, Plan]) -> Iterator
         yield Note(text + " That needs participants from elsewhere.", "recruitment")
 
 
-def of_terms(table: pd.DataFrame, costings: Mapping[str, Costing], plans: Mapping[Cell, Plan]) -> Iterator[Note]:
+def of_terms(
+    table: pd.DataFrame, costings: Mapping[str, Costing], plans: Mapping[DesignAndSize, Plan]
+) -> Iterator[Note]:
     cells = dict.fromkeys(cells_of(table))
     for name, own in costings.items():
         notes = list(

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..measures.valuing.estimate import Estimate, axis_of
-from ..measures.valuing.simulation import Cell
+from ..measures.valuing.simulation import DesignAndSize
 from ..notes import Note, Trait
 from ..results import Tabular
 from ..studies.base import Plan, SizeName
@@ -60,7 +60,7 @@ class ENBS(Tabular):
     evsi: Estimate
     choices: pd.DataFrame | None
     costings: dict[str, Costing]
-    plans: dict[Cell, Plan]
+    plans: dict[DesignAndSize, Plan]
     tolerance: float
 
     @property

@@ -8,7 +8,7 @@ import pandas as pd
 from .. import checks
 from ..errors import InputError
 from ..measures.valuing.estimate import HEALTH, Estimate, axis_of
-from ..measures.valuing.simulation import Cell
+from ..measures.valuing.simulation import DesignAndSize
 from ..notes import warn_of
 from ..options.declaring import LEFT_OUT, describes
 from ..options.population import Population
@@ -26,7 +26,7 @@ from .rising import where_it_falls
 from .tables import estimate_from
 
 
-def _plans(result: Estimate, costings: Mapping[str, Costing], participants: int | None) -> dict[Cell, Plan]:
+def _plans(result: Estimate, costings: Mapping[str, Costing], participants: int | None) -> dict[DesignAndSize, Plan]:
     if result.participants is not None and participants is not None:
         raise InputError(f"{argument('participants')} is only for an EVSI from summaries. A study counts its own.")
     if result.plans is not None:

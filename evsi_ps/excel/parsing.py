@@ -39,7 +39,7 @@ class Address:
 
 
 @dataclass(frozen=True, slots=True)
-class Name:
+class DefinedName:
     sheet: str
     name: str
 
@@ -51,7 +51,7 @@ class TablePart:
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class OtherFile:
     text: str  # a reference to another file
 
 
@@ -62,14 +62,14 @@ class Call:
 
 
 @dataclass(frozen=True, slots=True)
-class Chain:
+class Operations:
     """Operators that are applied in turn, from the left. It is flat, so that a long sum is not deep."""
 
     first: "Tree"
     rest: list[tuple[str, "Tree"]]
 
 
-Tree: TypeAlias = Literal | ArrayLiteral | Address | Name | TablePart | Link | Call | Chain
+Tree: TypeAlias = Literal | ArrayLiteral | Address | DefinedName | TablePart | OtherFile | Call | Operations
 
 # From the loosest to the tightest. A comma joins references, a space takes what they share, and a colon spans them.
 _LEVELS = (
@@ -97,7 +97,7 @@ _OPERAND = re.compile(
 _PREFIXES = re.compile(r"^(_XL(FN|WS|UDF|L)\.)+")  # with which a file marks the newer functions
 
 
-class _Token(NamedTuple):
+class _Lexeme(NamedTuple):
     kind: str  # "value", "operator", "sign", "call", or the bracket or separator itself
     text: str
     tree: Tree | None = None
@@ -123,30 +123,30 @@ def _reference(found: re.Match[str], names: Container[str]) -> Tree:
     sheet = sheet[1:-1].replace("''", "'") if sheet.startswith("'") else sheet
     sheet = sheet.removeprefix("[0]")  # this workbook
     if "[" in sheet:
-        return Link(found[0])
+        return OtherFile(found[0])
     if found["specifier"] is not None:
         return TablePart(found["table"], found["specifier"])
     # A workbook that began as xls may have a name such as cNP1, which in a newer one is a cell.
     may_be_an_address = found["area"] and found["area"].lower() not in names
-    return (may_be_an_address and _address(sheet, found["area"])) or Name(sheet, found["area"] or found["name"])
+    return (may_be_an_address and _address(sheet, found["area"])) or DefinedName(sheet, found["area"] or found["name"])
 
 
-def _references(text: str, names: Container[str]) -> Iterator[_Token]:
+def _references(text: str, names: Container[str]) -> Iterator[_Lexeme]:
     """The tokenizer leaves colons within its operands, as in X9:Sheet!X38, and A1: before a function."""
     at = 0
     while at < len(text):
         found = _OPERAND.match(text, at)
         if text[at] == ":":
-            yield _Token("operator", ":")
+            yield _Lexeme("operator", ":")
             at += 1
         elif found:
-            yield _Token("value", found[0], _reference(found, names))
+            yield _Lexeme("value", found[0], _reference(found, names))
             at = found.end()
         else:
             raise _unexpected(text[at:])
 
 
-def _operand(text: str, names: Container[str]) -> Iterator[_Token]:
+def _operand(text: str, names: Container[str]) -> Iterator[_Lexeme]:
     value: Fixed
     if text.startswith('"'):
         value = text[1:-1].replace('""', '"')
@@ -159,10 +159,10 @@ def _operand(text: str, names: Container[str]) -> Iterator[_Token]:
     else:
         yield from _references(text, names)
         return
-    yield _Token("value", text, Literal(value))
+    yield _Lexeme("value", text, Literal(value))
 
 
-def _tokens(formula: str, names: Container[str]) -> Iterator[_Token]:
+def _tokens(formula: str, names: Container[str]) -> Iterator[_Lexeme]:
     from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 
     # The tokenizer cannot take a reference to a sheet that was deleted, nor white space other than these two.
@@ -177,19 +177,19 @@ def _tokens(formula: str, names: Container[str]) -> Iterator[_Token]:
         elif item.type == Token.FUNC and item.subtype == Token.OPEN:
             before, colon, name = item.value[:-1].strip().rpartition(":")
             yield from _references(before + colon, names)
-            yield _Token("call", _PREFIXES.sub("", name.upper()))
+            yield _Lexeme("call", _PREFIXES.sub("", name.upper()))
         elif item.type == Token.WSPACE:
-            yield _Token("operator", " ")
+            yield _Lexeme("operator", " ")
         elif item.type in (Token.OP_IN, Token.OP_POST):
-            yield _Token("operator", item.value)
+            yield _Lexeme("operator", item.value)
         else:
-            yield _Token("sign" if item.type == Token.OP_PRE else item.value, item.value)
+            yield _Lexeme("sign" if item.type == Token.OP_PRE else item.value, item.value)
 
 
-def _without_idle_spaces(tokens: list[_Token]) -> list[_Token]:
+def _without_idle_spaces(tokens: list[_Lexeme]) -> list[_Lexeme]:
     """A space is an operator only between two operands."""
-    kept: list[_Token] = []
-    for token, after in zip(tokens, [*tokens[1:], _Token("end", "")], strict=False):
+    kept: list[_Lexeme] = []
+    for token, after in zip(tokens, [*tokens[1:], _Lexeme("end", "")], strict=False):
         is_between = kept and kept[-1].kind in ("value", ")") and after.kind in ("value", "call", "(")
         if token != ("operator", " ", None) or is_between:
             kept.append(token)
@@ -199,8 +199,8 @@ def _without_idle_spaces(tokens: list[_Token]) -> list[_Token]:
 class _Parser:
     """By precedence climbing."""
 
-    def __init__(self, tokens: list[_Token]) -> None:
-        self._left = [_Token("end", ""), *reversed(_without_idle_spaces(tokens))]
+    def __init__(self, tokens: list[_Lexeme]) -> None:
+        self._left = [_Lexeme("end", ""), *reversed(_without_idle_spaces(tokens))]
         self._depth = 0
 
     def takes(self, kind: str) -> bool:
@@ -223,7 +223,7 @@ class _Parser:
             return token.tree
         if token.kind == "sign":
             tree = self.expression(_TIGHTNESS["sign"])
-            return Chain(Literal(0.0), [("-", tree)]) if token.text == "-" else tree
+            return Operations(Literal(0.0), [("-", tree)]) if token.text == "-" else tree
         if token.kind == "call":
             tree = Call(token.text, [] if self._left[-1].kind == ")" else self._list())
         elif token.kind == "(":
@@ -250,7 +250,7 @@ class _Parser:
             else:
                 rest.append((operator, self.expression(_TIGHTNESS[operator] + 1)))
         self._depth -= 1
-        return Chain(first, rest) if rest else first
+        return Operations(first, rest) if rest else first
 
 
 def parse(formula: str, names: Container[str] = ()) -> Tree:
@@ -272,6 +272,6 @@ def parts_of(tree: Tree) -> Iterator[Tree]:
     if isinstance(tree, Call):
         for argument in tree.arguments:
             yield from parts_of(argument)
-    elif isinstance(tree, Chain):
+    elif isinstance(tree, Operations):
         for operand in (tree.first, *(own for _, own in tree.rest)):
             yield from parts_of(operand)

@@ -15,10 +15,10 @@ from ..phrasing import quoted
 from .addresses import Area, Cell
 from .evaluation import results_of
 from .program import Program, needed_for
-from .ranges import Grid, Reader, grid
+from .ranges import CellReader, Grid, grid
 from .scalars import text
 from .tracing import Trace, agree, at_cell
-from .values import NUM, Choice, Condition, Error, Fixed, Scalar, UnsupportedError, Varying, recipes_in
+from .values import NUM, Condition, Error, Fixed, OneOf, Scalar, UnsupportedError, Varying, recipes_in
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ class Proof:
     unsaved: int  # formulas that had no value to compare with
 
 
-class _AsSaved(Reader):
+class _AsSaved(CellReader):
     """The workbook without overrides. A cell that varies in the runs is one draw here, to be run as they are."""
 
     def __init__(self, trace: Trace) -> None:
@@ -42,7 +42,7 @@ class _AsSaved(Reader):
         saved = self.book.saved(cell)
         if isinstance(saved, float):
             self.largest = max(self.largest, abs(saved))
-        if not (isinstance(saved, float | bool) and isinstance(self._trace.values.get(cell), Varying | Choice)):
+        if not (isinstance(saved, float | bool) and isinstance(self._trace.values.get(cell), Varying | OneOf)):
             return saved
         source = Varying(is_logical=isinstance(saved, bool))
         self.held[source] = np.array([float(saved)])
@@ -61,7 +61,7 @@ class _AsSaved(Reader):
 
 
 def _in_the_draw(value: Scalar, numbers: Mapping[Varying, float]) -> Fixed:
-    if isinstance(value, Choice):
+    if isinstance(value, OneOf):
         at = numbers[value.selector]
         return NUM if math.isnan(at) else _in_the_draw(value.options[int(at)], numbers)
     if isinstance(value, Condition):

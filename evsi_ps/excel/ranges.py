@@ -12,14 +12,14 @@ from ..limits import MAX_RANGE_CELLS
 from .addresses import Area, Cell
 from .book import Book
 from .scalars import attempt, cases_of, in_each_case
-from .values import NA, VALUE, Choice, Error, ExcelError, Scalar, UnsupportedError
+from .values import NA, VALUE, Error, ExcelError, OneOf, Scalar, UnsupportedError
 
 T = TypeVar("T")
 Grid: TypeAlias = NDArray[Any]  # of single values, with two axes
 _WHOLE_COLUMN, _WHOLE_ROW = 65_000, 16_000  # about Excel's own limits, which for rows used to be lower
 
 
-class Reader(ABC):
+class CellReader(ABC):
     """Where a formula gets the cells that it refers to."""
 
     book: Book
@@ -47,7 +47,7 @@ class Reader(ABC):
 class Reference:
     """Its cells are read only when their values are needed."""
 
-    reader: Reader
+    reader: CellReader
     area: Area
 
     @property
@@ -66,8 +66,8 @@ class Several:
     references: tuple[Reference, ...]
 
 
-Table: TypeAlias = Reference | Grid
-Value: TypeAlias = Scalar | Reference | Grid | Several
+Range: TypeAlias = Reference | Grid
+ExcelValue: TypeAlias = Scalar | Reference | Grid | Several
 
 
 def check_size(height: int, width: int) -> None:
@@ -81,43 +81,43 @@ def grid(values: Iterable[Any], shape: tuple[int, ...]) -> Grid:
     return np.fromiter(values, object, shape[0] * shape[1]).reshape(shape)
 
 
-def as_table(value: Value) -> Table:
+def as_table(value: ExcelValue) -> Range:
     if isinstance(value, Error | Several):
         raise ExcelError(value if isinstance(value, Error) else VALUE)
     return value if isinstance(value, Reference | np.ndarray) else grid([value], (1, 1))
 
 
-def made_from(table: Table, make: Callable[[Grid], T]) -> T:
+def made_from(table: Range, make: Callable[[Grid], T]) -> T:
     return table.reader.made_from(table.area, make) if isinstance(table, Reference) else make(table)
 
 
-def values_of(table: Table) -> Grid:
+def values_of(table: Range) -> Grid:
     return made_from(table, np.asarray)
 
 
-def part(table: Table, down: int, across: int, height: int, width: int) -> Table:
+def part(table: Range, down: int, across: int, height: int, width: int) -> Range:
     """Counting from 0."""
     if isinstance(table, Reference):
         return table.moved(down, across, height, width)
     return table[down : down + height, across : across + width]
 
 
-def is_single(value: Value) -> bool:
+def is_single(value: ExcelValue) -> bool:
     """Whether it is one value in every draw, and no reference or array."""
     return all(isinstance(own, Scalar) for own in cases_of(value))
 
 
-def first_of(value: Value) -> Any:
+def first_of(value: ExcelValue) -> Any:
     """The value at the top left."""
     if isinstance(value, Reference):
         return value.reader.read(value.area.first)
-    if isinstance(value, Choice) and not is_single(value):
+    if isinstance(value, OneOf) and not is_single(value):
         return in_each_case(first_of, value)
     return value[0, 0] if isinstance(value, np.ndarray) else VALUE if isinstance(value, Several) else value
 
 
-def shape_of(value: Value) -> tuple[int, ...]:
-    if isinstance(value, Choice):
+def shape_of(value: ExcelValue) -> tuple[int, ...]:
+    if isinstance(value, OneOf):
         return tuple(map(max, zip(*map(shape_of, value.options), strict=True)))
     return value.shape if isinstance(value, Reference | np.ndarray) else (1, 1)
 

@@ -5,7 +5,7 @@ import re
 from .addresses import LAST_COLUMN, LAST_ROW, Area, Cell
 from .book import Book, NamedTable
 from .parsing import Address, Edge, TablePart
-from .ranges import Reader, Reference, Several, Value
+from .ranges import CellReader, ExcelValue, Reference, Several
 from .values import NULL, REF, VALUE, Error, ExcelError
 
 
@@ -14,7 +14,7 @@ def _span(edges: tuple[Edge, Edge], shift: int, last: int) -> list[int]:
     return sorted(own.number if own.is_absolute else (own.number + shift - 1) % last + 1 for own in edges)
 
 
-def at_address(reader: Reader, address: Address, cell: Cell, origin: Cell) -> Value:
+def at_address(reader: CellReader, address: Address, cell: Cell, origin: Cell) -> ExcelValue:
     """For a formula that was written at `origin`, and copied to `cell`."""
     top, bottom = _span(address.rows, cell.row - origin.row, LAST_ROW)
     left, right = _span(address.columns, cell.column - origin.column, LAST_COLUMN)
@@ -40,7 +40,7 @@ def _table(book: Book, name: str, cell: Cell) -> NamedTable:
     return found
 
 
-def in_a_table(reader: Reader, part: TablePart, cell: Cell) -> Reference:
+def in_a_table(reader: CellReader, part: TablePart, cell: Cell) -> Reference:
     """Such as Costs[Price], or Costs[[#This Row],[Low]:[High]]."""
     table, specifier = _table(reader.book, part.table, cell), part.specifier.lower().strip()
     items = ["#this row"] * specifier.startswith("@")
@@ -61,7 +61,7 @@ def in_a_table(reader: Reader, part: TablePart, cell: Cell) -> Reference:
     return Reference(reader, Area(area.sheet, min(rows), min(columns), max(rows), max(columns)))
 
 
-def combined(operator: str, left: Value, right: Value) -> Value:
+def combined(operator: str, left: ExcelValue, right: ExcelValue) -> ExcelValue:
     """By a colon, a space or a comma."""
     if error := next((own for own in (left, right) if isinstance(own, Error)), None):
         return error

@@ -14,12 +14,12 @@ from .values import (
     DIV,
     NUM,
     VALUE,
-    Choice,
     Condition,
     Error,
     ExcelError,
     Fixed,
     Number,
+    OneOf,
     Scalar,
     UnsupportedError,
     Varying,
@@ -43,7 +43,7 @@ def number(value: Scalar) -> Number:
     """A blank is 0, TRUE is 1, and text must spell a number."""
     if isinstance(value, float | Varying | Error):
         return value
-    if isinstance(value, Choice):
+    if isinstance(value, OneOf):
         return select(value.selector, [number(option) for option in value.options])
     if isinstance(value, Condition):
         return VALUE
@@ -68,7 +68,7 @@ def truth(value: Scalar) -> Any:
     """Any number but 0 is true. Of text, only "TRUE" and "FALSE" will do."""
     if is_logical(value):
         return value
-    if isinstance(value, Choice):
+    if isinstance(value, OneOf):
         return in_each_case(truth, value)
     if isinstance(value, str):
         return {"true": True, "false": False}.get(value.lower(), VALUE)
@@ -118,20 +118,20 @@ def _kind(value: Scalar) -> object:
 
 def cases_of(value: Any) -> list[Any]:
     """All that it may be, through any choices within choices."""
-    return [own for option in value.options for own in cases_of(option)] if isinstance(value, Choice) else [value]
+    return [own for option in value.options for own in cases_of(option)] if isinstance(value, OneOf) else [value]
 
 
 def choose(selector: Varying, options: Sequence[Any]) -> Any:
     """The option that the selector says, counting from 0. A choice of single values keeps one option of each kind."""
     every = [own for option in options for own in cases_of(option)]
     if not all(isinstance(own, Scalar) for own in every):
-        return Choice(selector, tuple(options))
+        return OneOf(selector, tuple(options))
     kinds = list(dict.fromkeys(_kind(own) for own in every if not isinstance(own, Error))) or [float]
     places = {kind: float(at) for at, kind in enumerate(kinds)}
 
     def by_draw(convert: Callable[[Any], Number], logical: bool = False) -> Varying:
         def converted(value: Scalar) -> Number:
-            if isinstance(value, Choice):
+            if isinstance(value, OneOf):
                 return select(value.selector, list(map(converted, value.options)))
             return value if isinstance(value, Error) else convert(value)
 
@@ -144,7 +144,7 @@ def choose(selector: Varying, options: Sequence[Any]) -> Any:
 
     if kinds in ([float], [bool]):
         return merged(kinds[0])
-    return Choice(by_draw(lambda value: places[_kind(value)]), tuple(map(merged, kinds)))
+    return OneOf(by_draw(lambda value: places[_kind(value)]), tuple(map(merged, kinds)))
 
 
 def if_else(condition: Scalar, if_true: Callable[[], Any], if_false: Callable[[], Any]) -> Any:
@@ -164,16 +164,16 @@ def attempt(function: Callable[..., Any], *values: Any) -> Any:
 
 def in_each_case(function: Callable[..., Any], *values: Any) -> Any:
     """A function that knows nothing of choices, applied to each option of any that are."""
-    if math.prod(len(own.options) for own in values if isinstance(own, Choice)) > MAX_CASES:
+    if math.prod(len(own.options) for own in values if isinstance(own, OneOf)) > MAX_CASES:
         raise UnsupportedError(f"a choice among more than {MAX_CASES:,} cases")
     for at, value in enumerate(values):
-        if isinstance(value, Choice):
+        if isinstance(value, OneOf):
             cases = [in_each_case(function, *values[:at], option, *values[at + 1 :]) for option in value.options]
             return choose(value.selector, cases)
     return attempt(function, *values)
 
 
-def among(value: Scalar, lowest: int, highest: int, otherwise: Error) -> Choice:
+def among(value: Scalar, lowest: int, highest: int, otherwise: Error) -> OneOf:
     """A varying number, without its fraction, as a choice among whole numbers."""
     count = highest - lowest + 1
     if count > MAX_CASES:
@@ -183,7 +183,7 @@ def among(value: Scalar, lowest: int, highest: int, otherwise: Error) -> Choice:
         at = np.trunc(draws) - lowest
         return np.where((at >= 0) & (at < count), at, count)
 
-    return Choice(Varying(place, (number(value),)), (*map(float, range(lowest, highest + 1)), otherwise))
+    return OneOf(Varying(place, (number(value),)), (*map(float, range(lowest, highest + 1)), otherwise))
 
 
 def as_whole_numbers(value: Scalar, *, must_be_whole: bool = False) -> Scalar:
@@ -199,14 +199,14 @@ def as_whole_numbers(value: Scalar, *, must_be_whole: bool = False) -> Scalar:
 
 def on_fixed(function: Callable[..., Any], *values: Scalar) -> Any:
     """A function of fixed values, applied to values that each have few cases."""
-    if any(isinstance(own, Choice) for own in values):
+    if any(isinstance(own, OneOf) for own in values):
         return in_each_case(lambda *case: on_fixed(function, *case), *values)
     if all(map(is_fixed, values)):
         return attempt(function, *values)
     if any(isinstance(own, Condition) for own in values):
         raise UnsupportedError(_VARYING_TEXT)
     cases = [
-        Choice(own, (False, True))
+        OneOf(own, (False, True))
         if isinstance(own, Varying) and own.is_logical
         else as_whole_numbers(own, must_be_whole=True)
         for own in values
@@ -216,7 +216,7 @@ def on_fixed(function: Callable[..., Any], *values: Scalar) -> Any:
 
 def errors_of(value: Scalar) -> Number:
     """A number that has the value's errors, and no others."""
-    if isinstance(value, Choice):
+    if isinstance(value, OneOf):
         return select(value.selector, list(map(errors_of, value.options)))
     return value if isinstance(value, Error | Varying) else 0.0
 

@@ -20,7 +20,7 @@ from .book import Book, Formula
 from .evaluation import cells_filled, evaluation_of, reaches_further, results_of
 from .functions.aggregates import singly
 from .parsing import Tree
-from .ranges import Grid, Reader, Reference, grid
+from .ranges import CellReader, Grid, Reference, grid
 from .values import Error, Fixed, Scalar, UnsupportedError, Varying, is_fixed, recipes_in
 
 T = TypeVar("T")
@@ -61,7 +61,7 @@ class _NotYetKnownError(Exception):
 
 
 @dataclass
-class Trace(Reader):
+class Trace(CellReader):
     book: Book
     overrides: Mapping[Cell, Fixed | Formula] = field(default_factory=dict)
     values: dict[Cell, Scalar] = field(default_factory=dict)  # of the formulas and overrides that were needed

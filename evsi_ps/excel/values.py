@@ -41,7 +41,7 @@ class Varying:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class OneOf:
     """One of several values of different kinds, such as a number or some text. The `selector` counts from 0."""
 
     selector: Varying
@@ -58,11 +58,11 @@ class Condition:
 
 Fixed: TypeAlias = float | str | bool | Error | None
 Number: TypeAlias = float | Error | Varying
-Scalar: TypeAlias = Fixed | Varying | Choice | Condition
+Scalar: TypeAlias = Fixed | Varying | OneOf | Condition
 
 
 def is_fixed(value: object) -> bool:
-    return not isinstance(value, Varying | Choice | Condition)
+    return not isinstance(value, Varying | OneOf | Condition)
 
 
 def is_number(value: object) -> bool:
@@ -74,7 +74,7 @@ def is_logical(value: object) -> bool:
 
 
 def recipes_in(value: Scalar) -> list[Varying]:
-    if isinstance(value, Choice):
+    if isinstance(value, OneOf):
         return [value.selector, *(own for option in value.options for own in recipes_in(option))]
     if isinstance(value, Condition):
         return [value.number]

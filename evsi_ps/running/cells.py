@@ -9,7 +9,7 @@ from ..checks import as_list
 from ..errors import InputError
 from ..excel.addresses import Cell
 from ..excel.book import Book, Formula
-from ..excel.parsing import Address, Name
+from ..excel.parsing import Address, DefinedName
 from ..excel.ranges import Reference
 from ..excel.tracing import Trace
 from ..excel.values import Fixed
@@ -29,12 +29,12 @@ def _meant(book: Book, text: str) -> Reference | str:
         tree = book.tree(_with_its_sheet_quoted(book, text))
     except InputError:
         tree = None
-    if isinstance(tree, Address | Name) and tree.sheet and not book.sheet_named(tree.sheet):
+    if isinstance(tree, Address | DefinedName) and tree.sheet and not book.sheet_named(tree.sheet):
         return f"there is no sheet {quoted(tree.sheet)}. {nearest(tree.sheet, book.sheet_names)}"
     sheets = book.sheet_names
     if isinstance(tree, Address) and not tree.sheet and len(sheets) > 1:
         return f"give its sheet too, as in {Cell(sheets[0], tree.rows[0].number, tree.columns[0].number)}."
-    if isinstance(tree, Name) and not tree.sheet and ("", text.lower()) not in book.names:
+    if isinstance(tree, DefinedName) and not tree.sheet and ("", text.lower()) not in book.names:
         sheets = [scope for scope, name in book.names if name == text.lower()]
         if len(sheets) != 1:
             known = [name for name, _ in book.names.values()]
@@ -44,7 +44,7 @@ def _meant(book: Book, text: str) -> Reference | str:
                 else f"there is no such name. {nearest(text, known)}"
             )
     start = Cell(sheets[0], 1, 1)
-    found = Trace(book).reference(tree, start) if isinstance(tree, Address | Name) else None
+    found = Trace(book).reference(tree, start) if isinstance(tree, Address | DefinedName) else None
     return found or "it is not a cell's address, such as Results!F9, nor a name for one."
 
 

@@ -17,7 +17,7 @@ from ..excel.addresses import Cell
 from ..excel.functions.aggregates import add_up
 from ..excel.program import Program
 from ..excel.tracing import Trace
-from ..excel.values import Choice, Number, Varying, recipes_in
+from ..excel.values import Number, OneOf, Varying, recipes_in
 from .labels import Labels
 
 _PAIRS = 256  # of draws u and 1 - u, by which scaffolding is known
@@ -60,7 +60,7 @@ class _Graph:
         needed, found = set(self.program.recipes), defaultdict(list)
         for cell in self.trace.path:
             value = self.trace.values[cell]
-            for recipe in needed.intersection(recipes_in(value)[:1] if isinstance(value, Varying | Choice) else ()):
+            for recipe in needed.intersection(recipes_in(value)[:1] if isinstance(value, Varying | OneOf) else ()):
                 found[recipe].append(cell)
         return dict(found)
 

@@ -25,7 +25,7 @@ _MOST_LISTED = 8
 _LONGEST_LIFE = 120  # years
 
 
-class Candidate(NamedTuple):
+class LikelyCell(NamedTuple):
     cell: Cell
     label: str
     value: Fixed
@@ -56,7 +56,7 @@ def _role_and_score(labels: Labels, cell: Cell) -> tuple[str, int]:
     return role, 2 * is_of_results + 2 * is_a_total + 2 * is_a_bare_word - 4 * is_derived
 
 
-def likeliest_outcomes(book: Book) -> dict[str, list[Candidate]]:
+def likeliest_outcomes(book: Book) -> dict[str, list[LikelyCell]]:
     labels = Labels(book)
     scores = {
         cell: _role_and_score(labels, cell)
@@ -67,7 +67,7 @@ def likeliest_outcomes(book: Book) -> dict[str, list[Candidate]]:
     }
     ranked = sorted(scores, key=lambda cell: -scores[cell][1])
     by_role = {role: [cell for cell in ranked if scores[cell][0] == role][:_MOST_LISTED] for role in _WORDS}
-    return {role: [Candidate(c, labels.in_full(c), book.saved(c)) for c in cells] for role, cells in by_role.items()}
+    return {role: [LikelyCell(c, labels.in_full(c), book.saved(c)) for c in cells] for role, cells in by_role.items()}
 
 
 def no_outcomes_named(book: Book) -> InputError:

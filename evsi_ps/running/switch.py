@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..excel.addresses import Cell
 from ..excel.evaluation import evaluation_of
-from ..excel.parsing import Address, Literal, Name, parts_of
+from ..excel.parsing import Address, DefinedName, Literal, parts_of
 from ..excel.program import pilot
 from ..excel.ranges import Reference
 from ..excel.tracing import Trace
@@ -44,7 +44,7 @@ def _named_by(trace: Trace, cell: Cell) -> Iterator[Cell | str]:
     for part in parts_of(trace.book.tree(formula.text)):
         if isinstance(part, Literal) and isinstance(part.value, str):
             yield part.value
-        elif isinstance(part, Address | Name):
+        elif isinstance(part, Address | DefinedName):
             with suppress(Exception):  # a name in a branch that was never taken may be anything
                 found = evaluation_of(trace, cell, formula).value(part)
                 yield from [found.area.first] if isinstance(found, Reference) and found.shape == (1, 1) else []

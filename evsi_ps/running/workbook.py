@@ -20,7 +20,7 @@ from ..excel.program import Program
 from ..excel.proof import prove
 from ..excel.scalars import number, text
 from ..excel.tracing import Trace
-from ..excel.values import Choice, Error, Number, is_fixed
+from ..excel.values import Error, Number, OneOf, is_fixed
 from ..io.content import Content
 from ..layout.own_form import in_own_form
 from ..limits import MAX_RANDOM_NUMBERS, MAX_STRATEGIES
@@ -87,8 +87,8 @@ def _parameters(trace: Trace, program: Program, labels: Labels, added: Any) -> d
 def _recorded(trace: Trace, cell: Cell) -> Number:
     """A parameter that is one of several texts is recorded as the number of its text."""
     value = trace.value(cell)
-    is_a_category = isinstance(value, Choice) and all(isinstance(own, str) for own in value.options)
-    return value.selector if isinstance(value, Choice) and is_a_category else _as_a_number(trace, cell)
+    is_a_category = isinstance(value, OneOf) and all(isinstance(own, str) for own in value.options)
+    return value.selector if isinstance(value, OneOf) and is_a_category else _as_a_number(trace, cell)
 
 
 def _varies(draws: Floats) -> Bools:
@@ -120,7 +120,7 @@ def _parameter_frame(trace: Trace, cells: Mapping[str, Cell], draws: Floats) -> 
         value = trace.value(cell)
         if np.isnan(own).any():
             left_out.append(f"{name} ({cell}; an error in {counted(int(np.isnan(own).sum()), 'draw')})")
-        elif isinstance(value, Choice) and _recorded(trace, cell) is value.selector:
+        elif isinstance(value, OneOf) and _recorded(trace, cell) is value.selector:
             codes = ", ".join(f"{at} {text(option)}" for at, option in enumerate(value.options))
             columns[f"{name} ({codes})"] = own
         elif varies:

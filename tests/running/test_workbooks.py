@@ -95,9 +95,11 @@ class TestTraps:
     def test_table_references_and_copied_formulas_are_proved_by_libreoffice(self, model):
         columns = [{"header": "Mean"}, {"header": "Unit cost", "formula": "=Costs[[#This Row],[Mean]]*(1+RAND())"}]
         tables = [("M", "D1:E4", {"name": "Costs", "columns": columns, "data": [[1], [2], [3]]})]
-        cells = {"B1": "=SUMPRODUCT(Costs[Mean],Costs[Unit cost])+SUM(Costs)+ROWS(Costs[#All])"}
+        cells = {"B1": "=SUMPRODUCT(Costs[Mean],Costs[Unit cost])+SUM(Costs[[Mean]:[Unit cost]])"}
         psa = model(cells, tables=tables, calculate=True)
-        assert (gain_of(psa).mean(), doubts(psa)) == (pytest.approx(1.5 * 14 + 2.5 * 6 + 4, rel=1e-3), [])
+        assert (gain_of(psa).mean(), doubts(psa)) == (pytest.approx(1.5 * 14 + 2.5 * 6, rel=1e-3), [])
+        whole = model({"B1": "=SUM(Costs)+ROWS(Costs[#All])"}, tables=tables)
+        assert gain_of(whole).mean() == pytest.approx(2.5 * 6 + 4, rel=1e-3)
 
     def test_a_copy_of_a_shared_formula_moves_its_references(self, model, tmp_path):
         model(rows(["=RAND()", "=A1*$C$1", 2], ["=A1+10", "=7*A1"]), "=M!B2")
@@ -241,11 +243,11 @@ class TestNothingVaries:
 
     def test_a_macro_that_links_or_draws_is_named(self, model):
         cells = rows([1, None, f"={NORMAL}"], [2, None, "=2*C1"])
-        with pytest.raises(ev.InputError, match="1 random cell, such as M!C1, .* a macro must paste"):
+        with pytest.raises(ev.InputError, match=r"1 random cell, such as M!C1, .* a macro must paste"):
             model(cells, "=M!A2-M!A1")
         linked = model(cells, "=M!A2-M!A1", overrides={"M!A1:A2": "=C1"})
         assert ev.evpi(linked, wtp=1).value == pytest.approx(VALUE_OF_NORMAL, rel=0.005)
-        with pytest.raises(ev.InputError, match="No formula calls RAND.*If a macro draws"):
+        with pytest.raises(ev.InputError, match=r"No formula calls RAND.*If a macro draws"):
             model({"B1": 3})
 
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ..ranges import Reference, Several, Value, first_of, values_of
+from ..ranges import ExcelValue, Reference, Several, first_of, values_of
 from ..scalars import calculate, if_else, in_each_case, is_error, number, truth, unless_error
-from ..values import NUM, VALUE, Choice, Error, Scalar, UnsupportedError, is_fixed, is_logical, is_number
+from ..values import NUM, VALUE, Error, OneOf, Scalar, UnsupportedError, is_fixed, is_logical, is_number
 from .logic import is_of_kind
 from .numeric import where_valid
 from .table import function
@@ -22,14 +22,14 @@ class Entry(NamedTuple):
     counts: Any = True  # whether it takes part, which may vary by draw
 
 
-def cells_in(value: Value) -> list[Scalar] | None:
+def cells_in(value: ExcelValue) -> list[Scalar] | None:
     """None for a single value that is no reference."""
     if isinstance(value, Several):
         return [own for reference in value.references for own in values_of(reference).flat]
     return list(values_of(value).flat) if isinstance(value, Reference | np.ndarray) else None
 
 
-def singly(value: Value) -> list[Scalar]:
+def singly(value: ExcelValue) -> list[Scalar]:
     return cells_in(value) or [first_of(value)]
 
 
@@ -37,15 +37,15 @@ def entry_of(cell: Scalar, takes: Callable[[Scalar], bool] = is_number) -> Entry
     def counts(case: Scalar) -> bool:
         return takes(case) or isinstance(case, Error)
 
-    if isinstance(cell, Choice):
+    if isinstance(cell, OneOf):
         return Entry(in_each_case(lambda case: case if counts(case) else 0.0, cell), in_each_case(counts, cell))
     return Entry(cell, counts(cell))
 
 
-def entries(values: Sequence[Value]) -> Iterator[Entry]:
+def entries(values: Sequence[ExcelValue]) -> Iterator[Entry]:
     """A value that is given directly always counts, and a choice is taken to have come from a cell."""
     for value in values:
-        cells = [value] if isinstance(value, Choice) else cells_in(value)
+        cells = [value] if isinstance(value, OneOf) else cells_in(value)
         yield from [Entry(value)] if cells is None else (own for own in map(entry_of, cells) if own.counts is not False)
 
 
@@ -91,7 +91,7 @@ def _folded(pair: Callable[[Any, Any], Any], neutral: float, found: Iterable[Ent
 least, greatest = partial(_folded, np.minimum, _HUGE), partial(_folded, np.maximum, -_HUGE)
 
 
-def numbers_in(*values: Value) -> list[Any]:
+def numbers_in(*values: ExcelValue) -> list[Any]:
     found = list(entries(values))
     if not all(is_fixed(own.counts) for own in found):
         raise UnsupportedError("a rank or a discounted sum of cells that are numbers in only some draws")
@@ -105,7 +105,7 @@ def stacked(numbers: Sequence[Any]) -> Floats:
 
 def _of_entries(names: str, compute: Callable[[Iterable[Entry]], Any]) -> None:
     @function(names)
-    def of_all(first: Value, *rest: Value) -> Any:
+    def of_all(first: ExcelValue, *rest: ExcelValue) -> Any:
         return compute(entries([first, *rest]))
 
 
@@ -114,11 +114,11 @@ def _statistic(names: str, compute: Callable[[Any], Any]) -> None:
 
     def of_those_that_count(*numbers: Any) -> Any:
         values, counts = np.split(stacked(numbers), 2)
-        result = np.ma.asarray(compute(np.ma.masked_array(values, counts != 1)), float)
+        result: Any = np.ma.asarray(compute(np.ma.masked_array(values, counts != 1)), float)
         return result.filled(np.nan)
 
     @function(names)
-    def of_all(first: Value, *rest: Value) -> Any:
+    def of_all(first: ExcelValue, *rest: ExcelValue) -> Any:
         found = list(entries([first, *rest]))
         values, counts = [_or_else(own, 1.0) for own in found], [own.counts for own in found]
         return calculate(of_those_that_count, *values, *counts) if found else NUM
@@ -130,7 +130,7 @@ _of_entries("MIN", least)
 _of_entries("MAX", greatest)
 _of_entries("PRODUCT", partial(_folded, np.multiply, 1.0))
 _of_entries("SUMSQ", lambda found: total(own._replace(value=calculate(np.square, own.value)) for own in found))
-_statistic("MEDIAN", lambda x: np.ma.median(x, axis=0))
+_statistic("MEDIAN", lambda x: np.ma.median(x, axis=0))  # type: ignore[no-untyped-call]
 _statistic("GEOMEAN", lambda x: np.ma.exp(np.ma.log(x).mean(axis=0)) / (x.min(axis=0) > 0))
 _statistic("VAR VAR.S", lambda x: x.var(axis=0, ddof=1))
 _statistic("VARP VAR.P", lambda x: x.var(axis=0))
@@ -138,7 +138,7 @@ _statistic("STDEV STDEV.S", lambda x: x.std(axis=0, ddof=1))
 _statistic("STDEVP STDEV.P", lambda x: x.std(axis=0))
 
 
-def _in_order(place: Callable[[Any, int], Any], values: Value, which: Scalar) -> Any:
+def _in_order(place: Callable[[Any, int], Any], values: ExcelValue, which: Scalar) -> Any:
     """The number at a place in the sorted list, which counts from 0 and may lie between two."""
 
     def at_place(k: Any, *numbers: Any) -> Any:
@@ -154,27 +154,27 @@ def _in_order(place: Callable[[Any, int], Any], values: Value, which: Scalar) ->
 
 
 @function("SMALL")
-def _small(values: Value, k: Scalar) -> Any:
+def _small(values: ExcelValue, k: Scalar) -> Any:
     return _in_order(lambda k, size: np.trunc(k) - 1, values, k)
 
 
 @function("LARGE")
-def _large(values: Value, k: Scalar) -> Any:
+def _large(values: ExcelValue, k: Scalar) -> Any:
     return _in_order(lambda k, size: size - np.ceil(k), values, k)
 
 
 @function("PERCENTILE PERCENTILE.INC")
-def _percentile(values: Value, share: Scalar) -> Any:
+def _percentile(values: ExcelValue, share: Scalar) -> Any:
     return _in_order(lambda share, size: np.where((share >= 0) & (share <= 1), share * (size - 1), -1), values, share)
 
 
 @function("QUARTILE QUARTILE.INC")
-def _quartile(values: Value, which: Scalar) -> Any:
+def _quartile(values: ExcelValue, which: Scalar) -> Any:
     return _percentile(values, calculate(lambda k: np.trunc(k) / 4, which))
 
 
 @function("NPV")
-def _present_value(rate: Scalar, first: Value, *rest: Value) -> Any:
+def _present_value(rate: Scalar, first: ExcelValue, *rest: ExcelValue) -> Any:
     def discounted(rate: Any, *amounts: Any) -> Any:
         return sum((amount / (1 + rate) ** period for period, amount in enumerate(amounts, 1)), 0 * rate)
 
@@ -183,7 +183,7 @@ def _present_value(rate: Scalar, first: Value, *rest: Value) -> Any:
 
 def _counting(names: str, counts: Callable[[Scalar], Any], counts_directly: Callable[[Scalar], Any]) -> None:
     @function(names)
-    def of_all(first: Value, *rest: Value) -> Any:
+    def of_all(first: ExcelValue, *rest: ExcelValue) -> Any:
         each: list[Any] = []
         for value in (first, *rest):
             cells = cells_in(value)
@@ -200,7 +200,7 @@ def _of_truths(names: str, holds: Callable[[Any, Any], Any]) -> None:
     """`holds` takes how many are true, and how many there are."""
 
     @function(names)
-    def of_all(first: Value, *rest: Value) -> Any:
+    def of_all(first: ExcelValue, *rest: ExcelValue) -> Any:
         found = []
         for value in (first, *rest):
             cells = cells_in(value)

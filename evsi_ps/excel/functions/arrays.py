@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ..ranges import Grid, Table, check_size, grid, values_of
+from ..ranges import Grid, Range, check_size, grid, values_of
 from ..scalars import calculate, fixed_number, in_each_case
-from ..values import NA, VALUE, Choice, Error, ExcelError, Scalar, is_number
+from ..values import NA, VALUE, Error, ExcelError, OneOf, Scalar, is_number
 from .aggregates import stacked, total_of
 from .table import function
 
 
 def _number_or(otherwise: Scalar, value: Scalar) -> Any:
-    if isinstance(value, Choice):
+    if isinstance(value, OneOf):
         return in_each_case(partial(_number_or, otherwise), value)
     return value if is_number(value) or isinstance(value, Error) else otherwise
 
 
-def _numbers(table: Table, otherwise: Scalar) -> Grid:
+def _numbers(table: Range, otherwise: Scalar) -> Grid:
     cells = values_of(table)
     return grid((_number_or(otherwise, own) for own in cells.flat), cells.shape)
 
@@ -37,13 +37,13 @@ def _sum_of_products(*lists: Iterable[Any]) -> Any:
 
 
 @function("SUMPRODUCT")
-def _sumproduct(first: Table, *rest: Table) -> Any:
+def _sumproduct(first: Range, *rest: Range) -> Any:
     arrays = [_numbers(table, 0.0) for table in (first, *rest)]
     return _sum_of_products(*(own.flat for own in arrays)) if len({own.shape for own in arrays}) == 1 else VALUE
 
 
 @function("MMULT")
-def _matrix_product(first: Table, second: Table) -> Grid | Error:
+def _matrix_product(first: Range, second: Range) -> Grid | Error:
     left, right = _numbers(first, VALUE), _numbers(second, VALUE)
     if left.shape[1] != right.shape[0]:
         return VALUE
@@ -52,7 +52,7 @@ def _matrix_product(first: Table, second: Table) -> Grid | Error:
 
 
 @function("TRANSPOSE")
-def _transpose(table: Table) -> Grid:
+def _transpose(table: Range) -> Grid:
     return values_of(table).T
 
 
@@ -61,19 +61,19 @@ def _determinant(*entries: Any) -> Any:
     return np.linalg.det(every.T.reshape(*every.shape[1:], size, size))
 
 
-def _square(table: Table) -> Grid:
+def _square(table: Range) -> Grid:
     if table.shape[0] != table.shape[1]:
         raise ExcelError(VALUE)
     return _numbers(table, VALUE)
 
 
 @function("MDETERM")
-def _of_a_square(table: Table) -> Any:
+def _of_a_square(table: Range) -> Any:
     return calculate(_determinant, *_square(table).flat)
 
 
 @function("MINVERSE")
-def _inverse(table: Table) -> Grid:
+def _inverse(table: Range) -> Grid:
     """By Cramer's rule, since each entry needs a recipe of its own."""
     matrix, determinant = _square(table), _of_a_square(table)
     check_size(matrix.size, matrix.size)
@@ -95,7 +95,7 @@ def _sequence(rows: Scalar, columns: Scalar = None, start: Scalar = None, step: 
     return grid(terms, (height, width))
 
 
-def _of_a_line(answer: Callable[[Floats, Floats, Floats], Any], at: Scalar, ys: Table, xs: Table) -> Any:
+def _of_a_line(answer: Callable[[Floats, Floats, Floats], Any], at: Scalar, ys: Range, xs: Range) -> Any:
     """`answer` takes the least-squares intercept and slope, and `at`."""
     y_cells, x_cells = _numbers(ys, None).ravel(), _numbers(xs, None).ravel()
     if len(y_cells) != len(x_cells):
@@ -113,15 +113,15 @@ def _of_a_line(answer: Callable[[Floats, Floats, Floats], Any], at: Scalar, ys: 
 
 
 @function("FORECAST FORECAST.LINEAR")
-def _forecast(x: Scalar, ys: Table, xs: Table) -> Any:
+def _forecast(x: Scalar, ys: Range, xs: Range) -> Any:
     return _of_a_line(lambda intercept, slope, at: intercept + slope * at, x, ys, xs)
 
 
 @function("INTERCEPT")
-def _intercept(ys: Table, xs: Table) -> Any:
+def _intercept(ys: Range, xs: Range) -> Any:
     return _forecast(0.0, ys, xs)
 
 
 @function("SLOPE")
-def _slope(ys: Table, xs: Table) -> Any:
+def _slope(ys: Range, xs: Range) -> Any:
     return _of_a_line(lambda intercept, slope, at: slope, 0.0, ys, xs)

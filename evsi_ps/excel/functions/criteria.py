@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..operators import COMPARISONS, compare, rank_of_kind
-from ..ranges import Reference, Table, element, values_of
+from ..ranges import Range, Reference, element, values_of
 from ..scalars import calculate, if_else, in_each_case, number, unless_error
 from ..values import VALUE, Condition, Error, ExcelError, Scalar
 from .aggregates import Entry, count, entry_of, greatest, least, mean, total
@@ -89,7 +89,7 @@ def _meeting(pairs: Sequence[Any]) -> Iterator[tuple[tuple[int, ...], Any]]:
             yield at, meets
 
 
-def _entries(values: Table, pairs: Sequence[Any]) -> list[Entry]:
+def _entries(values: Range, pairs: Sequence[Any]) -> list[Entry]:
     if values.shape != pairs[0].shape:
         raise ExcelError(VALUE)
     cells = values_of(values)
@@ -99,10 +99,10 @@ def _entries(values: Table, pairs: Sequence[Any]) -> list[Entry]:
 
 def _with_criteria(name: str, compute: Callable[[list[Entry]], Any], *, also_with_one: bool) -> None:
     @function(f"{name}IFS", _PAIRS)
-    def with_many(values: Table, tested: Table, criterion: Scalar, *more: Any) -> Any:
+    def with_many(values: Range, tested: Range, criterion: Scalar, *more: Any) -> Any:
         return compute(_entries(values, [tested, criterion, *more]))
 
-    def with_one(tested: Table, criterion: Scalar, values: Table | None = None) -> Any:
+    def with_one(tested: Range, criterion: Scalar, values: Range | None = None) -> Any:
         if isinstance(values, Reference):  # only its first cell matters
             values = values.moved(0, 0, *tested.shape)
         return with_many(tested if values is None else values, tested, criterion)
@@ -118,5 +118,5 @@ _with_criteria("MAX", greatest, also_with_one=False)
 
 
 @function("COUNTIF COUNTIFS", _PAIRS)
-def _count_if(tested: Table, criterion: Scalar, *more: Any) -> Any:
+def _count_if(tested: Range, criterion: Scalar, *more: Any) -> Any:
     return count(Entry(None, meets) for _, meets in _meeting([tested, criterion, *more]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..operators import compare
 from ..program import is_the_error
-from ..ranges import Value, first_of, shape_of
+from ..ranges import ExcelValue, first_of, shape_of
 from ..scalars import among, calculate, errors_of, fixed_number, if_else, in_each_case, is_error, truth, unless_error
 from ..values import NA, VALUE, Error, Scalar, UnsupportedError, Varying, is_fixed, is_logical, is_number
 from .table import Later, function, of_numbers
@@ -16,7 +16,7 @@ from .table import Later, function, of_numbers
 of_numbers({"TRUE": lambda: 1, "FALSE": lambda: 0}, logical=True)
 
 
-def _one(value: Value) -> Any:
+def _one(value: ExcelValue) -> Any:
     if shape_of(value) != (1, 1):
         raise UnsupportedError("a range as a later condition of IFS or SWITCH")
     return first_of(value)
@@ -41,7 +41,7 @@ def _switch(value: Scalar, *cases: Later) -> Any:
 
 @function("CHOOSE")
 def _choose(index: Scalar, *options: Later) -> Any:
-    def option(which: Scalar) -> Value:
+    def option(which: Scalar) -> ExcelValue:
         at = int(fixed_number(which))
         return options[at - 1]() if 1 <= at <= len(options) else VALUE
 

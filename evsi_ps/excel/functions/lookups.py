@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..operators import LAST_DIGIT, compare, rank_of_kind
-from ..ranges import Grid, Table, first_of, made_from, part, values_of
+from ..ranges import Grid, Range, first_of, made_from, part, values_of
 from ..scalars import calculate, fixed_number, if_else, in_each_case, is_error, truth
 from ..values import NA, VALUE, Error, ExcelError, Number, Scalar, UnsupportedError, Varying, is_number
 from .aggregates import stacked
@@ -29,21 +29,21 @@ class Rule(Enum):
 
 
 @dataclass(frozen=True)
-class _Keys:
+class _KeyList:
     """A list as numbers. An entry of another kind than the key's is #N/A, and is passed over."""
 
     entries: Sequence[Number]
     fixed: Floats | None  # the same with NaN, if none varies
 
     @classmethod
-    def of(cls, entries: Sequence[Number]) -> "_Keys":
+    def of(cls, entries: Sequence[Number]) -> "_KeyList":
         if any(isinstance(own, Varying) for own in entries):
             return cls(entries, None)
         return cls(entries, np.array([own if isinstance(own, float) else np.nan for own in entries]))
 
 
-def _numeric_keys(cells: Grid) -> _Keys:
-    return _Keys.of([in_each_case(lambda own: own if is_number(own) else NA, cell) for cell in cells.flat])
+def _numeric_keys(cells: Grid) -> _KeyList:
+    return _KeyList.of([in_each_case(lambda own: own if is_number(own) else NA, cell) for cell in cells.flat])
 
 
 def _against(key: Scalar, rule: Rule, cell: Scalar) -> Any:
@@ -90,7 +90,7 @@ def _in_a_varying_list(rule: Rule, key: Any, *entries: Any) -> Any:
     return np.where(np.isnan(key), key, np.where(will_do.any(axis=0), found + 1, 0))
 
 
-def _place_in_one_case(table: Table, rule: Rule, backwards: bool, key: Scalar) -> Any:
+def _place_in_one_case(table: Range, rule: Rule, backwards: bool, key: Scalar) -> Any:
     if isinstance(key, Error) or key is None:
         return key or NA
     if is_number(key):
@@ -98,7 +98,7 @@ def _place_in_one_case(table: Table, rule: Rule, backwards: bool, key: Scalar) -
     elif rule in (Rule.NEXT_BELOW, Rule.NEXT_ABOVE):
         raise UnsupportedError("a search for the nearest text")
     else:
-        keys = _Keys.of([in_each_case(partial(_against, key, rule), cell) for cell in values_of(table).flat])
+        keys = _KeyList.of([in_each_case(partial(_against, key, rule), cell) for cell in values_of(table).flat])
         key = 0.0
     step = -1 if backwards else 1
     if keys.fixed is None:
@@ -109,20 +109,20 @@ def _place_in_one_case(table: Table, rule: Rule, backwards: bool, key: Scalar) -
     return if_else(found, lambda: from_the_start, lambda: NA)
 
 
-def _place(key: Scalar, table: Table, rule: Rule, backwards: bool = False) -> Any:
+def _place(key: Scalar, table: Range, rule: Rule, backwards: bool = False) -> Any:
     if min(table.shape) > 1:
         raise ExcelError(NA)
     return in_each_case(partial(_place_in_one_case, table, rule, backwards), key)
 
 
 @function("MATCH")
-def _match(key: Scalar, table: Table, kind: Scalar = 1.0) -> Any:
+def _match(key: Scalar, table: Range, kind: Scalar = 1.0) -> Any:
     sign = fixed_number(kind)
     return _place(key, table, Rule.ASCENDING if sign > 0 else Rule.DESCENDING if sign < 0 else Rule.PATTERN)
 
 
 @function("XMATCH")
-def _xmatch(key: Scalar, table: Table, mode: Scalar = None, search: Scalar = None) -> Any:
+def _xmatch(key: Scalar, table: Range, mode: Scalar = None, search: Scalar = None) -> Any:
     rule = {0.0: Rule.EQUAL, -1.0: Rule.NEXT_BELOW, 1.0: Rule.NEXT_ABOVE, 2.0: Rule.PATTERN}.get(fixed_number(mode))
     return _place(key, table, rule, fixed_number(search) == -1) if rule else VALUE
 
@@ -137,19 +137,19 @@ def _rule_of(is_sorted: Scalar) -> Rule:
 
 
 @function("VLOOKUP")
-def _down(key: Scalar, table: Table, column: Scalar, is_sorted: Scalar = True) -> Any:
+def _down(key: Scalar, table: Range, column: Scalar, is_sorted: Scalar = True) -> Any:
     row = _place(key, part(table, 0, 0, table.shape[0], 1), _rule_of(is_sorted))
     return first_of(index(table, row, _counted_from_one(column)))
 
 
 @function("HLOOKUP")
-def _across(key: Scalar, table: Table, row: Scalar, is_sorted: Scalar = True) -> Any:
+def _across(key: Scalar, table: Range, row: Scalar, is_sorted: Scalar = True) -> Any:
     column = _place(key, part(table, 0, 0, 1, table.shape[1]), _rule_of(is_sorted))
     return first_of(index(table, _counted_from_one(row), column))
 
 
 @function("LOOKUP")
-def _lookup(key: Scalar, table: Table, results: Table | None = None) -> Any:
+def _lookup(key: Scalar, table: Range, results: Range | None = None) -> Any:
     height, width = table.shape
     if results is None:
         return _across(key, table, float(height)) if width > height else _down(key, table, float(width))
@@ -158,7 +158,7 @@ def _lookup(key: Scalar, table: Table, results: Table | None = None) -> Any:
 
 @function("XLOOKUP")
 def _xlookup(
-    key: Scalar, table: Table, results: Table, otherwise: Later = left_empty, mode: Scalar = None, search: Scalar = None
+    key: Scalar, table: Range, results: Range, otherwise: Later = left_empty, mode: Scalar = None, search: Scalar = None
 ) -> Any:
     axis = 0 if table.shape[1] == 1 else 1
     if results.shape[axis] != table.shape[axis] or min(table.shape) > 1:

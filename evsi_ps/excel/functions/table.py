@@ -8,21 +8,21 @@ from functools import partial
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 from ..addresses import Area
-from ..ranges import Table, Value
+from ..ranges import ExcelValue, Range
 from ..scalars import calculate
 from ..values import Scalar
 
 Compute = TypeVar("Compute", bound=Callable[..., Any])
-Later: TypeAlias = Callable[[], Value]
+Later: TypeAlias = Callable[[], ExcelValue]
 
 
-class Caller(Protocol):
+class CallingFormula(Protocol):
     """The formula that calls a function. As a first argument, it is none of Excel's."""
 
     @property
     def area(self) -> Area: ...
 
-    def reference(self, text: str) -> Value: ...
+    def reference(self, text: str) -> ExcelValue: ...
 
 
 class Takes(Enum):
@@ -32,7 +32,7 @@ class Takes(Enum):
     LATER = auto()  # a branch, which is worked out only if it is called
 
 
-_BY_ANNOTATION = {Scalar: Takes.SCALAR, Value: Takes.VALUE, Table: Takes.TABLE, Table | None: Takes.TABLE}
+_BY_ANNOTATION = {Scalar: Takes.SCALAR, ExcelValue: Takes.VALUE, Range: Takes.TABLE, Range | None: Takes.TABLE}
 _BY_ANNOTATION[Later] = Takes.LATER
 
 
@@ -42,7 +42,7 @@ def left_empty() -> None:
 
 @dataclass(frozen=True)
 class Function:
-    compute: Callable[..., Value]
+    compute: Callable[..., ExcelValue]
     kinds: tuple[Takes, ...]
     fewest: int
     repeated: tuple[Takes, ...] = ()  # for any further arguments, in turn
@@ -60,7 +60,7 @@ FUNCTIONS: dict[str, Function] = {}
 def function(names: str, repeated: tuple[Takes, ...] = ()) -> Callable[[Compute], Compute]:
     def add(compute: Compute) -> Compute:
         every = inspect.signature(compute).parameters.values()
-        own = [item for item in every if item.annotation is not Caller]
+        own = [item for item in every if item.annotation is not CallingFormula]
         single = [item for item in own if item.kind is not item.VAR_POSITIONAL]
         entry = Function(
             compute,

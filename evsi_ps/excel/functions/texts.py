@@ -6,7 +6,7 @@ from functools import partial, reduce
 from typing import Any
 
 from ..operators import LONGEST_TEXT, join
-from ..ranges import Value
+from ..ranges import ExcelValue
 from ..scalars import fixed_number, number, on_fixed, text
 from ..values import VALUE, ExcelError, Fixed, Scalar
 from .aggregates import singly
@@ -58,5 +58,5 @@ def _concatenate(first: Scalar, *rest: Scalar) -> Any:
 
 
 @function("CONCAT")
-def _concat(first: Value, *rest: Value) -> Any:
+def _concat(first: ExcelValue, *rest: ExcelValue) -> Any:
     return _concatenate(*(cell for value in (first, *rest) for cell in singly(value)))

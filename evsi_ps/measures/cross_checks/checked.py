@@ -15,7 +15,7 @@ from ...smoothing.methods import DEFAULT, resolve
 from ..estimator.interval import ValueCurve
 from ..valuing.estimate import Estimate
 from ..valuing.result import Valued
-from ..valuing.simulation import Cell, Simulation, Studies, sizes_of
+from ..valuing.simulation import DesignAndSize, Simulation, Studies, sizes_of
 from .importance import ImportanceSampling, by_importance
 from .moments import MomentMatching, by_moments
 from .partial_fit import PartialFit
@@ -41,11 +41,11 @@ class CheckedSimulation(Simulation):
         alone = replace(draws, declared=None, emulation=None, _memory={}) if draws.declared else draws
         super().__init__(alone, study, wtp, resolve(DEFAULT), rng, 1, None)
 
-    def _as_assumed(self, cell: Cell) -> ValueCurve:
+    def _as_assumed(self, cell: DesignAndSize) -> ValueCurve:
         """By the same method as the other reading, or a difference between methods would pass for one of readings."""
         return self._run({cell: self._task(self.data[cell[0]], cell[1])})[cell].curve
 
-    def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Note]:
+    def _doubts(self, cells: Sequence[DesignAndSize], effect_only: Mapping[DesignAndSize, Valued]) -> Iterator[Note]:
         yield from (*self._notes, *super()._doubts(cells, effect_only))
 
     def _partial_fit(self, name: str) -> PartialFit:
@@ -55,7 +55,7 @@ class CheckedSimulation(Simulation):
         columns = self.draws.inputs(design.parameters if named is None else named, "parameters")
         return PartialFit(self.decision, self.data[name], columns, self._regression)
 
-    def checked(self, cells: Sequence[Cell], progress: parallel.Progress | None) -> Estimate:
+    def checked(self, cells: Sequence[DesignAndSize], progress: parallel.Progress | None) -> Estimate:
         check = self._check
         for name in self.designs:
             if not (sizes := [size for size in sizes_of(name, cells) if size]):

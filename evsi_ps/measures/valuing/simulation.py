@@ -30,7 +30,7 @@ from .result import Valued, build, value_of
 Studies: TypeAlias = Study | Simulator | Mapping[str, Study | Simulator]
 Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float]]
 Wtp: TypeAlias = float | Iterable[float] | None
-Cell: TypeAlias = tuple[str, Any]  # a design's name, and a size
+DesignAndSize: TypeAlias = tuple[str, Any]  # a design's name, and a size
 
 TaskKey = TypeVar("TaskKey")
 
@@ -48,7 +48,7 @@ def sizes_along(axis: SizeName, n: Any, follow_up: Any) -> Any:
     return sizes
 
 
-def sizes_of(name: str, cells: Iterable[Cell]) -> list[Any]:
+def sizes_of(name: str, cells: Iterable[DesignAndSize]) -> list[Any]:
     return [size for design, size in cells if design == name]
 
 
@@ -97,9 +97,9 @@ class Simulation:
         if isinstance(self.decision, EmulatedDecision):
             self.data = {name: replace(own, emulated=self.decision.about(own.theta)) for name, own in self.data.items()}
         self.means = self.decision.strategy_means(draws.strategies)
-        self._valued: dict[Cell, Valued] = {}
+        self._valued: dict[DesignAndSize, Valued] = {}
 
-    def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[Cell]:
+    def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[DesignAndSize]:
         sizes = by_design(sizes_along(self.axis, n, follow_up), self.designs, self.axis)
         return [(name, size) for name in self.designs for size in checked_sizes(sizes[name], self.axis)]
 
@@ -115,12 +115,12 @@ class Simulation:
         valued = parallel.run(list(tasks.values()), self._executor, threads=threads, progress=progress)
         return dict(zip(tasks, valued, strict=True))
 
-    def _new_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
+    def _new_tasks(self, cells: Sequence[DesignAndSize]) -> dict[DesignAndSize, partial[Valued]]:
         return {
             (name, size): self._task(self.data[name], size) for name, size in cells if (name, size) not in self._valued
         }
 
-    def curves(self, cells: Sequence[Cell]) -> list[ValueCurve]:
+    def curves(self, cells: Sequence[DesignAndSize]) -> list[ValueCurve]:
         self._valued |= self._run(self._new_tasks(cells))
         return [self._valued[cell].curve for cell in cells]
 
@@ -130,7 +130,7 @@ class Simulation:
         parameters = design.sufficient_parameters(self.data[name].theta)
         return "evppi", design.names_its_parameters, *parameters, self.decision.wtp.tobytes()
 
-    def _ceiling_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
+    def _ceiling_tasks(self, cells: Sequence[DesignAndSize]) -> dict[DesignAndSize, partial[Valued]]:
         """By design and kind: the EVPPI of its parameters, and its value as n grows."""
         tasks = {}
         for name, data in self.data.items():
@@ -143,7 +143,7 @@ class Simulation:
                 tasks[name, "limit"] = self._task(replace(data, design=in_finite_time), _ENDLESS)
         return tasks
 
-    def _effect_only_tasks(self, cells: Sequence[Cell]) -> dict[Cell, partial[Valued]]:
+    def _effect_only_tasks(self, cells: Sequence[DesignAndSize]) -> dict[DesignAndSize, partial[Valued]]:
         """The other reading of each trial whose reading was left open, at its smallest, middle and largest size."""
         tasks = {}
         for name, data in self.data.items():
@@ -153,7 +153,7 @@ class Simulation:
                     tasks[name, size] = self._task(other, size)
         return tasks
 
-    def _ceilings(self, valued: Mapping[Cell, Valued]) -> pd.DataFrame:
+    def _ceilings(self, valued: Mapping[DesignAndSize, Valued]) -> pd.DataFrame:
         unknown = np.full(len(self.decision.wtp), np.nan)
         columns = {
             kind: [valued[name, kind].curve.value if (name, kind) in valued else unknown for name in self.designs]
@@ -163,11 +163,11 @@ class Simulation:
         columns["evpi"] = [self.decision.perfect.value] * len(self.designs)
         return by_threshold(columns, self.wtp, **({"study": list(self.designs)} if self._named else {}))
 
-    def _as_assumed(self, cell: Cell) -> ValueCurve:
+    def _as_assumed(self, cell: DesignAndSize) -> ValueCurve:
         """To set beside the other reading of a trial."""
         return self._valued[cell].curve
 
-    def _doubts(self, cells: Sequence[Cell], effect_only: Mapping[Cell, Valued]) -> Iterator[Note]:
+    def _doubts(self, cells: Sequence[DesignAndSize], effect_only: Mapping[DesignAndSize, Valued]) -> Iterator[Note]:
         grid = None if self.wtp is None else self.decision.wtp
         for name, data in self.data.items():
             readings = {
@@ -177,15 +177,17 @@ class Simulation:
             notes = [*data.doubts(max(sizes_of(name, cells))), *diagnostics.of_readings(self.axis, readings, grid)]
             yield from (note.about(name) for note in notes)
 
-    def _above_the_ceiling(self, cells: Sequence[Cell], ceilings: Mapping[Cell, Valued]) -> Iterator[Note]:
+    def _above_the_ceiling(
+        self, cells: Sequence[DesignAndSize], ceilings: Mapping[DesignAndSize, Valued]
+    ) -> Iterator[Note]:
         for name in self.designs:
             if (name, "evppi") in ceilings:
                 curves = {size_text(self.axis, size): self._valued[name, size].curve for size in sizes_of(name, cells)}
                 yield from (note.about(name) for note in diagnostics.of_ceiling(curves, ceilings[name, "evppi"].curve))
 
     def _value_all(
-        self, cells: Sequence[Cell], chosen: Sequence[Cell], progress: parallel.Progress | None
-    ) -> tuple[dict[Cell, Valued], dict[Cell, Valued]]:
+        self, cells: Sequence[DesignAndSize], chosen: Sequence[DesignAndSize], progress: parallel.Progress | None
+    ) -> tuple[dict[DesignAndSize, Valued], dict[DesignAndSize, Valued]]:
         """Value the cells. Their ceilings and other readings, which are returned, run with them to share the cores."""
         keys = {(name, "evppi"): self._evppi_key(name) for name in self.designs}
         remembered = {cell: found for cell, key in keys.items() if (found := self.draws.recall(key))}
@@ -202,7 +204,11 @@ class Simulation:
         return ceilings | remembered, effect_only
 
     def result(
-        self, cells: Sequence[Cell], progress: parallel.Progress | None = None, *, chosen: Sequence[Cell] = ()
+        self,
+        cells: Sequence[DesignAndSize],
+        progress: parallel.Progress | None = None,
+        *,
+        chosen: Sequence[DesignAndSize] = (),
     ) -> Estimate:
         """If some of the sizes were `chosen` from the rest, what a trial informs is in doubt only at those."""
         check_rows(len(cells), self.wtp)
