@@ -57,6 +57,7 @@ nav:
       - Priors: docs/priors.md
       - docs/studies.md
       - The best size: docs/best-size.md
+      - docs/scenarios.md
       - docs/diagnostics.md
       - docs/reports.md
       - docs/methods.md

@@ -17,6 +17,7 @@ from .measures.cross_checks.importance import ImportanceSampling
 from .measures.cross_checks.moments import MomentMatching
 from .measures.cross_checks.two_level import evppi_mc
 from .measures.health import net_health_benefit
+from .measures.loss import expected_loss
 from .measures.valuing.estimate import Estimate
 from .measures.voi import evpi, evppi, evsi
 from .measures.with_priors.template import priors_template
@@ -32,6 +33,7 @@ from .sampling.model import Model
 from .sampling.multilevel import multilevel_monte_carlo
 from .sampling.nested import nested_monte_carlo
 from .sampling.result import MonteCarlo
+from .scenarios.scenarios import Scenarios
 from .smoothing.bound import mse_bound
 from .version import __version__
 
@@ -45,6 +47,7 @@ __all__ = [
     "Model",
     "MomentMatching",
     "MonteCarlo",
+    "Scenarios",
     "__version__",
     "best_size",
     "compare",
@@ -57,6 +60,7 @@ __all__ = [
     "evsi",
     "evsivar",
     "example",
+    "expected_loss",
     "mse_bound",
     "multilevel_monte_carlo",
     "nested_expectation",

@@ -13,7 +13,7 @@ from support import ROOT, need, snapshot
 
 import evsi_ps as ev
 
-OTHER_NAMES = {"PSA": "as_psa", "example": "example_psa"}
+OTHER_NAMES = {"PSA": "as_psa", "example": "example_psa", "Scenarios": "scenarios"}
 NOT_IN_R = {
     "ENBS": "a result is a classed data frame",
     "Estimate": "a result is a classed data frame",

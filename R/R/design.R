@@ -18,7 +18,7 @@
 population_value <- function(x = 1, population = NULL, horizon = NULL, discount = NULL, discounting = NULL,
                              delay = NULL, uptake = NULL, prevalent = NULL, ..., population_by_year = NULL) {
   refuse_dots("population_value", ...)
-  people <- given()[-1]
+  people <- by_scenario(given()[-1], !is.null(attr(x, "about")[["scenarios"]]))
   if (is.numeric(x)) x * call_core("people", people) else new_result(
     call_core("population_value", c(describe_result(x, "x"), people))
   )
@@ -116,7 +116,7 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
     )
   }
   options <- c(as_voi, own, mget(setdiff(enbs_terms(), c(names(voi_names), "discounting"))))
-  options <- with_named_shares(options)
+  options <- by_scenario(with_named_shares(options), !is.null(attr(evsi, "about")[["scenarios"]]))
   if (is.null(population_by_year) && (is.null(options[["population"]]) || is.null(options[["horizon"]]))) {
     abort("Say whom the decision affects, with `population` and `horizon` (or voi's `pop` and `time`).")
   }
@@ -142,6 +142,7 @@ describe_evsi <- function(evsi) {
   about <- attr(evsi, "about")
   if (inherits(evsi, "evsips_result") && !is.null(about) && all(c("se", "lower", "upper") %in% names(evsi))) {
     known <- c("method", "pars", "study", "n", "follow_up", "k", about$measure, "se", "lower", "upper", "participants")
+    known <- c(known, if (!is.null(about[["scenarios"]])) "scenario")
     return(describe_result(evsi[intersect(names(evsi), known)], "evsi"))
   }
   if (!is.null(about[["people"]])) abort("This result is already a population value. Give the result per person.")
@@ -176,7 +177,7 @@ enbs_terms <- function() {
 #' @export
 best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NULL, pars = NULL, aux_pars = NULL,
                       k = NULL, wtp = NULL, method = NULL, seed = NULL, repeats = NULL, n = NULL, follow_up = NULL) {
-  options <- with_named_shares(list(...))
+  options <- by_scenario(with_named_shares(list(...)), inherits(outputs, "evsips_scenarios"))
   refuse_unknown("best_size", options, setdiff(enbs_terms(), "participants"))
   if (is.null(study %||% datagen_fn)) abort("Say what the study would observe, with `study` or `datagen_fn`.")
   psa <- prepare_psa(outputs, inputs, NULL)
@@ -212,7 +213,7 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
     file <- inputs
     inputs <- NULL
   }
-  options <- with_named_shares(list(...))
+  options <- by_scenario(with_named_shares(list(...)), inherits(outputs, "evsips_scenarios"))
   refuse_unknown("report", options, c("title", "gam_formula", enbs_terms()))
   psa <- describe_psa(outputs, inputs)
   own <- list(

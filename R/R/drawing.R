@@ -77,7 +77,7 @@ plot_note <- function(part, kind, shown, count) {
 drawing <- function(x, kind, k, top, options) {
   about <- attr(x, "about")
   kind <- plot_kind(plain(x), kind, k)
-  part <- list(table = plain(x), ceilings = about$ceilings)
+  part <- list(table = plain(x), ceilings = if (is.null(x[["scenario"]])) about$ceilings)
   if (kind != "k" && !is.null(x[["k"]])) part <- at_one_threshold(part$table, part$ceilings, about$measure, k)
   table <- part$table
   names <- curve_names(table, kind)

@@ -1,6 +1,6 @@
 # The best size among the rows of an ENBS. It needs no Python, so that it serves for saved results and their subsets.
 
-scenario_keys <- c("study", "k", "pop", "time", "dis")
+scenario_keys <- c("scenario", "study", "k", "pop", "time", "dis")
 
 row_keys <- function(table, keys) do.call(paste, c(list(character(nrow(table))), plain(table)[keys], sep = "\r"))
 

@@ -72,6 +72,9 @@ with_reference <- function(psa, ref) {
 # `outputs` and `inputs` as a list with `c` and `e`, or `nb`, or an unread `table`; `parameters`; and any `k` of its
 # own.
 describe_psa <- function(outputs, inputs = NULL) {
+  if (inherits(outputs, "evsips_scenarios")) {
+    return(describe_scenarios(outputs, inputs))
+  }
   psa <- if (inherits(outputs, "evsips_psa")) {
     unclass(outputs)
   } else if (is.data.frame(outputs) || (is.matrix(outputs) && !is.null(colnames(outputs)))) {
@@ -121,6 +124,7 @@ describe_list <- function(outputs) {
 draws_of <- function(psa) nrow(psa[["nb"]] %||% psa[["c"]] %||% psa[["table"]])
 
 keep_draws <- function(psa, rows) {
+  if (!is.null(psa[["scenarios"]])) abort("Scenarios use all their draws. Shorten each PSA before naming it.")
   draws <- draws_of(psa)
   for (name in intersect(c("nb", "c", "e", "table", "parameters"), names(psa))) {
     if (nrow(psa[[name]]) == draws) psa[[name]] <- psa[[name]][rows, , drop = FALSE]
@@ -182,6 +186,7 @@ named_if_a_vector <- function(inputs, pars, gam_formula, code) {
 psa_arguments <- function(psa, k, used = character()) {
   k <- k %||% psa[["k"]]
   psa[["k"]] <- NULL
+  psa[["scenarios"]] <- if (length(psa[["scenarios"]])) lapply(psa$scenarios, function(own) psa_arguments(own, k)$psa)
   if (!is.null(psa$parameters)) {
     # A PSA that the core has read keeps all its columns, with any doubts about them.
     psa$parameters <- usable_inputs(psa$parameters, if (is.null(psa$account)) used else names(psa$parameters))

@@ -1,9 +1,9 @@
 #' Results
 #'
-#' A result is a plain data frame with whichever of `method`, `pars`, `study`, `n`, `follow_up` and `k` apply, then
-#' the value in a column named after the measure, then its standard error `se` and the 95% interval from `lower` to
-#' `upper`. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and
-#' plotted anywhere.
+#' A result is a plain data frame with whichever of `scenario`, `method`, `pars`, `strategy`, `study`, `n`, `follow_up`
+#' and `k` apply, then the value in a column named after the measure, then its standard error `se` and the 95% interval
+#' from `lower` to `upper`. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then
+#' printed and plotted anywhere.
 #'
 #' A result with one row acts as its value in arithmetic and comparisons, in `round()` and the like, and as the first
 #' argument of `c()`, `sum()`, `max()` and the like. Anywhere else, such as in `sapply()`, use `as.numeric()`.
@@ -92,7 +92,7 @@ joint_about <- function(abouts) {
     if (length(unique(lapply(tables, names))) == 1) unique(do.call(rbind, tables))
   }
   is_shared <- function(name) all(vapply(abouts, function(other) identical(other[[name]], about[[name]]), TRUE))
-  if (!all(vapply(c("measure", "people", "currency"), is_shared, TRUE))) {
+  if (!all(vapply(c("measure", "people", "currency", "scenarios"), is_shared, TRUE))) {
     return(NULL)
   }
   designs <- stacked("designs")
@@ -142,9 +142,11 @@ print.evsips_result <- function(x, ...) {
   invisible(x)
 }
 
+curve_keys <- c("scenario", "method", "pars", "strategy", "study", "n", "follow_up", "pop", "time", "dis")
+
 # For each row, a name made of whatever tells its curve from the others.
 curve_names <- function(table, along) {
-  keys <- setdiff(intersect(c("method", "pars", "study", "n", "follow_up", "pop", "time", "dis"), names(table)), along)
+  keys <- setdiff(intersect(curve_keys, names(table)), along)
   varying <- Filter(function(key) length(unique(table[[key]])) > 1, keys)
   parts <- lapply(if (length(varying)) varying else utils::head(keys, 1), function(key) {
     if (is.numeric(table[[key]])) paste(sub("_", "-", key), "=", commas(table[[key]], 12)) else table[[key]]

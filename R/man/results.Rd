@@ -44,10 +44,10 @@ graphics.}
 what it drew, invisibly, and \code{ggplot2::autoplot()} a ggplot.
 }
 \description{
-A result is a plain data frame with whichever of \code{method}, \code{pars}, \code{study}, \code{n}, \code{follow_up} and \code{k} apply, then
-the value in a column named after the measure, then its standard error \code{se} and the 95\% interval from \code{lower} to
-\code{upper}. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then printed and
-plotted anywhere.
+A result is a plain data frame with whichever of \code{scenario}, \code{method}, \code{pars}, \code{strategy}, \code{study}, \code{n}, \code{follow_up}
+and \code{k} apply, then the value in a column named after the measure, then its standard error \code{se} and the 95\% interval
+from \code{lower} to \code{upper}. It holds nothing of Python, so it can be saved, or returned from a parallel worker, and then
+printed and plotted anywhere.
 }
 \details{
 A result with one row acts as its value in arithmetic and comparisons, in \code{round()} and the like, and as the first

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +16,7 @@ from ..design.best_size import at_the_best_size
 from ..design.population import people_who_benefit
 from ..design.result import ENBS
 from ..design.sampling_benefit import weigh
-from ..errors import EvsiWarning, InputError
+from ..errors import InputError, holding_warnings
 from ..measures.valuing.estimate import Estimate, axis_of
 from ..measures.voi import evpi, evppi, evsi
 from ..measures.with_priors.decision import decision_of
@@ -44,14 +41,6 @@ def answer(
         )
     settings = replace(analysis.settings, rng=checks.seed(analysis.settings.rng))  # one seed for all the parts
     return Answer(replace(analysis, settings=settings), analysis.psa, executor, progress)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """For a curve over thresholds. The doubts that count are those at the chosen one."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", EvsiWarning)
-        yield
 
 
 @dataclass(frozen=True)
@@ -163,7 +152,7 @@ class Answer:
         """The ENBS, if it was asked for."""
         return self.enbs if self.analysis.has_terms else None
 
-    # The same over a range of thresholds.
+    # The same over a range of thresholds. The doubts that count are those at the chosen one.
 
     @cached_property
     def thresholds(self) -> Floats | None:
@@ -173,7 +162,7 @@ class Answer:
 
     @cached_property
     def perfect_curve(self) -> Estimate | None:
-        with _quietly():
+        with holding_warnings():
             return None if self.thresholds is None else evpi(self.psa, wtp=self.thresholds)
 
     @cached_property
@@ -181,14 +170,14 @@ class Answer:
         leading = {name: name for name in self.mattering["parameters"][:_MOST_CURVES]}
         if self.thresholds is None or not leading:
             return None
-        with _quietly():
+        with holding_warnings():
             return evppi(self.psa, leading, wtp=self.thresholds, **self._keywords())
 
     @cached_property
     def study_curves(self) -> Estimate | None:
         if self.thresholds is None or self.study is None:
             return None
-        with _quietly():
+        with holding_warnings():
             return self._evsi(wtp=self.thresholds, **_one_size_each(self.study, self.net))
 
 

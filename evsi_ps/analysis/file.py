@@ -3,7 +3,8 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeAlias
@@ -12,17 +13,19 @@ from ..checks import as_list
 from ..errors import InputError, blaming, warn
 from ..io.content import Content
 from ..io.provenance import SourceFile
-from ..loading.source import load
 from ..options.declaring import Kind, Option
 from ..options.population import Population
 from ..options.reading import Source
 from ..options.running import WorkbookOptions
+from ..options.scenarios import ScenarioOptions
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS, Terms
 from ..options.typed import numbers
 from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA
 from ..running.workbook import run_workbook
+from ..scenarios.declared import changed_as_asked, read_as_asked
+from ..scenarios.scenarios import Scenarios
 from ..studies.notation import parse_study
 from .analysis import Analysis, Proposal
 
@@ -44,7 +47,7 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
     Kind.PARTS: (*_WORDS, dict),
     Kind.FILES: (str, list),
     Kind.CELLS: (str, list, dict),
-    Kind.OVERRIDES: (dict,),
+    **dict.fromkeys([Kind.OVERRIDES, Kind.NAMED_FILES, Kind.BY_SCENARIO], (dict,)),
     Kind.TABLE: (str, list, dict),
 }
 _IN_WORDS = {
@@ -142,13 +145,19 @@ class AnalysisFile:
             raise InputError(f"{path} is not valid TOML: {error}.{hint}") from None
         file = cls(path, keys, content.record)
         file._check(
-            keys, _schema("top") | dict.fromkeys(["psa", "workbook", "population"], (dict,)) | {"studies": (list,)}, ""
+            keys,
+            _schema("top")
+            | dict.fromkeys(["psa", "workbook", "scenarios", "population"], (dict,))
+            | {"studies": (list,)},
+            "",
         )
         file._check(keys.get("groups", {}), dict.fromkeys(keys.get("groups", ()), _WORDS), "groups.")
         file._check(keys.get("psa", {}), _schema("psa"), "psa.")
         if "workbook" in keys:
             known = {own.name: _TYPES[own.kind] for own in WorkbookOptions.options()} | {"file": (str,)}
             file._check(keys["workbook"], known, "workbook.", ["file"])
+        known = {own.name: _TYPES[own.kind] for own in ScenarioOptions.options()}
+        file._check(keys.get("scenarios", {}), known | ({"overrides": (dict,)} if file.workbook else {}), "scenarios.")
         if {"workbook", "psa"} <= keys.keys():
             raise file._mistake("workbook", "it takes the place of [psa]. Keep one of the two.")
         if "population" in keys:
@@ -201,29 +210,49 @@ class AnalysisFile:
         keys = self.keys.get("workbook")
         return [self.path.parent / os.path.expanduser(keys["file"])] if keys else []
 
-    def _run(self) -> PSA:
+    def scenario_options(self, given: Mapping[str, Any]) -> ScenarioOptions:
+        """With those `given` in place of its own."""
+        keys = ScenarioOptions.among(self.keys.get("scenarios", {}))
+        if "scenario_files" in keys:
+            files = keys["scenario_files"].items()
+            keys["scenario_files"] = {name: self.path.parent / os.path.expanduser(str(own)) for name, own in files}
+        with self._under("scenarios", ScenarioOptions.names()):
+            if isinstance(keys.get("reductions"), str):
+                keys["reductions"] = numbers([keys["reductions"]], "reductions")
+            return ScenarioOptions(**keys | ScenarioOptions.among(given))
+
+    @contextmanager
+    def _under(self, section: str, names: Sequence[str]) -> Iterator[None]:
+        """A mistake is named by its section, if the file has that."""
+        if section not in self.keys:
+            yield
+            return
+        try:
+            with speaking("toml", {name: f"{section}.{name}" for name in names}):
+                yield
+        except InputError as error:
+            raise self._mistake(section, str(error)) from None
+
+    def _run(self) -> PSA | Scenarios:
         """Without a seed of its own it takes the file's, so that one seed repeats the whole analysis."""
         options = {"rng": self.keys.get("rng")} | WorkbookOptions.among(self.keys["workbook"])
-        try:
-            with speaking("toml", {name: f"workbook.{name}" for name in WorkbookOptions.names()}):
-                return run_workbook(self.workbook[0], **options)
-        except InputError as error:
-            raise self._mistake("workbook", str(error)) from None
+        with self._under("workbook", WorkbookOptions.names()):
+            if overrides := self.keys.get("scenarios", {}).get("overrides"):
+                return Scenarios.of_workbook(self.workbook[0], overrides, **options)
+            return run_workbook(self.workbook[0], **options)
 
-    def load(self, source: Source) -> PSA:
+    def load(self, source: Source, scenarios: ScenarioOptions) -> PSA | Scenarios:
+        found: PSA | Scenarios
         if self.workbook and not source.given():
-            return self._run()
-        if "psa" not in self.keys:
-            return load(source)
-        try:
-            with speaking("toml", {name: f"psa.{name}" for name in Source.names()}):
-                return load(source)
-        except InputError as error:
-            raise self._mistake("psa", str(error)) from None
+            found = self._run()
+        else:
+            with self._under("psa", Source.names()):
+                found = read_as_asked(source, scenarios)
+        with self._under("scenarios", ScenarioOptions.names()):
+            return changed_as_asked(found, scenarios)
 
-    def analysis(self, source: Source) -> Analysis:
+    def analysis(self, psa: PSA) -> Analysis:
         """Checked, so that a mistake is named by its key."""
-        psa = self.load(source)
         psa.draws.add_files([self.record])
         try:
             with speaking("toml", {"study": "design"}):

@@ -146,7 +146,7 @@ class Entries:
     def reopen(self, keys: Keys) -> None:
         """Take an analysis file's contents. Whatever its paths, it can name only files that were uploaded."""
         reading, population = dict(keys.get("psa", {})), keys.get("population", {})
-        has_other_draws = "workbook" in keys or isinstance(reading.get("more_draws"), dict)
+        has_other_draws = bool(keys.keys() & {"workbook", "scenarios"}) or isinstance(reading.get("more_draws"), dict)
         if keys.get("method", DEFAULT) not in METHODS or has_other_draws:
             raise InputError("The app cannot run this analysis file's method or draws. Run it at the command line.")
         if not all(isinstance(name, str) for group in keys.get("groups", {}).values() for name in as_list(group)):

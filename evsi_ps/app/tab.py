@@ -12,6 +12,7 @@ from typing import Any
 from htmltools import TagList, tags
 from shiny import Session, reactive, render
 
+from ..analysis.comparing import Answers
 from ..analysis.file import Keys
 from ..errors import InputError
 from ..parallel import Progress
@@ -172,7 +173,7 @@ class Tab:
         psa, folder = self._loaded.usable(), entries.uploads.folder / "made"
         folder.mkdir(exist_ok=True)
         with running.answering(entries, psa, progress, with_the_study=entries.has_a_study) as found:
-            return write_report(found, folder / name).read_bytes()
+            return write_report(Answers({"": found}), folder / name).read_bytes()
 
     async def _download(self, name: str) -> AsyncIterator[bytes]:
         entries, loaded = self._entries.snapshot(), self._loaded

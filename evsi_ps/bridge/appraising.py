@@ -40,6 +40,10 @@ def _estimate(table: pd.DataFrame, about: Spec | None, per_n: bool) -> Estimate:
 
 def enbs_of(table: pd.DataFrame, per_n: bool, about: Spec | None = None, **options: Any) -> Spec:
     """With `per_n`, the cost per participant is for each unit of n, as in voi."""
+    if about and about.get("scenarios"):
+        if per_n:
+            raise InputError("For scenarios, use `setup_cost`, `cost_per_participant`, `population` and `horizon`.")
+        return result_spec(enbs(estimate_of(table, about), **options))
     result = _estimate(table, about, per_n)
     values = {name: as_list(options.get(name, Population.discount)) for name in SCENARIO}
     if all(len(own) == 1 for own in values.values()):

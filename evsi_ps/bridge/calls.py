@@ -18,6 +18,7 @@ from ..measures.beyond_decisions.variance import evppivar, evsivar
 from ..measures.comparison import compare
 from ..measures.cross_checks.two_level import evppi_mc
 from ..measures.health import net_health_benefit
+from ..measures.loss import expected_loss
 from ..measures.valuing.simulation import named_designs
 from ..measures.voi import evpi, evppi, evsi
 from ..measures.with_priors.template import priors_template
@@ -29,10 +30,11 @@ from ..reporting.report import report
 from ..results import Tabular
 from ..running.model import run_model
 from ..running.workbook import run_workbook
+from ..scenarios.scenarios import Scenarios
 from ..smoothing.bound import mse_bound
 from .appraising import enbs_of
 from .functions import method_of, sampler, study_of
-from .objects import Spec, psa_of, psa_spec, recognised_psa, with_priors
+from .objects import Spec, psa_of, psa_spec, psas_of, recognised_psa, scenarios_spec, with_priors
 from .outputs import effect_order, is_only_outputs
 from .regression import regression
 from .results import estimate_of, result_spec
@@ -50,8 +52,8 @@ def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None,
     designs = named_designs(options["study"]).values() if "study" in options else []
     if usual_n and designs and all(design.axis == "n" for design in designs):
         options.setdefault("n", usual_n)
-    needs_inputs = function is not evpi
-    result = function(psa_of(psa | {"needs_inputs": needs_inputs} if "table" in psa else psa), **options)
+    needs_inputs = function not in (evpi, expected_loss)
+    result = function(psas_of(psa | {"needs_inputs": needs_inputs} if "table" in psa else psa), **options)
     return result_spec(result) if isinstance(result, Tabular) else result
 
 
@@ -87,7 +89,7 @@ def _population_value(table: pd.DataFrame, about: Spec, **options: Any) -> Spec:
 CALLS: dict[str, Callable[..., Any]] = {
     **{
         function.__name__: partial(_on_psa, function)
-        for function in (evpi, evppi, evsi, compare, best_size, prior_sample_size, regression)
+        for function in (evpi, evppi, evsi, expected_loss, compare, best_size, prior_sample_size, regression)
     },
     **{function.__name__: partial(_on_draws, function) for function in (evppivar, evsivar, nested_expectation)},
     "effect_order": lambda costs, effects: effect_order(as_list(costs), as_list(effects)),
@@ -108,9 +110,12 @@ CALLS: dict[str, Callable[..., Any]] = {
     "run_workbook": partial(_run, run_workbook),
     "run_model": partial(_run, run_model),
     "to_frame": lambda psa: psa_of(psa).to_frame(),
+    "scenarios": lambda psa: scenarios_spec(Scenarios(psas_of(psa))),  # type: ignore[arg-type]
+    "scenarios_of": lambda how, arguments, **options: scenarios_spec(getattr(Scenarios, how)(*arguments, **options)),
+    "mixed": lambda psa, weights: psa_spec(Scenarios(psas_of(psa)).mixed(weights)),  # type: ignore[arg-type]
     "recognise": lambda frames, **options: psa_spec(recognised_psa(frames, options)),
     "validate": lambda psa, keep=None, **declared: psa_spec(psa_of(with_priors(psa, declared), keep=keep)),
-    "summary": lambda psa, wtp=None: psa_of(psa).summary(wtp),
+    "summary": lambda psa, wtp=None: psas_of(psa).summary(wtp),
     "priors_template": lambda psa, wtp=None: priors_template(psa_of(psa), wtp=wtp),
     "example": lambda **options: psa_spec(example(**options)),
 }

@@ -23,6 +23,8 @@ from ..options.reading import ROLES, Columns, Options, Role
 from ..phrasing import argument
 from ..priors.declared import LABELS, DrawnFrom, vouching
 from ..psa.psa import PSA, psa_from
+from ..scenarios.each import in_each
+from ..scenarios.scenarios import Scenarios
 from .outputs import strategy_columns
 
 Spec = dict[str, Any]
@@ -139,6 +141,17 @@ def psa_of(spec: Spec, keep: Columns | None = None) -> PSA:
     if len(_with_priors) > _MOST_KEPT:
         del _with_priors[next(iter(_with_priors))]
     return _with_priors[key]
+
+
+def psas_of(spec: Spec) -> PSA | Scenarios:
+    """A spec of scenarios also has all that its first one has."""
+    if price := spec.get("price"):
+        return Scenarios.of_price(psa_of({name: own for name, own in spec.items() if name != "price"}), **price)
+    return Scenarios(in_each(spec["scenarios"], lambda _, own: psa_of(own))) if "scenarios" in spec else psa_of(spec)
+
+
+def scenarios_spec(scenarios: Scenarios) -> Spec:
+    return {"names": list(scenarios), "each": [psa_spec(own) for own in scenarios.values()]}
 
 
 def _are_tables(declared: list[Any]) -> bool:

@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 
 from ..checks import as_list
+from ..design.across import ScenariosENBS
 from ..design.result import ENBS
+from ..errors import InputError
 from ..measures.estimator.means import Means
-from ..measures.valuing.estimate import Estimate, axis_of
+from ..measures.valuing.across import stacked
+from ..measures.valuing.estimate import Estimate, axis_of, title_of
 from ..measures.valuing.simulation import DesignAndSize
 from ..notes import Note
 from ..results import Tabular
+from ..scenarios.price import Price
 from ..studies.base import Plan
 from .objects import Spec
 
@@ -52,6 +56,26 @@ def _about_the_designs(result: Estimate) -> Spec:
     return about
 
 
+def _about_the_scenarios(result: Estimate) -> Spec:
+    each, price = result.scenarios or {}, result.price
+    about: Spec = {"scenarios": [result_spec(own)["about"] | {"name": name} for name, own in each.items()]}
+    about["label"] = title_of(result)
+    if price:
+        about["price"] = {name: getattr(price, name) for name in ("strategy", "mean_price", "currency")}
+        about["reductions"] = pd.DataFrame(price.reductions.items(), columns=["scenario", "reduction"])
+        about["break_even"] = pd.DataFrame(price.break_even.items(), columns=["wtp", "reduction"])
+    return about
+
+
+def _price_of(about: Spec) -> Price | None:
+    if (price := about.get("price")) is None:
+        return None
+    reductions, break_even = (
+        dict(about[name].itertuples(index=False, name=None)) for name in ("reductions", "break_even")
+    )
+    return Price(price["strategy"], reductions, price.get("mean_price"), price.get("currency"), break_even)
+
+
 def result_spec(result: Tabular) -> Spec:
     notes = pd.DataFrame(
         [(line, getattr(line, "code", "advice"), getattr(line, "serious", False)) for line in result.verdict()],
@@ -60,12 +84,15 @@ def result_spec(result: Tabular) -> Spec:
     about: Spec = {"heading": [result.heading(), *result.context()], "diagnostics": notes}
     if isinstance(result, Estimate):
         about |= {name: getattr(result, name) for name in ("measure", "draws", *_ATTRIBUTES)}
-        about |= _about_the_designs(result)
+        about |= _about_the_scenarios(result) if result.scenarios else _about_the_designs(result)
         if means := result.means:
             about["strategies"] = pd.DataFrame({"name": means.strategies})
             about |= {"means": means.values, "means_covariance": means.covariance}
+    if isinstance(result, ScenariosENBS) and result.has_one_price_curve:
+        about |= {"by_price": result.by_price, "break_even": result.break_even, "stops_paying": result.stops_paying}
     if isinstance(result, ENBS):
-        about |= {"measure": "enbs", "best": result.best, "people": result.people, "currency": result.evsi.currency}
+        people = None if isinstance(result, ScenariosENBS) else result.people
+        about |= {"measure": "enbs", "best": result.best, "people": people, "currency": result.evsi.currency}
         about |= {"choices": result.choices, "assumptions": _assumptions_table(result.assumptions)}
         about |= {"seed": result.evsi.seed, "tolerance": result.tolerance}
         budgets = [(name, costing.budget) for name, costing in result.costings.items()]
@@ -112,6 +139,20 @@ def _means_of(about: Spec) -> Means | None:
 
 
 def estimate_of(table: pd.DataFrame, about: Spec) -> Estimate:
+    if each := about.get("scenarios"):
+        rows = (
+            {str(own["name"]): (table[table.get("scenario") == own["name"]], own) for own in each}
+            if "scenario" in table
+            else {}
+        )
+        parts = {
+            name: estimate_of(own.drop(columns="scenario").reset_index(drop=True), part)
+            for name, (own, part) in rows.items()
+            if len(own)
+        }
+        if not parts:
+            raise InputError("This result is of scenarios, and needs its column `scenario` with their names.")
+        return stacked(parts, _price_of(about))
     notes = about["diagnostics"].itertuples(index=False)
     optional: Spec = {name: about.get(name) for name in _ATTRIBUTES} | _designs_of(about, axis_of(table) or "n")
     return Estimate(

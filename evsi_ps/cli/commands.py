@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import resources
 from pathlib import Path
@@ -10,14 +11,14 @@ from typing import Annotated
 import typer
 
 from ..analysis.analysis import Analysis, Proposal
-from ..analysis.answer import answer
+from ..analysis.comparing import Answers, base_case
 from ..analysis.file import AnalysisFile
 from ..design.population import population_value
 from ..errors import InputError, MissingDependencyError
 from ..io.content import Content
 from ..io.write import check_target, csv_text, write_whole
 from ..loading.source import input_paths, load
-from ..measures import comparison, health, voi
+from ..measures import comparison, health, loss, voi
 from ..measures.beyond_decisions import prior_size
 from ..measures.valuing.estimate import Estimate
 from ..measures.with_priors.template import priors_template
@@ -25,6 +26,7 @@ from ..options.declaring import Kind, Option
 from ..options.population import Population
 from ..options.reading import Source
 from ..options.running import WorkbookOptions
+from ..options.scenarios import ScenarioOptions
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS
 from ..options.typed import names
@@ -37,6 +39,8 @@ from ..psa.psa import PSA
 from ..reporting.report import write_report
 from ..results import table_text
 from ..running.workbook import run_workbook
+from ..scenarios.declared import changed_as_asked, read_as_asked
+from ..scenarios.scenarios import Scenarios
 from ..version import __version__
 from .flags import Given, with_flags
 from .output import Output, OutputFormat, say
@@ -60,6 +64,7 @@ _METHOD = Settings.pick("method", "gam_formula")
 _DESIGN = [option for option in Proposal.options() if option.by_design]
 _STUDY = [*_DESIGN, *Settings.pick("summaries", "rng", "repeats")]
 _PEOPLE = Population.options()
+_SCENARIOS = ScenarioOptions.options()
 
 
 def _version(wanted: bool) -> None:
@@ -81,15 +86,25 @@ def _psa(given: Given) -> PSA:
     return load(Source(**Source.among(given)))
 
 
+def _psas(given: Given) -> PSA | Scenarios:
+    options = ScenarioOptions(**ScenarioOptions.among(given))
+    return changed_as_asked(read_as_asked(Source(**Source.among(given)), options), options)
+
+
+def _with_populations(given: Given, by_scenario: Mapping[str, float] | None) -> Given:
+    return given | {"population": by_scenario} if by_scenario else given
+
+
 def _keywords(given: Given, *options: Option) -> Given:
     return {option.name: given[option.name] for option in options if option.name in given}
 
 
 def _people(given: Given) -> Given:
     """The keywords of `population_value`, checked before any work."""
-    if people := Population.among(given):
+    people, by_scenario = Population.among(given), given.get("scenario_population")
+    if people and not by_scenario:
         Population(**people)
-    return people
+    return _with_populations(people, by_scenario)
 
 
 def _scaled(result: Estimate, people: Given, in_health: bool) -> Estimate:
@@ -132,31 +147,38 @@ def priors(given: Given, out: Output) -> None:
 
 
 @app.command()
-@with_flags(*_WTP, *_PEOPLE)
+@with_flags(*_WTP, *_PEOPLE, *_SCENARIOS)
 def evpi(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
     """The expected value of perfect information."""
-    out.show(_scaled(voi.evpi(_psa(given), wtp=given.get("wtp")), _people(given), net_health_benefit))
+    out.show(_scaled(voi.evpi(_psas(given), wtp=given.get("wtp")), _people(given), net_health_benefit))
 
 
 @app.command()
-@with_flags(*_WTP, *Settings.pick("groups"), *_METHOD, *_PEOPLE)
+@with_flags(*_WTP, *_PEOPLE, *_SCENARIOS)
+def expected_loss(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
+    """What choosing each strategy loses, on average, against perfect information."""
+    out.show(_scaled(loss.expected_loss(_psas(given), wtp=given.get("wtp")), _people(given), net_health_benefit))
+
+
+@app.command()
+@with_flags(*_WTP, *Settings.pick("groups"), *_METHOD, *_PEOPLE, *_SCENARIOS)
 def evppi(given: Given, out: Output, parameters: ToValue = None, net_health_benefit: InHealth = False) -> None:
     """The value of perfect information on some parameters, or on each, ranked."""
     if parameters and "groups" in given:
         raise InputError("Give either --parameters or --group; not both.")
     people, chosen = _people(given), given.get("groups") or names(parameters)
     with progress_bar("EVPPI") as progress:
-        result = voi.evppi(_psa(given), chosen, progress=progress, **_keywords(given, *_WTP, *_METHOD))
+        result = voi.evppi(_psas(given), chosen, progress=progress, **_keywords(given, *_WTP, *_METHOD))
     out.show(_scaled(result, people, net_health_benefit))
 
 
 @app.command()
-@with_flags(*_WTP, *_STUDY, *_METHOD, *_PEOPLE)
+@with_flags(*_WTP, *_STUDY, *_METHOD, *_PEOPLE, *_SCENARIOS)
 def evsi(given: Given, out: Output, net_health_benefit: InHealth = False, decisions: ShowDecisions = False) -> None:
     """The expected value of sample information."""
     people = _people(given)
     with progress_bar("EVSI") as progress:
-        result = voi.evsi(_psa(given), progress=progress, **_keywords(given, *_WTP, *_STUDY, *_METHOD))
+        result = voi.evsi(_psas(given), progress=progress, **_keywords(given, *_WTP, *_STUDY, *_METHOD))
     if decisions and result.decisions is not None:
         out.write(result.decisions, table_text(result.decisions, whole=True))
     else:
@@ -164,11 +186,13 @@ def evsi(given: Given, out: Output, net_health_benefit: InHealth = False, decisi
 
 
 @app.command()
-@with_flags(*_WTP, *_STUDY, *ENBS_OPTIONS, *Settings.pick("participants", "tolerance"), *_METHOD)
+@with_flags(*_WTP, *_STUDY, *ENBS_OPTIONS, *Settings.pick("participants", "tolerance"), *_METHOD, *_SCENARIOS)
 def enbs(given: Given, out: Output) -> None:
     """Whether a study is worth its cost, and its best size. Without --n, it chooses the sizes to try."""
+    source, keywords = _psas(given), _with_populations(given, given.get("scenario_population"))
     with progress_bar("Sizes") as progress:
-        found = answer(Analysis(Source(**Source.among(given))).with_options(given), progress=progress).enbs
+        answers = Answers.of(Analysis(base_case(source)), source, keywords, progress=progress)
+        found = answers.enbs if answers.are_of_scenarios else answers.base.enbs
     out.show(found)
 
 
@@ -198,7 +222,7 @@ def compare(
 
 
 @app.command()
-@with_flags(*Settings.options(), *_DESIGN, *ENBS_OPTIONS)
+@with_flags(*Settings.options(), *_DESIGN, *ENBS_OPTIONS, *_SCENARIOS)
 def report(
     given: Given,
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write: .html, .docx or .xlsx.")] = Path(
@@ -217,15 +241,18 @@ def report(
     if configs:
         file = AnalysisFile.read(configs[0])
         check_target(output, [file.path, *file.workbook, *input_paths(file.source({}))])
-        analysis = file.analysis(file.source(reading))
+        scenarios = file.scenario_options(given)
+        source = file.load(file.source(reading), scenarios)
+        analysis, populations = file.analysis(base_case(source)), scenarios.scenario_population
     else:
-        analysis = Analysis(Source(**reading))
-    if analysis.population is None:
+        source = _psas(given | {"files": files or None})
+        analysis, populations = Analysis(base_case(source)), given.get("scenario_population")
+    if analysis.population is None and not populations:
         _people(given | {name: None for name, value in given.items() if isinstance(value, dict)})
     with progress_bar("Report") as progress:
-        found = answer(analysis.with_options(given), progress=progress)
-        found.psa.draws.add_files(Content.of(path).record for path in given["scripts"])
-        say(f"Wrote {write_report(found, output)}")
+        answers = Answers.of(analysis, source, _with_populations(given, populations), progress=progress)
+        answers.base.psa.draws.add_files(Content.of(path).record for path in given["scripts"])
+        say(f"Wrote {write_report(answers, output)}")
 
 
 @app.command("app")

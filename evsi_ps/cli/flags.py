@@ -34,6 +34,7 @@ _SPELLED = {
     "n": ["--n", "-n"],
     "rng": ["--rng", "--seed"],
     "groups": ["--group"],
+    "scenario_files": ["--scenario-files", "--scenario"],
     "overrides": ["--overrides", "--override"],
     "parameters": ["--parameter-columns"],
 }
@@ -151,6 +152,12 @@ _SPELLINGS = {
     Kind.PAIRS: _Spelling("COLUMN=VALUE", pairs),
     Kind.PARTS: _Spelling("[ROLE=]NAME", _parts),
     Kind.LINES: _Spelling("FIRST,LAST", lambda typed, name: numbers(typed[-1].split(","), name)),
+    Kind.NAMED_FILES: _Spelling(
+        "NAME=FILE",
+        lambda typed, name: {key: Path(own) for key, own in pairs(typed, name).items()},
+        "Repeat it for each.",
+    ),
+    Kind.BY_SCENARIO: _Spelling("SCENARIO=NUMBER,...", shares),
     Kind.CELLS: _Spelling("CELLS", _cells),
     Kind.OVERRIDES: _Spelling("CELL=VALUE", _overrides, "Repeat it for each. A formula has its own =, as in B5==L5."),
     Kind.FILES: _Spelling("FILE", _paths),
@@ -206,7 +213,7 @@ def with_flags(*options: Option, reading: Sequence[Option] = Source.options()) -
             given["scripts"] = [path for text in _named(designs, "study").values() if (path := script_of(text))]
             if arguments["output"] is not None:
                 read = input_paths(Source(**Source.among(given))) if reading else [arguments["workbook"]]
-                check_target(arguments["output"], [*read, *given["scripts"]])
+                check_target(arguments["output"], [*read, *given["scripts"], *given.get("scenario_files", {}).values()])
             if "out" in own:
                 arguments["out"] = Output(arguments.pop("format"), arguments.pop("output"))
             command(given | ({"study": _designs(designs, "study")} if designs else {}), **arguments)

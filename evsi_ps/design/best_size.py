@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import parallel
 from ..arrays import Seed
+from ..measures.valuing.across import of_each, with_break_even
 from ..measures.valuing.estimate import Estimate
 from ..measures.valuing.simulation import DesignAndSize, Simulation, Sizes, Studies, named_designs
 from ..measures.voi import evsi
@@ -18,8 +19,10 @@ from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS
 from ..psa.draws import Draws
 from ..psa.psa import PSA, draws_of
+from ..scenarios.scenarios import Scenarios
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from .accounts import cells_of
+from .across import ScenariosENBS
 from .choices import old_and_new
 from .costing import Costing, costings_of
 from .result import ENBS
@@ -92,7 +95,7 @@ def at_the_best_size(
 
 
 def best_size(
-    psa: PSA | pd.DataFrame,
+    psa: PSA | pd.DataFrame | Scenarios,
     *,
     study: Studies,
     wtp: float | None = None,
@@ -144,6 +147,9 @@ def best_size(
     """
     keywords = locals() | terms
     refuse_unknown("best_size", terms, [option.name for option in ENBS_OPTIONS])
+    if isinstance(psa, Scenarios):
+        del keywords["terms"]
+        return ScenariosENBS.of(of_each(best_size, psa, keywords), with_break_even(psa, wtp))
     settings, designs = Settings(**Settings.among(keywords)), named_designs(study)
     costings = costings_of(keywords, designs, next(iter(designs.values())).axis)
     designs = {name: on_its_timeline(design, costings[name].terms) for name, design in designs.items()}

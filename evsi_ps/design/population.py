@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import pandas as pd
 
 from .. import checks
 from ..errors import InputError
-from ..measures.valuing.estimate import Estimate
+from ..measures.valuing.across import of_each, stacked
+from ..measures.valuing.estimate import AMOUNTS, Estimate
 from ..options.declaring import describes
 from ..options.population import Population
 from ..phrasing import exact, years_text
@@ -111,7 +114,7 @@ def population_value(
     Parameters
     ----------
     result
-        An EVPI, EVPPI or EVSI, or any amount per person.
+        An EVPI, EVPPI, EVSI or expected loss, or any amount per person. For scenarios, an option may be a dict.
     {options}
 
     Returns
@@ -127,21 +130,21 @@ def population_value(
     >>> round(ev.population_value(ev.evpi(ev.example(), wtp=75_000), population=500, horizon=10).people)
     4304
     """
+    if isinstance(result, Estimate) and result.scenarios:
+        each: dict[str, Any] = of_each(population_value, result.scenarios, locals())
+        return stacked(each, result.price)  # type: ignore[return-value, unused-ignore]
     people = people_who_benefit(Population(**Population.among(locals())))
     if not isinstance(result, Estimate):
         return checks.real(result, "result") * people
     check_per_person(result)
-    table = result.table.assign(
-        **{name: result.table[name] * people for name in (result.measure, "se", "lower", "upper")}
-    )
-    ceilings = result.ceilings
-    if ceilings is not None:
-        ceilings = ceilings.assign(
-            **{name: ceilings[name] * people for name in ("limit", "evppi", "evpi") if name in ceilings}
-        )
-    return replace(result, table=table, ceilings=ceilings, people=people)
+
+    def for_everyone(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(**{name: table[name] * people for name in {result.measure, *AMOUNTS} & set(table)})
+
+    ceilings = None if result.ceilings is None else for_everyone(result.ceilings)
+    return replace(result, table=for_everyone(result.table), ceilings=ceilings, people=people)
 
 
 def check_per_person(result: Estimate) -> None:
-    if result.people is not None:
+    if not result.is_per_person:
         raise InputError("This result is already a population value. Give the result per person.")

@@ -45,6 +45,11 @@ class ENBS(Tabular):
     diagnostics
         Doubts about the terms, and the serious ones about the EVSI.
 
+    Notes
+    -----
+    For `Scenarios`, the tables have a first column `scenario`, and `scenarios` has each one's own ENBS. For a price,
+    `break_even` and `stops_paying` are reductions, and `by_price` has the EVPI, the ENBS and the best choice at each.
+
     Examples
     --------
     >>> import evsi_ps as ev

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .. import checks
 from ..errors import InputError
+from ..measures.valuing.across import of_each
 from ..measures.valuing.estimate import HEALTH, Estimate, axis_of
 from ..measures.valuing.simulation import DesignAndSize
 from ..notes import warn_of
@@ -18,6 +19,7 @@ from ..phrasing import argument, exact
 from ..studies.base import Plan
 from . import doubts
 from .accounts import accounts, best_rows, is_affordable, on_the_curve
+from .across import ScenariosENBS
 from .choices import choices
 from .costing import Costing, costings_of
 from .population import check_per_person
@@ -142,6 +144,8 @@ def enbs(
     100
     """
     keywords = dict(locals())
+    if isinstance(result, Estimate) and result.scenarios:
+        return ScenariosENBS.of(of_each(enbs, result.scenarios, keywords), result.price)
     settings = Settings(**Settings.among(keywords))
     if isinstance(result, pd.DataFrame):
         result = estimate_from(result)

@@ -30,6 +30,10 @@ def estimate_from(table: pd.DataFrame) -> Estimate:
         )
     if "method" in table and table["method"].nunique() > 1:
         raise InputError(f"{argument('result')} has several methods. Keep the rows of one.")
+    if "scenario" in table and table["scenario"].nunique() > 1:
+        raise InputError(
+            f"{argument('result')} is a table of several scenarios. Give the result itself, or one's rows."
+        )
     names = [name for name in ("n", "wtp", "evsi", "se", "lower", "upper", "participants") if name in table]
     found = pd.DataFrame(checks.matrix(table[names], argument("result")), columns=names)
     for name in {"n", "participants"} & set(names):

@@ -53,7 +53,7 @@ class _Trials:
         working = list(islice((cure for own in each for cure in own), _MOST_OFFERED))
         if not working and problem.otherwise:
             return self.tried(problem.otherwise)
-        return str(Objection(problem.text, *working))
+        return Objection(problem.text, *working)
 
 
 def with_tried_advice(read: Reader) -> Layout:
@@ -65,7 +65,7 @@ def with_tried_advice(read: Reader) -> Layout:
         raise
     doubts = [Objection.of(doubt) for doubt in dict.fromkeys(layout.doubts)]
     trials.known = {doubt.text for doubt in doubts}
-    return replace(layout, doubts=tuple(map(trials.tried, doubts)))
+    return replace(layout, doubts=tuple(str(trials.tried(doubt)) for doubt in doubts))
 
 
 def layout_of(inputs: Sequence[Input], options: Options) -> Layout:

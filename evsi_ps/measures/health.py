@@ -8,7 +8,8 @@ from .. import checks
 from ..errors import InputError
 from ..notes import Note, Trait
 from ..phrasing import argument
-from .valuing.estimate import HEALTH, Estimate
+from .valuing.across import of_each, stacked
+from .valuing.estimate import AMOUNTS, HEALTH, IN_MONEY, Estimate
 
 # Their sentences quote amounts of money, which would no longer match the table.
 _IN_MONEY = "Amounts in these notes are in money."
@@ -34,8 +35,10 @@ def net_health_benefit(result: Estimate, *, wtp: float | None = None) -> Estimat
     >>> round(ev.net_health_benefit(ev.evpi(ev.example(), wtp=75_000)).value, 2)
     0.05
     """
-    if not isinstance(result, Estimate) or result.measure not in ("evpi", "evppi", "evsi") or result.currency == HEALTH:
+    if not isinstance(result, Estimate) or result.measure not in IN_MONEY or result.currency == HEALTH:
         raise InputError(f"{argument('result')} must be an EVPI, EVPPI or EVSI in money.")
+    if result.scenarios:
+        return stacked(of_each(net_health_benefit, result.scenarios, locals()), result.price)
     if ("wtp" in result.table) == (wtp is not None):
         cure = "has its own, so leave it out" if wtp is not None else "is from net benefit, so give the one used there"
         raise InputError(f"{argument('wtp')}: this result {cure}.")
@@ -43,7 +46,7 @@ def net_health_benefit(result: Estimate, *, wtp: float | None = None) -> Estimat
 
     def in_health(table: pd.DataFrame) -> pd.DataFrame:
         table = table if given else table[table["wtp"] > 0].reset_index(drop=True)
-        amounts = [name for name in ("evpi", "evppi", "evsi", "limit", "se", "lower", "upper") if name in table]
+        amounts = [name for name in AMOUNTS if name in table]
         return table.assign(**{name: table[name] / (given or table["wtp"]) for name in amounts})
 
     if (table := in_health(result.table)).empty:

@@ -11,8 +11,10 @@ from ..errors import InputError
 from ..options.reading import Columns
 from ..phrasing import argument, option
 from ..psa.psa import PSA, draws_of
+from ..scenarios.scenarios import Scenarios
 from ..smoothing.methods import DEFAULT, MethodLike, resolve
 from .cross_checks.checked import CheckedSimulation, CrossCheck, cross_check_of
+from .valuing.across import across
 from .valuing.columns import check_width, parameter_groups, valuing_task
 from .valuing.estimate import Estimate, check_rows
 from .valuing.result import Valued, build
@@ -20,13 +22,13 @@ from .valuing.simulation import Simulation, Sizes, Studies, Wtp
 from .with_priors.decision import decision_of
 
 
-def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
+def evpi(psa: PSA | pd.DataFrame | Scenarios, *, wtp: Wtp = None) -> Estimate:
     """The expected value of perfect information, per person: the most that any research could be worth.
 
     Parameters
     ----------
     psa
-        A `PSA`, or a data frame whose headers give each column's role.
+        A `PSA`, a data frame whose headers give each column's role, or `Scenarios`.
     wtp
         One willingness to pay or several. It is needed with costs and effects, and refused with net benefit.
 
@@ -41,6 +43,8 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
     >>> round(ev.evpi(ev.example(), wtp=75_000).value, -3)
     4000.0
     """
+    if isinstance(psa, Scenarios):
+        return across(evpi, psa, locals())
     draws = draws_of(psa)
     grid = draws.wtp_grid(wtp)
     decision = decision_of(draws, grid)
@@ -48,7 +52,7 @@ def evpi(psa: PSA | pd.DataFrame, *, wtp: Wtp = None) -> Estimate:
 
 
 def evppi(
-    psa: PSA | pd.DataFrame,
+    psa: PSA | pd.DataFrame | Scenarios,
     parameters: Columns | Mapping[str, Columns] | None = None,
     *,
     wtp: Wtp = None,
@@ -86,6 +90,8 @@ def evppi(
     >>> ranking.table["parameters"][0]
     'p_side_effect_b'
     """
+    if isinstance(psa, Scenarios):
+        return across(evppi, psa, locals())
     draws = draws_of(psa)
     grid, chosen, groups = draws.wtp_grid(wtp), resolve(method, gam_formula), parameter_groups(draws, parameters)
     check_rows(len(groups), grid)
@@ -103,7 +109,7 @@ def evppi(
 
 
 def evsi(
-    psa: PSA | pd.DataFrame,
+    psa: PSA | pd.DataFrame | Scenarios,
     *,
     summaries: Columns | None = None,
     study: Studies | None = None,
@@ -166,6 +172,8 @@ def evsi(
     >>> result.table["evsi"].round(-2).tolist()
     [400.0, 1100.0]
     """
+    if isinstance(psa, Scenarios):
+        return across(evsi, psa, locals())
     draws = draws_of(psa)
     grid, check = draws.wtp_grid(wtp), cross_check_of(method)
     if check and study is not None and summaries is None:

@@ -40,6 +40,8 @@ class Kind(Enum):
     PARTS = auto()  # sheets or objects: one, a list, or one for each role
     LINES = auto()
     FILES = auto()
+    NAMED_FILES = auto()
+    BY_SCENARIO = auto()  # a number for each
     CELLS = auto()  # of a workbook, perhaps each with a name
     OVERRIDES = auto()  # a value or a formula for each of some cells
     TABLE = auto()  # a file, or where the face allows it the table itself

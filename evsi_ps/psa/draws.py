@@ -2,7 +2,7 @@
 
 import hashlib
 import textwrap
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -30,6 +30,19 @@ _MOST_SHOWN = 12  # strategies, in one line
 _ROUNDING = 8e-15  # of the largest outcome
 
 
+@dataclass(frozen=True)
+class PriceCut:
+    """How some draws differ from others, whose emulator they can therefore share."""
+
+    before: "Draws"
+    strategy: int
+    reduction: float
+    column: str | None  # of which the reduction is a share
+
+    def saving(self, parameters: Mapping[str, Floats]) -> Floats | float:
+        return self.reduction if self.column is None else self.reduction * parameters[self.column]
+
+
 @dataclass(eq=False)
 class Draws:
     outcomes: Floats  # (role, strategy, draw), where the roles are costs and effects, or net benefit alone
@@ -39,6 +52,7 @@ class Draws:
     account: Account
     batches: Ints | None = None  # of runs that were drawn as independent sets of Sobol' points
     declared: DeclaredPriors | None = None  # priors, or more draws
+    cut: PriceCut | None = None
     emulation: Any = field(default=None, repr=False)  # what the estimator makes of those, once it has
     _memory: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
@@ -137,9 +151,14 @@ class Draws:
         for use in self.account.uses:
             if use.role in ("id", "left out") and matching([use.column], item):
                 cure = f"without it in {argument('ignore')}" if use.column.ignored else f"with {option('keep', [item])}"
+                was_read = use.column.position >= 0
                 raise InputError(
-                    f"{argument(name)}: column {use.column.title} was left out ({use.reason}). If it is an input, load "
-                    f"the PSA {cure}."
+                    f"{argument(name)}: column {use.column.title} was left out ({use.reason}). "
+                    + (
+                        f"If it is an input, load the PSA {cure}."
+                        if was_read
+                        else "Value it in a scenario that has it."
+                    )
                 )
 
     def inputs(self, wanted: object, name: str) -> list[Column]:

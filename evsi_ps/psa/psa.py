@@ -134,6 +134,8 @@ class PSA(Plottable):
 def _as_frame(frame: object) -> pd.DataFrame:
     if isinstance(frame, pd.DataFrame):
         return frame
+    if isinstance(frame, Mapping) and any(isinstance(own, PSA) for own in frame.values()):
+        raise InputError("This takes one PSA. Choose one scenario by its name, or mix them.")
     if isinstance(frame, Mapping):
         lengths = {name: len(checks.as_list(values)) for name, values in frame.items()}
         if len(set(lengths.values())) > 1:
@@ -157,6 +159,12 @@ def as_psa(psa: PSA | pd.DataFrame) -> PSA:
 def psa_from(layout: Layout, options: Options) -> PSA:
     psa = PSA.__new__(PSA)
     psa._fill(layout, options)
+    return psa
+
+
+def psa_with(draws: Draws) -> PSA:
+    psa = PSA.__new__(PSA)
+    psa.draws = draws
     return psa
 
 

@@ -11,8 +11,10 @@ import scipy
 
 from ..analysis.analysis import Analysis
 from ..analysis.answer import Answer
+from ..analysis.comparing import Answers
 from ..checks import as_list
 from ..design.population import population_text
+from ..io.provenance import SourceFile
 from ..measures.valuing.estimate import Estimate, axis_of
 from ..options.declaring import Kind
 from ..options.terms import Terms
@@ -20,6 +22,7 @@ from ..phrasing import counted, exact
 from ..presentation import sentences
 from ..presentation.tables import Figure, TextTable, choices_table, means_table, study_tables, values_table
 from ..version import __version__
+from . import scenarios
 
 _CHANGED = "Not known: the file has changed or gone since it was read."
 _METHODS = {
@@ -156,7 +159,11 @@ def _listed(items: Any, between: str = ", ") -> str:
     return between.join(item if isinstance(item, str) else exact(item) for item in as_list(items))
 
 
-def _methods(found: Answer) -> tuple[str, list[tuple[str, str]]]:
+def files_of(answers: Answers) -> list[SourceFile]:
+    return list(dict.fromkeys(file for own in answers.each.values() for file in own.psa.draws.account.files))
+
+
+def _methods(found: Answer, files: list[SourceFile]) -> tuple[str, list[tuple[str, str]]]:
     fitted = found.study or found.ranking or found.groups
     text = f"Computed with evsi-ps {__version__} from {len(found.psa):,} draws. "
     if fitted:
@@ -182,18 +189,17 @@ def _methods(found: Answer) -> tuple[str, list[tuple[str, str]]]:
         "in its parameters' distributions."
     )
     facts = list(_settings(found.analysis))
-    facts += [
-        (f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED)
-        for file in found.psa.draws.account.files
-    ]
+    facts += [(f"SHA-256 checksum of {os.path.basename(file.name)}", file.checksum() or _CHANGED) for file in files]
     facts.append(("SHA-256 checksum of the numbers analysed", found.psa.draws.checksum()))
     return text, [*facts, ("Libraries", f"NumPy {np.__version__}, SciPy {scipy.__version__}, pandas {pd.__version__}")]
 
 
-def document_of(found: Answer) -> Document:
+def document_of(answers: Answers) -> Document:
+    found, files = answers.base, files_of(answers)
+
     def without_folders(text: str) -> str:
         """The page is for other people, who need not see where the files were kept."""
-        for file in found.psa.draws.account.files:
+        for file in files:
             text = text.replace(file.name, os.path.basename(file.name))
         return text
 
@@ -202,12 +208,17 @@ def document_of(found: Answer) -> Document:
         sections.append(_study(found, found.study))
     if found.net and found.net.choices is not None:
         sections.append(_choices(found, found.net.choices))
-    methods, facts = _methods(found)
+    said, checks = list(sentences.answers(found)), list(sentences.diagnostics(found))
+    if answers.are_of_scenarios:
+        sections.append(Section("Other scenarios", [], list(scenarios.exhibits(answers))))
+        said.append(("Does that hold in other scenarios?", scenarios.in_words(answers)))
+        checks += scenarios.warnings_of(answers)
+    methods, facts = _methods(found, files)
     return Document(
         title=str(found.analysis.settings.title),
-        answers=list(sentences.answers(found)),
+        answers=said,
         sections=[section for section in sections if section.items],
-        checks=[(label, without_folders(text), serious) for label, text, serious in sentences.diagnostics(found)],
+        checks=[(label, without_folders(text), serious) for label, text, serious in checks],
         fits=list(_fits(found)),
         account=[(label, without_folders(text)) for label, text in found.psa.draws.account.lines],
         methods=methods,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import parallel
 from ..analysis.analysis import Analysis
-from ..analysis.answer import Answer, answer
+from ..analysis.comparing import Answers, base_case
 from ..arrays import Seed
 from ..errors import InputError
 from ..io.write import check_target, write_whole
@@ -24,26 +24,28 @@ from ..options.settings import Settings
 from ..options.terms import ByDesign, Cost, Terms
 from ..phrasing import argument
 from ..psa.psa import PSA, as_psa
+from ..scenarios.scenarios import Scenarios
 from ..smoothing.methods import DEFAULT, MethodLike
-from .document import document_of
+from .document import document_of, files_of
 from .page import html_bytes
 from .word import word_bytes
 from .workbook import workbook_of
 
 
-def write_report(found: Answer, output: FilePath) -> Path:
-    check_target(output, tuple(file.path for file in found.psa.draws.account.files))
+def write_report(answers: Answers, output: FilePath) -> Path:
+    found = answers.base
+    check_target(output, tuple(file.path for file in files_of(answers)))
     found.psa.draws.one_wtp(found.analysis.settings.wtp)
     if found.analysis.settings.gam_formula is not None and not found.analysis.has_a_study:
         raise InputError(f"In a report, {argument('gam_formula')} is for the study's summaries, and there is no study.")
-    document, ending = document_of(found), Path(output).suffix.lower()
+    document, ending = document_of(answers), Path(output).suffix.lower()
     if ending == ".xlsx":
-        return write_whole(output, workbook_of(found, document))
+        return write_whole(output, workbook_of(answers, document))
     return write_whole(output, word_bytes(document) if ending == ".docx" else html_bytes(document))
 
 
 def report(
-    psa: PSA | pd.DataFrame | FilePath,
+    psa: PSA | pd.DataFrame | FilePath | Scenarios,
     output: FilePath,
     *,
     wtp: float | None = None,
@@ -79,7 +81,7 @@ def report(
     Parameters
     ----------
     psa
-        A `PSA`, a data frame, or a file for `read_psa`.
+        A `PSA`, a data frame, or a file for `read_psa`. Of `Scenarios`, the first is the base case.
     output
         A Word document if it ends in .docx, a workbook of the tables if in .xlsx, and otherwise one self-contained HTML
         page. If anything fails, an existing file is left as it was.
@@ -111,5 +113,5 @@ def report(
     """
     keywords = locals() | terms
     refuse_unknown("report", terms, [*Population.names(), *Terms.names(), *Settings.names()])
-    analysis = Analysis(read_psa(psa) if isinstance(psa, str | PathLike) else as_psa(psa)).with_options(keywords)
-    return write_report(answer(analysis, executor=executor, progress=progress), output)
+    source = read_psa(psa) if isinstance(psa, str | PathLike) else psa if isinstance(psa, Scenarios) else as_psa(psa)
+    return write_report(Answers.of(Analysis(base_case(source)), source, keywords, executor, progress), output)

@@ -3,7 +3,6 @@
 That tries what the saved values cannot: the random formulas, and a cell that was wrongly taken as fixed.
 """
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import count, takewhile
@@ -11,7 +10,7 @@ from itertools import count, takewhile
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, holding_warnings
 from ..excel.addresses import Cell
 from ..excel.book import Book
 from ..loading.files import read_psa
@@ -38,10 +37,9 @@ def _saved_outcomes(book: Book, path: object, cells: Sequence[Cell], runs: Float
     pasted = [_pasted_under(book, cell) for cell in cells]
     if (size := min(map(len, pasted))) >= _FEWEST_DRAWS:
         return np.reshape([own[:size] for own in pasted], (*runs.shape[:2], size))
-    with suppress(InputError), warnings.catch_warnings():
+    with suppress(InputError), holding_warnings():
         from scipy.optimize import linear_sum_assignment
 
-        warnings.simplefilter("ignore")
         draws = read_psa(path, higher_is_better=True).draws  # type: ignore[arg-type]
         saved = draws.outcomes
         if saved.shape[:2] == runs.shape[:2] and len(draws) >= _FEWEST_DRAWS and saved[:, 0].any() == runs[:, 0].any():

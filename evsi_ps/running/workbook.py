@@ -2,45 +2,39 @@
 
 import gc
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any
-
-import numpy as np
-import pandas as pd
+from typing import Any, Self
 
 from .. import checks
-from ..arrays import Bools, Floats
+from ..arrays import Floats, Ints
 from ..errors import InputError, warn
 from ..excel.addresses import Cell
 from ..excel.book import Book
 from ..excel.program import Program
 from ..excel.proof import prove
-from ..excel.scalars import number, text
 from ..excel.tracing import Trace
-from ..excel.values import Error, Number, OneOf, is_fixed
+from ..excel.values import Varying, is_fixed
 from ..io.content import Content
 from ..layout.own_form import in_own_form
 from ..limits import MAX_RANDOM_NUMBERS, MAX_STRATEGIES
 from ..options.declaring import describes, refuse_unknown
 from ..options.running import WorkbookOptions
 from ..parallel import Progress
-from ..phrasing import argument, counted, option, printable, quoted
+from ..phrasing import argument, counted, printable
 from ..progress import progress_bar
 from ..psa.psa import PSA
 from . import findings
 from .batches import check_room, even_draws, how_drawn
 from .cells import cells_named, overrides_of
 from .findings import Line
-from .inputs import parameter_cells
 from .labels import Labels
 from .outcomes import as_gains_per_person, no_outcomes_named
+from .recording import as_a_number, complete_draws, parameter_frame, parameters_by_name, recorded, varies
 from .saved_psa import compared_with_saved
 from .switch import nothing_varies
-
-_ROUNDING = 1e-12  # of a cell's size; less than this is no variation
 
 
 def _outcome_cells(book: Book, options: WorkbookOptions) -> tuple[list[Cell], list[Cell]]:
@@ -57,142 +51,86 @@ def _outcome_cells(book: Book, options: WorkbookOptions) -> tuple[list[Cell], li
     return costs, effects
 
 
-def _as_a_number(trace: Trace, cell: Cell) -> Number:
-    value = trace.value(cell)
-    if is_fixed(value) and not isinstance(value, float | bool):
-        began = f", which began in {value.cell}" if isinstance(value, Error) and value.cell != cell else ""
-        found = "nothing" if value is None else quoted(value)
-        raise InputError(f"{trace.book.name}, cell {cell}: it holds {found}{began}, where a number is needed.")
-    found_number = number(value)
-    trace.claim(cell, found_number)
-    return found_number
+@dataclass(frozen=True)
+class _Traced:
+    """A workbook under one set of overrides, read and proved but not yet run."""
+
+    trace: Trace
+    labels: Labels
+    options: WorkbookOptions
+    costs: list[Cell]
+    effects: list[Cell]
+    parameters: dict[str, Cell]
+    program: Program  # for the outcomes, and then the parameters
+    findings: list[Line]
+
+    @classmethod
+    def of(cls, labels: Labels, options: WorkbookOptions) -> Self:
+        book = labels.book
+        costs, effects = _outcome_cells(book, options)
+        trace = Trace(book, overrides_of(book, options.overrides or {}))
+        outcomes = [as_a_number(trace, cell) for cell in (*costs, *effects)]
+        if all(map(is_fixed, outcomes)):
+            raise nothing_varies(trace)
+        to_the_outcomes = Program(outcomes)
+        if len(to_the_outcomes.sources) > MAX_RANDOM_NUMBERS:
+            raise InputError(
+                f"{book.name} draws {len(to_the_outcomes.sources):,} random numbers in each run, and the limit is "
+                f"{MAX_RANDOM_NUMBERS:,}. For a simulation of patients, record the draws in Excel."
+            )
+        parameters = parameters_by_name(trace, to_the_outcomes, labels, options.parameters)
+        program = Program([*outcomes, *(recorded(trace, cell) for cell in parameters.values())])
+        found = [
+            *findings.of_overrides(trace),
+            *findings.of_the_proof(prove(trace)),
+            *findings.of_kept_values(trace),
+            *findings.of_random_cells(trace, to_the_outcomes),
+            *findings.of_outcomes(trace, [*costs, *effects]),
+        ]
+        return cls(trace, labels, options, costs, effects, parameters, program, found)
+
+    def places(self) -> dict[tuple[int, int, int, int], Varying]:
+        """Each call of RAND() by its sheet, row and column, and its turn within that cell."""
+        found, turns = {}, Counter[Cell]()
+        for source in self.program.sources:
+            cell = source.cell or self.costs[0]
+            turns[cell] += 1
+            found[self.trace.book.sheet_names.index(cell.sheet), cell.row, cell.column, turns[cell]] = source
+        return found
+
+    def psa(self, content: Content, draws: Floats, batches: Ints, seed: int) -> PSA:
+        """`draws` are the program's results."""
+        trace, options, cells = self.trace, self.options, [*self.costs, *self.effects]
+        is_complete, of_errors = complete_draws(self.program, draws[: len(cells)], options, content.name)
+        draws, batches = (draws, batches) if is_complete.all() else (draws[:, is_complete], batches[is_complete])
+        if not varies(draws[: len(cells)]).any():
+            raise nothing_varies(trace)
+        by_role = draws[: len(cells)].reshape(2, len(self.costs), -1)
+        frame, of_parameters = parameter_frame(trace, self.parameters, draws[len(cells) :])
+        per_person, of_units = as_gains_per_person(by_role, list(map(self.labels.in_full, self.effects)), options)
+        table = in_own_form(frame, per_person, self.labels.strategies(self.costs, self.effects), batches)
+        psa = PSA(table, strategies=options.strategies, currency=options.currency)
+        lines = [
+            ("Workbook", f"{content.name}, with {counted(len(trace.path), 'cell')} calculated for each draw"),
+            how_drawn(options.runs, seed),
+            ("Strategies", ", ".join(psa.strategies)),
+            ("Costs", ", ".join(map(str, self.costs))),
+            ("Effects", ", ".join(map(str, self.effects))),
+            *of_parameters,
+            *self.findings,
+            *([] if options.ignore_saved_psa else compared_with_saved(trace.book, content.path, cells, by_role)),
+            *of_units,
+            *of_errors,
+        ]
+        lines = [(label, printable(line)) for label, line in sorted(lines, key=lambda line: line[0] == "Warning")]
+        psa.draws.account = replace(psa.draws.account, lines=lines).with_files([content.record])
+        for doubt in psa.draws.account.doubts:
+            warn(doubt)
+        return psa
 
 
-def _parameters(trace: Trace, program: Program, labels: Labels, added: Any) -> dict[str, Cell]:
-    """Those that the user adds come last, and a name that the user gives takes the place of the workbook's."""
-    book, named = trace.book, dict[str, Cell]()
-    for name, item in added.items() if isinstance(added, Mapping) else ():
-        cells = cells_named(book, [item], "parameters")
-        named |= {str(name) if len(cells) == 1 else f"{name} {at}": cell for at, cell in enumerate(cells, 1)}
-    unnamed = [] if isinstance(added, Mapping | None) else cells_named(book, added, "parameters")
-    if fixed := [cell for cell in (*named.values(), *unnamed) if is_fixed(trace.value(cell))]:
-        raise InputError(f"{argument('parameters')}: {fixed[0]} is the same in every draw. Leave it out.")
-    # A cell that copies another has the very same recipe.
-    taken = {id(trace.value(cell)) for cell in (*named.values(), *unnamed)}
-    cells = [cell for cell in parameter_cells(trace, program, labels) if id(trace.value(cell)) not in taken]
-    cells = list(dict.fromkeys([*cells, *unnamed]))
-    return dict(zip(labels.distinct(cells, named), cells, strict=True)) | named
-
-
-def _recorded(trace: Trace, cell: Cell) -> Number:
-    """A parameter that is one of several texts is recorded as the number of its text."""
-    value = trace.value(cell)
-    is_a_category = isinstance(value, OneOf) and all(isinstance(own, str) for own in value.options)
-    return value.selector if isinstance(value, OneOf) and is_a_category else _as_a_number(trace, cell)
-
-
-def _varies(draws: Floats) -> Bools:
-    highest, lowest = np.fmax.reduce(draws, axis=1), np.fmin.reduce(draws, axis=1)
-    return np.asarray(highest - lowest > _ROUNDING * np.abs(highest))
-
-
-def _complete(program: Program, outcomes: Floats, options: WorkbookOptions, name: str) -> tuple[Bools, list[Line]]:
-    """The draws that end in no error."""
-    is_complete = ~np.isnan(outcomes.sum(axis=0))
-    if is_complete.all():
-        return is_complete, []
-    failed = outcomes[:, ~is_complete]
-    errors = map(program.error_in, failed[np.isnan(failed).argmax(axis=0), np.arange(failed.shape[1])])
-    counts = Counter(f"{error.code} from {error.cell}" for error in errors).most_common(4)
-    told = f"{failed.shape[1]:,} of {len(is_complete):,} draws end in an error: "
-    told += "; ".join(f"{count:,} in {error}" for error, count in counts)
-    if not options.drop_incomplete or is_complete.mean() < 0.5:
-        cure = f"; or to leave such draws out, use {option('drop_incomplete', True)}" * bool(is_complete.mean() >= 0.5)
-        raise InputError(f"{name}: {told}. Mend the cell, in Excel or with an override{cure}.")
-    return is_complete, [("Warning", f"{told}. They were left out, which biases the results if they are not typical.")]
-
-
-def _parameter_frame(trace: Trace, cells: Mapping[str, Cell], draws: Floats) -> tuple[pd.DataFrame, list[Line]]:
-    """A cell may be an error in some draws, if the model then takes another branch."""
-    columns: dict[str, Any] = {}
-    left_out = []
-    for (name, cell), own, varies in zip(cells.items(), draws, _varies(draws), strict=True):
-        value = trace.value(cell)
-        if np.isnan(own).any():
-            left_out.append(f"{name} ({cell}; an error in {counted(int(np.isnan(own).sum()), 'draw')})")
-        elif isinstance(value, OneOf) and _recorded(trace, cell) is value.selector:
-            codes = ", ".join(f"{at} {text(option)}" for at, option in enumerate(value.options))
-            columns[f"{name} ({codes})"] = own
-        elif varies:
-            columns[name] = own
-    shown = "; ".join(f"{name} ({cell})" for name, cell in cells.items() if name in columns)
-    lines = [("Parameters", shown or "None"), *([("Left out", "; ".join(left_out))] if left_out else [])]
-    return pd.DataFrame(columns, index=range(draws.shape[1])), lines
-
-
-def _run(
-    trace: Trace, results: Sequence[Number], runs: int, seed: int, progress: Progress
-) -> tuple[Program, Floats, Any]:
-    program, sheets = Program(results), trace.book.sheet_names
-    if len(program.sources) > MAX_RANDOM_NUMBERS:
-        raise InputError(
-            f"{trace.book.name} draws {len(program.sources):,} random numbers in each run, and the limit is "
-            f"{MAX_RANDOM_NUMBERS:,}. For a simulation of patients, record the draws in Excel."
-        )
-    check_room(runs, len(program.sources) + len(results))
-    # In the workbook's order, so that a cell's draws do not depend on the order in which the strategies were named.
-    sources = sorted(program.sources, key=lambda own: (sheets.index(own.cell.sheet), *own.cell[1:]) if own.cell else ())
-    uniform, batches = even_draws(len(sources), runs, seed)
-    return program, program.run(dict(zip(sources, uniform, strict=True)), runs, progress), batches
-
-
-def psa_of_workbook(path: object, options: WorkbookOptions, progress: Progress) -> PSA:
-    content, seed = Content.of(path), checks.seed(options.rng)
-    book = Book(content)
-    labels, (costs, effects) = Labels(book), _outcome_cells(book, options)
-    trace, cells = Trace(book, overrides_of(book, options.overrides or {})), [*costs, *effects]
-    outcomes = [_as_a_number(trace, cell) for cell in cells]
-    if all(map(is_fixed, outcomes)):
-        raise nothing_varies(trace)
-    to_the_outcomes = Program(outcomes)
-    parameters = _parameters(trace, to_the_outcomes, labels, options.parameters)
-    recorded = [_recorded(trace, cell) for cell in parameters.values()]
-    proof = prove(trace)
-
-    program, draws, batches = _run(trace, [*outcomes, *recorded], options.runs, seed, progress)
-    is_complete, of_errors = _complete(program, draws[: len(cells)], options, book.name)
-    draws, batches = (draws, batches) if is_complete.all() else (draws[:, is_complete], batches[is_complete])
-    if not _varies(draws[: len(cells)]).any():
-        raise nothing_varies(trace)
-    by_role = draws[: len(cells)].reshape(2, len(costs), -1)
-    frame, of_parameters = _parameter_frame(trace, parameters, draws[len(cells) :])
-    per_person, of_units = as_gains_per_person(by_role, [labels.in_full(cell) for cell in effects], options)
-    psa = PSA(
-        in_own_form(frame, per_person, labels.strategies(costs, effects), batches),
-        strategies=options.strategies,
-        currency=options.currency,
-    )
-    lines = [
-        ("Workbook", f"{book.name}, with {counted(len(trace.path), 'cell')} calculated for each draw"),
-        how_drawn(options.runs, seed),
-        ("Strategies", ", ".join(psa.strategies)),
-        *((role, ", ".join(map(str, own))) for role, own in (("Costs", costs), ("Effects", effects))),
-        *of_parameters,
-        *findings.of_overrides(trace),
-        *findings.of_the_proof(proof),
-        *([] if options.ignore_saved_psa else compared_with_saved(book, path, cells, by_role)),
-        *findings.of_kept_values(trace),
-        *findings.of_random_cells(trace, to_the_outcomes),
-        *findings.of_outcomes(trace, cells),
-        *of_units,
-        *of_errors,
-    ]
-    lines.sort(key=lambda line: line[0] == "Warning")
-    lines = [(label, printable(line)) for label, line in lines]
-    psa.draws.account = replace(psa.draws.account, lines=lines).with_files([content.record])
-    for doubt in psa.draws.account.doubts:
-        warn(doubt)
-    return psa
+def _alone(each: Mapping[str, Any], work: Callable[[str, Any], Any]) -> dict[str, Any]:
+    return {name: work(name, own) for name, own in each.items()}
 
 
 @contextmanager
@@ -205,6 +143,30 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def psas_of_workbook(
+    path: object,
+    each: Mapping[str, WorkbookOptions],
+    in_each: Callable[..., Any] = _alone,
+    progress: Progress | None = None,
+) -> dict[str, PSA]:
+    """A random cell has the same draws under every set of overrides. `in_each` does a step for each of those."""
+    content, shared = Content.of(path), next(iter(each.values()))
+    labels, seed = Labels(Book(content)), checks.seed(shared.rng)
+    with progress_bar("Runs") as bar, _without_collecting():
+        traced: dict[str, _Traced] = in_each(each, lambda _, options: _Traced.of(labels, options))
+        places = sorted({place for own in traced.values() for place in own.places()})
+        results = sum(2 * len(own.costs) + len(own.parameters) for own in traced.values())
+        check_room(shared.runs, len(places) + results)
+        uniform, batches = even_draws(len(places), shared.runs, seed)
+        by_place = dict(zip(places, uniform, strict=True))
+
+        def run(name: str, own: _Traced) -> PSA:
+            given = {source: by_place[place] for place, source in own.places().items()}
+            return own.psa(content, own.program.run(given, shared.runs, progress or bar), batches, seed)
+
+        return dict(in_each(traced, run))
 
 
 @describes(*WorkbookOptions.options())
@@ -236,5 +198,4 @@ def run_workbook(path: str | PathLike[str], *, progress: Progress | None = None,
     (['Old', 'New'], ['Risk'])
     """
     refuse_unknown("run_workbook", options, WorkbookOptions.names())
-    with progress_bar("Runs") as bar, _without_collecting():
-        return psa_of_workbook(path, WorkbookOptions(**options), progress or bar)
+    return psas_of_workbook(path, {"": WorkbookOptions(**options)}, progress=progress)[""]

@@ -147,7 +147,7 @@ def test_in_an_analysis_file(case, tmp_path):
         (tmp_path / "a.toml").write_text("\n".join(["[psa]", f"files = [{files}]", *latest.values()]), "utf-8")
         try:
             file = AnalysisFile.read(tmp_path / "a.toml")
-            return doubts(file.load(file.source({}))), False
+            return doubts(file.load(file.source({}), file.scenario_options({}))), False
         except ev.InputError as error:
             return [str(error)], True
 

@@ -20,6 +20,15 @@ _EXAMPLES = 4
 _TOTALS = ("total", "totals", "total cost", "total costs")
 
 
+class WhichValues:
+    """In `select`, it asks for the column's values. They come as a `ColumnValuesError`."""
+
+
+class ColumnValuesError(Exception):
+    def __init__(self, values: list[str]) -> None:
+        self.values = values
+
+
 def _equals(column: Column, value: object) -> Bools:
     codes, labels = column.levels()
     wanted = folded(str(value))
@@ -32,6 +41,8 @@ def _equals(column: Column, value: object) -> Bools:
 
 
 def _keep(columns: Sequence[Column], key: Column, value: object, log: Log) -> list[Column]:
+    if isinstance(value, WhichValues):
+        raise ColumnValuesError([label for label in key.folded_levels[1] if label])
     kept = _equals(key, value)
     if not kept.any():
         raise InputError(

@@ -53,6 +53,10 @@ class Decision:
     def strategy_means(self, strategies: Sequence[str]) -> Means:
         return Means.of(strategies, self.increments, self.dependence)
 
+    def perfect_with_covariance(self) -> ValueCurve:
+        deviations = deviations_of(self.increments, self.dependence)
+        return mean_gain(self.increments, None, self.wtp, self.dependence.groups(), deviations)
+
     def rows(self, parameters: Mapping[str, Floats]) -> dict[str, Floats]:
         """The parameters of every row that is valued. Without priors, those are just the draws."""
         return dict(parameters)

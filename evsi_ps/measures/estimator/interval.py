@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
-from ...arrays import Floats, Ints, ratio
+from ...arrays import Floats, Ints, Z, ratio
 from ...dependence.chains import BATCH_IN_TIMES
 from ...dependence.groups import Groups
 from ...smoothing.fit import Fit
@@ -193,6 +193,11 @@ class SamplingError:
         se, quantile = np.sqrt(self.variance), stdtrit(self.degrees_of_freedom, 0.975)
         skew_correction = self.skew * (2 * quantile**2 + 1) / 6
         return se * (quantile + np.maximum(-skew_correction, 0)), se * (quantile + np.maximum(skew_correction, 0))
+
+
+def errors_in_a_margin(replicates: Ints | None) -> float:
+    """How many standard errors make half of a 95% interval, for a mean that is not skewed."""
+    return Z if replicates is None else _REPLICATES_WIDENING * float(stdtrit(replicates.max(), 0.975))
 
 
 def corrected(fitted: Floats, noise: Floats, gap: Floats, gap_in_errors: Floats) -> Floats:

@@ -13,12 +13,16 @@ from ...limits import MAX_RESULT_ROWS
 from ...notes import Note
 from ...phrasing import counted, exact
 from ...results import Tabular
+from ...scenarios.each import said_once
+from ...scenarios.price import Price
 from ...studies.base import Plan, SizeName
 from ..estimator.interval import ValueCurve
 from ..estimator.means import Means
 
 _TITLES = {"nested_expectation": "Nested expectation", "eig": "Expected information gain (nats)"}
 _TITLES |= dict.fromkeys(("evppivar", "evsivar"), "Expected fall in variance")
+IN_MONEY = {"evpi": "EVPI", "evppi": "EVPPI", "evsi": "EVSI", "expected_loss": "Expected loss"}
+AMOUNTS = (*IN_MONEY, "limit", "uncertainty_burden", "strategy_burden", "se", "lower", "upper")  # columns, per person
 HEALTH = "units of effect"  # in place of a currency, for net health benefit
 
 
@@ -48,8 +52,8 @@ class Estimate(Tabular):
     Attributes
     ----------
     table
-        Whichever of `method`, `parameters`, `study`, `n`, `follow_up` and `wtp` apply, the measure, then `se`, `lower`
-        and `upper`.
+        Whichever of `scenario`, `method`, `parameters`, `strategy`, `study`, `n`, `follow_up` and `wtp` apply, the
+        measure, then `se`, `lower` and `upper`.
     measure
         The name of the column that holds the values.
     method, draws
@@ -73,6 +77,8 @@ class Estimate(Tabular):
         For each design by name, what valuing it takes for granted, in plain words.
     people
         For a population value, the discounted number of people; otherwise None, and values are per person.
+    scenarios
+        For `Scenarios`, each one's own result by its name.
     explained, equivalent_runs
         If the PSA has priors: the share of the variance in net benefit that its emulator explains out of sample, and
         about how many runs would be as precise without them. Both are for the largest value.
@@ -103,7 +109,9 @@ class Estimate(Tabular):
     explained: float | None = None
     equivalent_runs: int | None = None
     decisions: pd.DataFrame | None = None
+    scenarios: dict[str, "Estimate"] | None = None
     # For its plots and its ENBS.
+    price: Price | None = None
     fit: FitSample | None = None
     plans: dict[tuple[str, Any], Plan] | None = None  # by design and size
     means: Means | None = None
@@ -120,18 +128,36 @@ class Estimate(Tabular):
             raise InputError(f"This result has {len(self.table):,} values. They are in .table[{self.measure!r}].")
         return float(self.table[self.measure].iloc[0])
 
+    @property
+    def break_even(self) -> float:
+        """For a price, at one WTP: the reduction at which the strategy is as good as the best other."""
+        if self.price is None or len(self.price.break_even) != 1:
+            raise InputError("A break-even needs the scenarios of a price, at one willingness to pay.")
+        return float(next(iter(self.price.break_even.values())))
+
+    @property
+    def is_per_person(self) -> bool:
+        return all(own.people is None for own in (self.scenarios or {"": self}).values())
+
     def __float__(self) -> float:
         return self.value
 
     def heading(self) -> str:
-        parts = [f"{title_of(self)}{f' ({self.currency})' if self.currency else ''} from {counted(self.draws, 'draw')}"]
+        source = counted(self.draws, "draw")
+        if self.scenarios:
+            are_equal = all(own.draws == self.draws for own in self.scenarios.values())
+            source = f"{counted(len(self.scenarios), 'scenario')} of {'' if are_equal else 'at least '}{source}"
+        parts = [f"{title_of(self)}{f' ({self.currency})' if self.currency else ''} from {source}"]
         parts += [
             f"{name} {value}" for name, value in (("method", self.method), ("seed", self.seed)) if value is not None
         ]
         return ", ".join(parts) + ", with 95% intervals"
 
     def context(self) -> Sequence[str]:
-        return [*([f"From {self.basis}"] if self.basis else []), *self.study_lines()]
+        each = list((self.scenarios or {"": self}).items())[: 1 if self.price else None]
+        bases = said_once({name: [f"From {own.basis}"] if own.basis else [] for name, own in each})
+        label = each[0][0] if self.price else ""
+        return [*(Note(text).about(names or label) for names, text in bases), *self.study_lines()]
 
     def study_lines(self) -> list[str]:
         return [f"{name or 'Study'}: {description}" for name, description in (self.studies or {}).items()]
@@ -139,19 +165,21 @@ class Estimate(Tabular):
     def _shown(self) -> pd.DataFrame:
         if self.ceilings is None or self.studies is None:
             return self.table
-        keys = [name for name in ("study", "wtp") if name in self.ceilings]
+        keys = [name for name in ("scenario", "study", "wtp") if name in self.ceilings]
         return self.table.merge(self.ceilings, on=keys or None, how="left" if keys else "cross")
 
     def verdict(self) -> Sequence[str]:
-        return self.diagnostics
+        return [*(self.price.sentences() if self.price else ()), *self.diagnostics]
 
 
 def scope_of(result: Estimate) -> str:
-    return "per person" if result.people is None else f"for {result.people:,.0f} people"
+    if result.people is None:
+        return "per person" if result.is_per_person else "for each scenario's people"
+    return f"for {result.people:,.0f} people"
 
 
 def title_of(result: Estimate) -> str:
-    return _TITLES.get(result.measure, f"{result.measure.upper()} {scope_of(result)}")
+    return _TITLES.get(result.measure) or f"{IN_MONEY.get(result.measure, result.measure.upper())} {scope_of(result)}"
 
 
 def check_rows(curves: int, wtp: Floats | None) -> None:

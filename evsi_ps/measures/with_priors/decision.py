@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...dependence.groups import Dependence, Groups
+from ...priors.declared import DeclaredPriors
 from ...psa.draws import Draws
 from ...smoothing.adaptive import adaptive
 from ...smoothing.fit import Fit
@@ -140,6 +141,9 @@ class EmulatedDecision(Decision):
     def _of_knowing(self, in_the_runs: Floats) -> ValueCurve:
         return self._estimate(self.emulation.further.increments, in_the_runs, self.emulation.twins.increments)
 
+    def perfect_with_covariance(self) -> ValueCurve:
+        return self.of_a_study()._of_knowing(self.increments)
+
     def of_all_parameters(self) -> ValueCurve:
         """The value of acting on the emulator, which leaves out whatever the parameters do not explain."""
         return self._of_knowing(self.emulation.predicted).within(self.perfect.value, self.perfect.upper)
@@ -196,10 +200,18 @@ class EmulatedDecision(Decision):
         return curve.within(self.perfect.value, self.perfect.upper), y[:, runs], corrected
 
 
+def _emulation_of(draws: Draws, declared: DeclaredPriors) -> Emulation:
+    """It is slow to make, and then serves every measure, threshold and price."""
+    if cut := draws.cut:
+        return _emulation_of(cut.before, declared).after(cut, draws.parameter_values)
+    if draws.emulation is None:
+        draws.emulation = emulate(declared, draws.parameter_values, draws.increments(), draws.dependence.copies)
+    emulation: Emulation = draws.emulation
+    return emulation
+
+
 def decision_of(draws: Draws, wtp: Floats | None) -> Decision:
     grid, increments = np.zeros(1) if wtp is None else np.sort(wtp), draws.increments()
     if draws.declared is None:
         return Decision.of(increments, grid, draws.dependence)
-    if draws.emulation is None:  # it is slow to make, and then serves every measure and threshold
-        draws.emulation = emulate(draws.declared, draws.parameter_values, increments, draws.dependence.copies)
-    return EmulatedDecision.emulating(increments, draws.emulation, grid, draws.dependence)
+    return EmulatedDecision.emulating(increments, _emulation_of(draws, draws.declared), grid, draws.dependence)

@@ -14,6 +14,7 @@ from ...emulation.terms import Runs
 from ...errors import InputError
 from ...parallel import one_blas_thread
 from ...priors.declared import DeclaredPriors
+from ...psa.draws import PriceCut
 from .further import MOVED_DRAWS, Further, further_draws
 from .imputation import Imputation
 
@@ -49,6 +50,22 @@ class Emulation:
     # first runs, with each parameter that has no prior drawn anew.
     if_rounded: dict[str, Floats]
     if_redrawn: dict[str, Floats]
+
+    def after(self, cut: PriceCut, of_the_runs: Mapping[str, Floats]) -> Self:
+        """A lower price needs no emulator, since what it saves in each row is known exactly."""
+
+        def lowered(increments: Floats, parameters: Mapping[str, Floats]) -> Floats:
+            found, change = increments.copy(), cut.saving(parameters) * (-1 if len(increments) == 2 else 1)
+            if cut.strategy:
+                found[0, cut.strategy - 1] += change
+            else:  # every increment is over this strategy
+                found[0] -= change
+            return found
+
+        further, twins = (
+            Rows(own.parameters, lowered(own.increments, own.parameters)) for own in (self.further, self.twins)
+        )
+        return replace(self, further=further, twins=twins, predicted=lowered(self.predicted, of_the_runs))
 
     def only(self, names: Sequence[str]) -> Self:
         """Without the other parameters, which a task for another process need not carry."""

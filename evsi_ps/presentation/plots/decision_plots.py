@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import checks
+from ...arrays import Floats
+from ...errors import holding_warnings
+from ...measures.loss import expected_loss
 from ...phrasing import exact
 from ...psa.frontier import chance_of_being_best
 from ...psa.psa import PSA, default_grid
@@ -61,11 +64,21 @@ def plane(psa: PSA, ax: Axes, *, wtp: float | None = None, reference: str | None
     )
 
 
-def acceptability(psa: PSA, ax: Axes, *, wtp: Any = None) -> Axes:
-    """Each strategy's chance of being best, with the frontier: that of the strategy that is best on average."""
+def _thresholds(psa: PSA, wtp: Any) -> Floats:
     given = default_grid(psa) if wtp is None else psa.draws.wtp_grid(wtp)
     assert given is not None
-    grid = np.sort(given) if len(given) > 1 else np.linspace(0, 2 * given[0], 101)
+    return np.sort(given) if len(given) > 1 else np.linspace(0, 2 * given[0], 101)
+
+
+def losses(psa: PSA, ax: Axes, *, wtp: Any = None) -> Axes:
+    """Each strategy's expected loss. The lowest curve is the best strategy's, and is the EVPI."""
+    with holding_warnings():
+        return expected_loss(psa, wtp=_thresholds(psa, wtp) if psa.draws.has_costs else wtp).plot(ax)
+
+
+def acceptability(psa: PSA, ax: Axes, *, wtp: Any = None) -> Axes:
+    """Each strategy's chance of being best, with the frontier: that of the strategy that is best on average."""
+    grid = _thresholds(psa, wtp)
     costs, effects = psa.draws.outcomes
     chances = np.array([chance_of_being_best(threshold * effects - costs) for threshold in grid])
     chosen = (grid[:, None] * effects.mean(axis=1) - costs.mean(axis=1)).argmax(axis=1)

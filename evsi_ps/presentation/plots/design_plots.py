@@ -24,14 +24,18 @@ def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
     table, wtp = at_wtp(result.table, "enbs", wtp)
     label = value_label(result.evsi, "ENBS", wtp, "")
     if (axis := axis_of(table)) is None:
-        intervals(ax, table, "enbs", 1)
+        intervals(ax, table, "enbs", len(table))
         ax.axvline(0, color=style.INK, linewidth=0.9)
         return style.finish(ax, f"{label}, with its 95% interval", "", rows=True)
     entries = curves(ax, table, axis, "enbs")
     ax.axhline(0, color=style.INK, linewidth=0.9)
     best = at_wtp(result.best, "enbs", wtp)[0]
     row = best.iloc[int(best["enbs"].argmax())]
-    if row["enbs"] > 0 and len(table) > 1:
+    if "scenario" in table:
+        paying = best[best["enbs"] > 0]
+        stars = ax.plot(paying[axis], paying["enbs"], "*", markersize=12, color=style.INK, markeredgecolor="white")
+        entries += [(stars[0], "Each one's best size")] * (len(paying) > 0)
+    elif row["enbs"] > 0 and len(table) > 1:
         star = ax.plot(
             row[axis], row["enbs"], "*", markersize=14, color=style.INK, markeredgecolor="white", label="Best"
         )
@@ -48,6 +52,19 @@ def against_wtp(result: ENBS, ax: Axes) -> Axes:
     entries = curves(ax, result.table, "wtp", "enbs")
     ax.axhline(0, color=style.INK, linewidth=0.9)
     return style.finish(ax, wtp_label(result.evsi.currency), value_label(result.evsi, "ENBS", unit=""), entries)
+
+
+def best_size(result: ENBS, ax: Axes) -> Axes:
+    """The best of the sizes tried at each WTP, with those that are nearly as good. It is 0 where no study pays."""
+    axis, best = axis_of(result.table) or "n", result.best
+    pays = best["enbs"] > 0
+    sizes = {"best": best[axis] * pays, "lower": best[f"{axis}_low"] * pays, "upper": best[f"{axis}_high"] * pays}
+    entries = curves(ax, best.drop(columns=axis).assign(**sizes), "wtp", "best")
+    ax.set_ylim(bottom=0)
+    shading = f"shaded: within {100 * result.tolerance:g}% of its ENBS"
+    if len(entries) == 1:
+        entries = [(entries[0][0], f"The best size; {shading}")]
+    return style.finish(ax, wtp_label(result.evsi.currency), f"Best {SIZE_LABELS[axis].lower()}", entries)
 
 
 def probability(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ... import checks
+from ...design.across import ScenariosENBS
 from ...design.result import ENBS
 from ...errors import InputError
 from ...measures.valuing.estimate import Estimate, axis_of
@@ -17,7 +18,7 @@ from ...problems.convergence import Reproduction
 from ...psa.psa import PSA
 from ...results import draw
 from ...sampling.result import MonteCarlo
-from . import decision_plots, design_plots, sampling_plots, style, value_plots
+from . import decision_plots, design_plots, price_plots, sampling_plots, style, value_plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,6 +44,8 @@ def _estimate(result: Estimate, ax: Axes | None, kind: str | None, **options: An
     axis = axis_of(result.table) or "n"
     sizes, thresholds = _count(result.table, axis), _count(result.table, "wtp")
     kinds: dict[str, Callable[..., Axes]] = {}
+    if result.price:
+        kinds["price"] = price_plots.of_a_measure
     if thresholds > max(sizes, 1) and "wtp" not in options:
         kinds["wtp"] = value_plots.against_wtp
     if sizes > 1:
@@ -59,17 +62,21 @@ def _psa(psa: PSA, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
     kinds: dict[str, Callable[..., Axes]] = {}
     if psa.draws.has_costs:
         kinds = {"plane": decision_plots.plane, "acceptability": decision_plots.acceptability}
-    return _draw(kinds | {"chances": decision_plots.chances}, psa, ax, kind, options)
+    return _draw(kinds | {"chances": decision_plots.chances, "loss": decision_plots.losses}, psa, ax, kind, options)
 
 
 @draw.register(ENBS)
 def _enbs(result: ENBS, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
-    kinds: dict[str, Callable[..., Axes]] = dict.fromkeys(
-        (axis_of(result.table) or "n", "n"), design_plots.against_size
-    )
-    if not result.study_of(result.top)[0].population.population_by_year:  # which has no one number or horizon to vary
+    kinds: dict[str, Callable[..., Axes]] = {}
+    if isinstance(result, ScenariosENBS) and result.has_one_price_curve:
+        kinds["price"] = price_plots.of_a_study
+    kinds |= dict.fromkeys((axis_of(result.table) or "n", "n"), design_plots.against_size)
+    # Scenarios, and a population by year, have no one number or horizon to vary.
+    if not (isinstance(result, ScenariosENBS) or result.study_of(result.top)[0].population.population_by_year):
         kinds["probability"] = design_plots.probability
-    kinds |= {"wtp": design_plots.against_wtp} if _count(result.table, "wtp") > 1 else {}
+    if _count(result.table, "wtp") > 1:
+        kinds["wtp"] = design_plots.against_wtp
+        kinds |= {"best_size": design_plots.best_size} if axis_of(result.table) else {}
     return _draw(kinds, result, ax, kind, options)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import checks
 from ...errors import InputError
-from ...measures.valuing.estimate import Estimate, axis_of, scope_of, title_of
+from ...measures.valuing.estimate import IN_MONEY, Estimate, axis_of, scope_of, title_of
 from ...phrasing import argument, exact, number
 from . import style
 
@@ -40,9 +40,11 @@ def at_wtp(table: pd.DataFrame, measure: str, wtp: float | None) -> tuple[pd.Dat
 
 
 def value_label(result: Estimate, name: str | None = None, wtp: float | None = None, unit: str | None = None) -> str:
-    if result.measure not in ("evpi", "evppi", "evsi"):
+    if result.measure not in IN_MONEY:
         return title_of(result)
-    label = style.in_units(name or result.measure.upper(), result.currency, scope_of(result) if unit is None else unit)
+    label = style.in_units(
+        name or IN_MONEY[result.measure], result.currency, scope_of(result) if unit is None else unit
+    )
     return label if wtp is None else f"{label} at a WTP of {exact(wtp)}"
 
 
@@ -52,7 +54,11 @@ def size_name(axis: str, size: Any) -> str:
 
 def series(table: pd.DataFrame, along: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
     """The table's curves, each with a name made of whatever tells it from the others."""
-    keys = [key for key in ("method", "parameters", "study", *SIZE_LABELS) if key in table and key != along]
+    keys = [
+        key
+        for key in ("scenario", "method", "parameters", "strategy", "study", *SIZE_LABELS)
+        if key in table and key != along
+    ]
     keys = [key for key in keys if table[key].nunique() > 1] or keys[-1:] * (along is None)
     for values, rows in table.groupby(keys, sort=False) if keys else [((), table)]:
         words = [
@@ -79,7 +85,7 @@ def curves(ax: Axes, table: pd.DataFrame, along: str, measure: str, most: int = 
 
 
 def _ceilings(result: Estimate) -> Iterator[tuple[str, pd.DataFrame, str, dict[str, Any]]]:
-    if result.ceilings is None:
+    if result.ceilings is None or result.scenarios:  # a set for each scenario would hide the curves
         return
     designs = list(series(result.ceilings, "wtp" if "wtp" in result.ceilings else "evpi"))
     for index, (name, rows) in enumerate(designs):
@@ -125,8 +131,14 @@ def intervals(ax: Axes, table: pd.DataFrame, measure: str, top: int) -> str:
     """One row for each value, with its interval. Returns a note on any that were left out."""
     found = list(series(table, None))
     total = len(found)
-    if "parameters" in table and "method" not in table:
-        found.sort(key=lambda item: -item[1][measure].iloc[0])
+    if "parameters" in table and "method" not in table:  # a parameter's scenarios stay together
+        highest = table.groupby("parameters")[measure].max()
+        found.sort(
+            key=lambda item: (
+                -highest[item[1]["parameters"].iloc[0]],
+                item[1]["parameters"].iloc[0] * ("scenario" in table),
+            )
+        )
     found = found[:top]
     value, lower, upper = np.array([rows[[measure, "lower", "upper"]].iloc[0] for _, rows in found], float).T
     places = np.arange(len(found))
@@ -140,7 +152,7 @@ def ranking(result: Estimate, ax: Axes, *, wtp: float | None = None, top: int = 
     table, wtp = at_wtp(result.table, result.measure, wtp)
     cut = intervals(ax, table, result.measure, checks.whole(top, "top", 1))
     entries: Legend = []
-    if result.ceilings is not None:
+    if result.ceilings is not None and not result.scenarios:
         evpi = at_wtp(result.ceilings, "evpi", wtp)[0]["evpi"].iloc[0]
         entries = [(ax.axvline(evpi, color=style.GREY, linewidth=1, label="EVPI"), f"EVPI, {number(evpi, 3)}")]
     if table["lower"].min() >= 0:

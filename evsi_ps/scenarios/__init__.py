@@ -1,0 +1,1 @@
+"""Named PSAs: to compare, to mix, or to differ in a price."""
