@@ -111,3 +111,10 @@ def test_from_a_git_url(tmp_path, links):
         call(tmp_path, "R", "CMD", "INSTALL", "plain/R")
     printed = call(tmp_path, "Rscript", "-e", EVSI.replace("\n", ";")[1:], RETICULATE_PYTHON=sys.executable)
     assert_agrees_with_python(printed, tmp_path)
+
+
+def test_no_function_is_defined_twice():
+    """R takes the last in silence."""
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "R/R").glob("*.R"))
+    names = re.findall(r"^([\w.]+) <- ", source, re.MULTILINE)
+    assert {name for name in names if names.count(name) > 1} == set()

@@ -6,7 +6,7 @@ outcome_rows <- function(one) {
   if (initials[1] == "c" && initials[2] != "c") c(costs = 1, effects = 2) else c(costs = 2, effects = 1)
 }
 
-run_model <- function(model_fn, parameters, mfargs) {
+outputs_of_model <- function(model_fn, parameters, mfargs) {
   found <- .mapply(model_fn, parameters[intersect(names(parameters), names(formals(model_fn)))], mfargs)
   one <- found[[1]]
   has_costs <- NROW(one) == 2 && !is.null(dim(one))
@@ -41,7 +41,7 @@ bound_model <- function(model_fn, par_fn, pars, mfargs = NULL) {
   check_model_arguments(model_fn, c(known, names(mfargs)), pars)
   used <- intersect(known, names(formals(model_fn)))
   list(
-    model_fn = function(parameters) run_model(model_fn, parameters, mfargs[setdiff(names(mfargs), used)]),
+    model_fn = function(parameters) outputs_of_model(model_fn, parameters, mfargs[setdiff(names(mfargs), used)]),
     par_fn = function(n, seed, given) with_seed(seed, draw(n, as.list(given)))[used],
     conditions = as.list(intersect(pars, names(formals(par_fn))[-1]))
   )
