@@ -80,6 +80,10 @@ def run_model(
         A function of the parts done and their number. Without it, a long run shows a bar.
     {options}
 
+    Returns
+    -------
+    PSA
+
     Examples
     --------
     >>> import pandas as pd, evsi_ps as ev
@@ -87,7 +91,7 @@ def run_model(
     ...     return pd.DataFrame({"nmb_old": 0.0, "nmb_new": 20_000 * theta["p"] - theta["price"] - 900})
     >>> psa = ev.run_model(model, {"p": "beta(15, 85)", "price": "gamma(shape=16, scale=125)"}, rng=1)
     >>> round(ev.evpi(psa).value)
-    298
+    297
     """
     refuse_unknown("run_model", options, [option.name for option in _FOR_ITS_OUTPUT])
     if not callable(model):

@@ -185,6 +185,10 @@ def run_workbook(path: str | PathLike[str], *, progress: Progress | None = None,
     progress
         A function of the parts done and their number. Without it, a long run shows a bar.
 
+    Returns
+    -------
+    PSA
+
     Examples
     --------
     >>> import tempfile, openpyxl, evsi_ps as ev
