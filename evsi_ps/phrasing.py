@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -51,6 +52,34 @@ def renaming(**renamed: str) -> AbstractContextManager[None]:
     return speaking(caller.language, {**caller.renamed, **renamed})
 
 
+@dataclass(frozen=True)
+class _Labelling:
+    labels: Mapping[str, str] = field(default_factory=dict)
+    unit_of_effect: str | None = None
+
+
+_labelling: ContextVar[_Labelling | None] = ContextVar("labelling", default=None)
+
+
+@contextmanager
+def labelling(labels: Mapping[str, str] | None, unit_of_effect: str | None) -> Iterator[None]:
+    """Sentences, tables and plots that are made within it use the user's own words."""
+    token = _labelling.set(_Labelling(labels or {}, unit_of_effect))
+    try:
+        yield
+    finally:
+        _labelling.reset(token)
+
+
+def labelled(name: object) -> str:
+    """A strategy or a parameter, as a reader is to see it."""
+    return (_labelling.get() or _Labelling()).labels.get(str(name)) or str(name)
+
+
+def effect_unit(otherwise: str = "unit of effect") -> str:
+    return str((_labelling.get() or _Labelling()).unit_of_effect or otherwise)
+
+
 def language() -> Language:
     return (_caller.get() or _Caller()).language
 
@@ -77,7 +106,7 @@ def option(name: str, value: object) -> str:
     if language() == "python":
         return f"{spelled}={value!r}"
     if language() == "app":
-        return f"{spelled} set to {as_typed(value).capitalize() if isinstance(value, bool) else as_typed(value)}"
+        return f"{spelled} set to “{as_typed(value)}”"  # which the app finds in a message, and makes a button of
     if language() == "shell":
         return _flags(spelled, value)
     if language() == "r":
@@ -97,9 +126,16 @@ def as_typed(value: Any, between: str = ", ") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return ", ".join(f"{list_item(str(name), '=')}={item}" for name, item in value.items())
+        return ", ".join(f"{list_item(str(name), '=')}={typed_value(item)}" for name, item in value.items())
     items = value if isinstance(value, list) else [value]
     return between.join(list_item(item) if isinstance(item, str) else f"{item:.15g}" for item in items)
+
+
+def typed_value(value: object) -> str:
+    """Text that would be taken for a number, or for TRUE or FALSE, goes in quotes."""
+    if not isinstance(value, str):
+        return str(value)
+    return f"'{value}'" if re.fullmatch(r"(?i)true|false|[-+.\deE]*\d\.?", value.strip()) else list_item(value)
 
 
 def _flags(flag: str, value: object) -> str:
@@ -140,6 +176,11 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     items = list(names)
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(quoted, items[:most])) + rest if items else "none"
+
+
+def joined(items: Sequence[str]) -> str:
+    """'a, b and c'."""
+    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
 
 
 def nearest(name: object, known: Sequence[str]) -> str:

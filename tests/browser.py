@@ -1,6 +1,7 @@
 """The app's real server, and a real browser on it. The tests, the benchmark and the screenshot share these."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -46,7 +47,7 @@ class Tab:
         self.page.on("dialog", self.faults.append)
         self.page.goto(address)
         self.screen = "load"
-        self.says("Give your PSA's file")
+        self.says("Give your Excel model")
 
     def go(self, screen):
         self.page.click(f"a[data-value={screen}]")
@@ -64,6 +65,19 @@ class Tab:
             else:
                 control.fill(value)
                 control.press("Enter")
+
+    def answer(self, label, text, at=0):
+        """As a user would: by the label that is seen, and for a menu by how its choice begins."""
+        control = self.page.get_by_label(label, exact=True).locator("visible=true").nth(at)
+        if control.evaluate("element => element.tagName") == "SELECT":
+            choice = control.locator("option", has_text=re.compile("^" + re.escape(text))).first
+            control.select_option(choice.get_attribute("value"))
+        else:
+            control.fill(text)
+            control.press("Enter")
+
+    def press(self, text):
+        self.page.get_by_role("button", name=text).click()
 
     def says(self, text):
         """Wait for the screen's answer to have this text, and return all of it."""

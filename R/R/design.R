@@ -76,6 +76,7 @@ net_health_benefit <- function(x, k = NULL) {
 #'   result then also has what `full_adoption` of today's best strategy would gain with no study.
 #' @param reversal The chance that an approval can be withdrawn.
 #' @param budget The most that the study may cost, on average.
+#' @param planned_size The `n`, or further follow-up, that you mean to run. The verdict gives its ENBS beside the best.
 #' @param participants The head count, needed only if the EVSI came from `summaries`.
 #' @param tolerance Sizes whose ENBS is within this share of the best count as near-optimal.
 #' @inheritParams population_value
@@ -98,7 +99,7 @@ enbs <- function(evsi, costs_setup = NULL, costs_pp = NULL, pop = NULL, time = N
                  discounting = NULL, delay = NULL, uptake = NULL, participants = NULL, tolerance = NULL,
                  cost_per_cluster = NULL, cost_per_time = NULL, recruitment_rate = NULL, time_unit = NULL,
                  prevalent = NULL, arms = NULL, meanwhile = NULL, budget = NULL, smooth = FALSE, smooth_df = NULL,
-                 population_by_year = NULL, market_shares = NULL, reversal = NULL) {
+                 population_by_year = NULL, market_shares = NULL, reversal = NULL, planned_size = NULL) {
   refuse_dots("enbs", ...)
   as_voi <- without_nulls(list(
     setup_cost = sorted(costs_setup), cost_per_participant = sorted(costs_pp), population = pop, horizon = time,
@@ -188,16 +189,18 @@ best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NU
 
 #' A report that can go to a funder
 #'
-#' The answer in plain words, then figures, tables, diagnostics and methods. A PSA and one `k` give everything but the
-#' study.
+#' Page one is the case for the study. Then come the inputs, the verdict under other assumptions, and an appendix of
+#' diagnostics and methods. A PSA and one `k` give everything but the study.
 #'
 #' @param file The file to write: for Word if it ends in `.docx`, a workbook of the tables if in `.xlsx`, and otherwise
 #'   one self-contained HTML page. If anything fails, an existing file is left as it was.
-#' @param k,wtp The one willingness to pay at which the decision is made, under either name.
+#' @param k,wtp The willingness to pay at which the decision is made, under either name; then any others at which to
+#'   give the verdict.
 #' @param groups A named list of groups of parameters to value.
 #' @param pars The parameters that the study's data depend on.
-#' @param ... `title`; `gam_formula`, for the study; and the arguments of [enbs()] that are not voi's: `population`,
-#'   `horizon`, `setup_cost` and so on.
+#' @param ... The arguments of [enbs()] that are not voi's: `population`, `horizon`, `planned_size` and so on. Also
+#'   `title`; `effect_unit`, such as `"QALY"`; `labels`, a named vector of words for strategies and parameters;
+#'   `perspective`; `price_year`; `severity_weight`, by which effects are multiplied; and `gam_formula`, for the study.
 #' @param n,follow_up The sizes to try. If they are left out and something counts against a larger study, they are
 #'   chosen as by [best_size()]; otherwise `n` is 100.
 #' @inheritParams evsi
@@ -214,7 +217,9 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
     inputs <- NULL
   }
   options <- by_scenario(with_named_shares(list(...)), inherits(outputs, "evsips_scenarios"))
-  refuse_unknown("report", options, c("title", "gam_formula", enbs_terms()))
+  of_the_case <- c("title", "effect_unit", "labels", "perspective", "price_year", "severity_weight")
+  refuse_unknown("report", options, c(of_the_case, "gam_formula", enbs_terms()))
+  options$labels <- by_name(options[["labels"]])
   psa <- describe_psa(outputs, inputs)
   own <- list(
     output = path.expand(file), groups = input_groups(groups, psa, "groups"),

@@ -12,12 +12,13 @@ import pandas as pd
 
 from .. import checks, parallel
 from ..arrays import Floats
-from ..design.best_size import at_the_best_size
+from ..design.best_size import at_the_best_size, sizes_to_try
 from ..design.population import people_who_benefit
 from ..design.result import ENBS
 from ..design.sampling_benefit import weigh
 from ..errors import InputError, holding_warnings
-from ..measures.valuing.estimate import Estimate, axis_of
+from ..measures.loss import expected_loss
+from ..measures.valuing.estimate import Estimate
 from ..measures.voi import evpi, evppi, evsi
 from ..measures.with_priors.decision import decision_of
 from ..options.population import Population
@@ -55,6 +56,9 @@ class Answer:
         given = self.analysis.settings.given()
         own = {name: given[name] for name in ("method", *settings) if name in given}
         return own | {"executor": self._executor, "progress": self._progress}
+
+    def at_wtp(self, wtp: float | None) -> Answer:
+        return replace(self, analysis=replace(self.analysis, settings=replace(self.analysis.settings, wtp=wtp)))
 
     def _by_design(self, name: str) -> Any:
         values = {proposal.name: getattr(proposal, name) for proposal in self.analysis.proposals}
@@ -98,6 +102,11 @@ class Answer:
         return evpi(self.psa, wtp=self.wtp)
 
     @cached_property
+    def losses(self) -> Estimate:
+        with holding_warnings():  # they are the EVPI's
+            return expected_loss(self.psa, wtp=self.wtp)
+
+    @cached_property
     def ranking(self) -> Estimate | None:
         usable = usable_parameters(self.psa.draws, self.analysis.settings.summaries)
         return None if usable == {} else evppi(self.psa, usable, wtp=self.wtp, **self._keywords())
@@ -117,7 +126,7 @@ class Answer:
 
     # The study.
 
-    def _evsi(self, **changes: Any) -> Estimate:
+    def evsi_with(self, **changes: Any) -> Estimate:
         keywords = {
             "study": self._by_design("design"),
             "n": self._by_design("n"),
@@ -129,15 +138,16 @@ class Answer:
     @cached_property
     def evsi(self) -> Estimate:
         """At the sizes given, or else at those that the search for the best one tries."""
-        return self.enbs.evsi if self.analysis.has_terms else self._evsi()
+        return self.enbs.evsi if self.analysis.has_terms else self.evsi_with()
 
     @cached_property
     def enbs(self) -> ENBS:
         proposals, settings = self.analysis.proposals, self.analysis.settings
         costings = {own.name: own.costing(self.analysis.population or Population()) for own in proposals}
-        is_sized = settings.summaries is not None or any(own.has_sizes or not own.study for own in proposals)
-        if is_sized:
-            return weigh(self._evsi(), costings, settings)
+        if settings.summaries is not None or not all(own.study for own in proposals):
+            return weigh(self.evsi_with(), costings, settings)
+        if sizes := sizes_to_try(costings, self._by_design("n"), self._by_design("follow_up")):
+            return weigh(self.evsi_with(**sizes), costings, settings)
         return at_the_best_size(
             self.psa.draws, self._by_design("design"), costings, settings, self._executor, self._progress
         )
@@ -173,24 +183,9 @@ class Answer:
         with holding_warnings():
             return evppi(self.psa, leading, wtp=self.thresholds, **self._keywords())
 
-    @cached_property
-    def study_curves(self) -> Estimate | None:
-        if self.thresholds is None or self.study is None:
-            return None
-        with holding_warnings():
-            return self._evsi(wtp=self.thresholds, **_one_size_each(self.study, self.net))
-
 
 def usable_parameters(draws: Draws, summaries: Any) -> dict[str, str] | None:
     """Those to rank, each as a group of its own; or None for all of them."""
     observed = [] if summaries is None else draws.inputs(summaries, "summaries")
     usable = {own.name: own.name for own in draws.parameters if own not in observed and not own.bad.any()}
     return None if usable and len(usable) == len(draws.parameters) else usable
-
-
-def _one_size_each(study: Estimate, net: ENBS | None) -> dict[str, Any]:
-    """For each design its best size, or without costs its largest."""
-    if (axis := axis_of(study.table)) is None:
-        return {}
-    rows = net.best if net else study.table.sort_values(axis)
-    return {axis: dict(zip(rows["study"], rows[axis], strict=True)) if "study" in rows else rows[axis].iloc[-1]}

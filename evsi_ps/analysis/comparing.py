@@ -27,7 +27,7 @@ class Answers:
     """The first is the base case's. A lone PSA has just that one."""
 
     each: dict[str, Answer]
-    price: Price | None = None
+    scenarios: Scenarios | None = None
 
     @classmethod
     def of(
@@ -48,7 +48,7 @@ class Answers:
         seed = analysis.settings.rng if keywords.get("rng") is None else keywords["rng"]
         own = own_keywords({**keywords, "rng": seed}, source)
         each = in_each(source, lambda name, psa: answered(psa, own[name]))
-        return cls(each, with_break_even(source, next(iter(each.values())).analysis.settings.wtp))
+        return cls(each, source)
 
     @property
     def base(self) -> Answer:
@@ -56,7 +56,11 @@ class Answers:
 
     @property
     def are_of_scenarios(self) -> bool:
-        return list(self.each) != [""]
+        return self.scenarios is not None
+
+    @cached_property
+    def price(self) -> Price | None:
+        return with_break_even(self.scenarios, self.base.analysis.settings.wtp) if self.scenarios else None
 
     def _parts(self, name: str) -> dict[str, Any]:
         return in_each(self.each, lambda _, own: getattr(own, name))

@@ -21,6 +21,7 @@ from ..options.scenarios import ScenarioOptions
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS, Terms
 from ..options.typed import numbers
+from ..parallel import Progress
 from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA
 from ..running.workbook import run_workbook
@@ -40,7 +41,7 @@ _TYPES: dict[Kind, tuple[type, ...]] = {
     **dict.fromkeys([Kind.TEXT, Kind.STRATEGY], (str, int)),
     **dict.fromkeys([Kind.COLUMN, Kind.COLUMNS, Kind.NAMES, Kind.LINES], _WORDS),
     Kind.WHOLE: (int,),
-    Kind.COST: (*_NUMBER, list),
+    **dict.fromkeys([Kind.COST, Kind.THRESHOLDS], (*_NUMBER, list)),
     Kind.GRID: (*_NUMBER, str, list),
     **dict.fromkeys([Kind.STRATEGIES, Kind.AMOUNTS], (list,)),
     Kind.DESIGN: (str,),
@@ -62,6 +63,8 @@ _IN_WORDS = {
 SECTIONS: dict[str, tuple[Option, ...]] = {
     "top": Settings.options(),
     "psa": Source.options(),
+    "workbook": WorkbookOptions.options(),
+    "scenarios": ScenarioOptions.options(),
     "population": (*Population.options(), *(option for option in Terms.options() if not option.by_design)),
     "study": (*(option for option in ENBS_OPTIONS if option.by_design), *Proposal.options()),
 }
@@ -75,15 +78,38 @@ def study_name(entry: Keys, number: int) -> str:
     return str(entry.get("name", f"Study {number}"))
 
 
+def _path(folder: Path, name: object) -> Path:
+    return folder / os.path.expanduser(str(name))
+
+
 def source_of(keys: Keys, folder: Path) -> Source:
     """Paths start from `folder`. A table of priors may stand among them."""
 
     def placed(item: Any) -> Any:
-        return item if isinstance(item, dict) else folder / os.path.expanduser(str(item))
+        return item if isinstance(item, dict) else _path(folder, item)
 
     names = [name for name in Source.names(Kind.FILES, Kind.TABLE) if not isinstance(keys.get(name, {}), dict)]
     paths: Keys = {name: list(map(placed, as_list(keys[name]))) for name in names}
     return Source(**keys | paths)
+
+
+def scenario_options_of(keys: Keys, folder: Path, given: Mapping[str, Any] | None = None) -> ScenarioOptions:
+    """From the keys under [scenarios], with any options `given` in their place."""
+    options = ScenarioOptions.among(keys)
+    if "scenario_files" in options:
+        options["scenario_files"] = {name: _path(folder, own) for name, own in options["scenario_files"].items()}
+    if isinstance(options.get("reductions"), str):
+        options["reductions"] = numbers([options["reductions"]], "reductions")
+    return ScenarioOptions(**options | ScenarioOptions.among(given or {}))
+
+
+def runs_of(keys: Keys, folder: Path, progress: Progress | None = None) -> PSA | Scenarios:
+    """Of the [workbook]. Without a seed of its own it takes the file's, so that one seed repeats the whole analysis."""
+    path = _path(folder, keys["workbook"]["file"])
+    options = {"rng": keys.get("rng")} | WorkbookOptions.among(keys["workbook"])
+    if overrides := keys.get("scenarios", {}).get("overrides"):
+        return Scenarios.of_workbook(path, overrides, **options)
+    return run_workbook(path, progress=progress, **options)
 
 
 def _check_alike(entry: Keys, every: Sequence[Keys]) -> None:
@@ -154,10 +180,9 @@ class AnalysisFile:
         file._check(keys.get("groups", {}), dict.fromkeys(keys.get("groups", ()), _WORDS), "groups.")
         file._check(keys.get("psa", {}), _schema("psa"), "psa.")
         if "workbook" in keys:
-            known = {own.name: _TYPES[own.kind] for own in WorkbookOptions.options()} | {"file": (str,)}
-            file._check(keys["workbook"], known, "workbook.", ["file"])
-        known = {own.name: _TYPES[own.kind] for own in ScenarioOptions.options()}
-        file._check(keys.get("scenarios", {}), known | ({"overrides": (dict,)} if file.workbook else {}), "scenarios.")
+            file._check(keys["workbook"], _schema("workbook") | {"file": (str,)}, "workbook.", ["file"])
+        of_scenarios = _schema("scenarios") | ({"overrides": (dict,)} if file.workbook else {})
+        file._check(keys.get("scenarios", {}), of_scenarios, "scenarios.")
         if {"workbook", "psa"} <= keys.keys():
             raise file._mistake("workbook", "it takes the place of [psa]. Keep one of the two.")
         if "population" in keys:
@@ -208,18 +233,12 @@ class AnalysisFile:
     def workbook(self) -> list[Path]:
         """The one to run, if there is one."""
         keys = self.keys.get("workbook")
-        return [self.path.parent / os.path.expanduser(keys["file"])] if keys else []
+        return [_path(self.path.parent, keys["file"])] if keys else []
 
     def scenario_options(self, given: Mapping[str, Any]) -> ScenarioOptions:
         """With those `given` in place of its own."""
-        keys = ScenarioOptions.among(self.keys.get("scenarios", {}))
-        if "scenario_files" in keys:
-            files = keys["scenario_files"].items()
-            keys["scenario_files"] = {name: self.path.parent / os.path.expanduser(str(own)) for name, own in files}
         with self._under("scenarios", ScenarioOptions.names()):
-            if isinstance(keys.get("reductions"), str):
-                keys["reductions"] = numbers([keys["reductions"]], "reductions")
-            return ScenarioOptions(**keys | ScenarioOptions.among(given))
+            return scenario_options_of(self.keys.get("scenarios", {}), self.path.parent, given)
 
     @contextmanager
     def _under(self, section: str, names: Sequence[str]) -> Iterator[None]:
@@ -233,18 +252,11 @@ class AnalysisFile:
         except InputError as error:
             raise self._mistake(section, str(error)) from None
 
-    def _run(self) -> PSA | Scenarios:
-        """Without a seed of its own it takes the file's, so that one seed repeats the whole analysis."""
-        options = {"rng": self.keys.get("rng")} | WorkbookOptions.among(self.keys["workbook"])
-        with self._under("workbook", WorkbookOptions.names()):
-            if overrides := self.keys.get("scenarios", {}).get("overrides"):
-                return Scenarios.of_workbook(self.workbook[0], overrides, **options)
-            return run_workbook(self.workbook[0], **options)
-
     def load(self, source: Source, scenarios: ScenarioOptions) -> PSA | Scenarios:
         found: PSA | Scenarios
         if self.workbook and not source.given():
-            found = self._run()
+            with self._under("workbook", WorkbookOptions.names()):
+                found = runs_of(self.keys, self.path.parent)
         else:
             with self._under("psa", Source.names()):
                 found = read_as_asked(source, scenarios)

@@ -1,45 +1,53 @@
 """What each upload, button and chooser does to the entries."""
 
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..analysis.file import AnalysisFile
 from ..io.write import csv_text
+from ..phrasing import as_typed
 from ..problems import medical
-from . import roles, running
-from .designs import CHOICES
+from . import advice, roles, running
 from .entries import Entries, FieldError
+from .fields import items_of
+from .reopening import reopen
 from .uploads import HOLDS
 
 EXAMPLE = "example.csv"
 _EXAMPLE_DRAWS = 5_000
+_MOST_ITEMS = 1_000
 
 
-def _replace_the_psa(entries: Entries, names: Sequence[str]) -> None:
-    """New files take the place of the old, unless they are those that an analysis file is waiting for."""
-    uploads = entries.uploads
-    if set(names) <= {name for own in uploads.holding.values() for name in own}:
-        return
-    old = {name for own in uploads.holding.values() for name in own} - set(names)
-    for name in old:
-        (uploads.folder / name).unlink(missing_ok=True)
-    uploads.holding, entries.priors = {"files": list(names)}, {}
-    entries.forget_the_reading()
+def _stored(entries: Entries, files: Sequence[Mapping[str, Any]]) -> list[str]:
+    return [entries.uploads.store(file["name"], Path(file["datapath"])) for file in files]
 
 
 def upload(entries: Entries, files: Sequence[Mapping[str, Any]]) -> None:
-    names = [entries.uploads.store(file["name"], Path(file["datapath"])) for file in files]
+    """A file that is in use already, or that an analysis file is waiting for, has its place."""
+    uploads, names = entries.uploads, _stored(entries, files)
     analyses = [name for name in names if name.lower().endswith(".toml")]
     if len(analyses) > 1:
         raise FieldError("Give one analysis file at a time.", "files")
-    if data := [name for name in names if name not in analyses]:
-        _replace_the_psa(entries, data)
-    if analyses:
-        running.read_analysis(entries.uploads.folder / analyses[0], entries)
+    try:
+        for name in analyses:
+            with running.placing_errors(entries, "files"):
+                reopen(entries, AnalysisFile.read(uploads.folder / name).keys)
+    finally:
+        if new := [name for name in names if name not in [*analyses, *uploads.in_use]]:
+            uploads.arrived.append(new)
 
 
-def upload_priors(entries: Entries, files: Sequence[Mapping[str, Any]]) -> None:
-    entries.uploads.holding["priors"] = [entries.uploads.store(own["name"], Path(own["datapath"])) for own in files]
+def upload_as(holds: str, entries: Entries, files: Sequence[Mapping[str, Any]]) -> None:
+    entries.uploads.hold(_stored(entries, files), holds)
+
+
+def place(entries: Entries, holds: str, replaces: bool) -> None:
+    """The earliest upload that has no place yet."""
+    if replaces:
+        entries.set_the_psa_aside()
+    entries.uploads.hold(entries.uploads.arrived.pop(0), holds)
 
 
 def example_text() -> str:
@@ -49,8 +57,10 @@ def example_text() -> str:
 def _example(entries: Entries) -> None:
     (entries.uploads.folder / EXAMPLE).write_text(example_text(), encoding="utf-8")
     entries.uploads.version += 1
-    _replace_the_psa(entries, [EXAMPLE])
-    entries.typed["top-wtp"] = entries.typed.get("top-wtp") or f"{medical.WTP:,.0f}"
+    entries.set_the_psa_aside()
+    entries.uploads.hold([EXAMPLE], "files")
+    for id, text in {"top-wtp": f"{medical.WTP:,.0f}", "psa-currency": "$", "top-effect_unit": "QALY"}.items():
+        entries.typed[id] = entries.typed.get(id) or text
 
 
 def _add_group(entries: Entries, members: Sequence[str]) -> None:
@@ -59,43 +69,68 @@ def _add_group(entries: Entries, members: Sequence[str]) -> None:
     entries.groups[entries.typed.pop("group-name", "") or ", ".join(members)] = list(members)
 
 
-def _choose_design(entries: Entries, kind: str) -> None:
-    """Columns chosen for one design seldom fit another, unless they have the same part to play."""
-    before, after = CHOICES.get(entries.typed.get("design-kind", "")), CHOICES.get(kind)
-    if before and after and before.design != after.design:
-        entries.typed = {
-            id: text for id, text in entries.typed.items() if id.removeprefix("design-") not in before.columns
-        }
-    entries.typed["design-kind"] = kind
-
-
 def edit(entries: Entries, field: str, text: str) -> None:
-    if field == "design-kind":
-        _choose_design(entries, text)
-    else:
-        entries.typed[field] = text if field.startswith("design-") and text.strip() else text.strip()
+    if field.startswith("design-") and field.endswith(("-kind", "-effect")):
+        # Parameters that were chosen for one outcome, or as one kind of effect, seldom fit another.
+        outcome = field.rpartition("-")[0]
+        is_kept = (f"{outcome}-arm0", f"{outcome}-kind", f"{outcome}-sd") if field.endswith("-effect") else ()
+        entries.typed = {
+            id: own for id, own in entries.typed.items() if id.startswith(is_kept) or not id.startswith(f"{outcome}-")
+        }
+    entries.typed[field] = text if field.startswith("design-") and text.strip() else text.strip()
 
 
-def act(entries: Entries, rows: Sequence[roles.RoleRow], action: str, about: str, value: Any) -> None:
-    holds, _, name = about.partition("/")
+def _set_an_item(entries: Entries, id: str, at: int, text: str) -> None:
+    items = items_of(entries.typed.get(id, ""))
+    items += [""] * (at + 1 - len(items))
+    items[at] = text
+    while items and not items[-1]:
+        items.pop()
+    entries.typed[id] = as_typed(items)
+
+
+def _tick(entries: Entries, id: str, name: str, is_ticked: bool) -> None:
+    others = [own for own in items_of(entries.typed.get(id, "")) if own != name]
+    entries.typed[id] = as_typed([*others, name] if is_ticked else others)
+
+
+def _of_studies(entries: Entries, action: str, about: str) -> None:
     is_a_kept_study = about.isdecimal() and int(about) < len(entries.kept)
-    if action == "example":
-        _example(entries)
-    elif action == "role":
-        roles.correct(entries, rows, about, value)
-    elif action == "holds" and name in entries.uploads.holding.get(holds, ()) and value in ("", *HOLDS):
-        entries.uploads.assign(name, value, instead_of=holds)
-    elif action == "prior":
-        entries.priors[about] = str(value).strip()
-    elif action == "add_group":
-        _add_group(entries, [str(member) for member in value])
-    elif action == "remove_group":
-        entries.groups.pop(about, None)
-    elif action == "keep_study":
-        if not entries.typed.get("design-kind"):
-            raise FieldError("Choose a design first.", "design-kind")
+    if action == "keep_study":
+        if not entries.typed.get("design-arms"):
+            raise FieldError("Build a design first.", "design-arms")
         entries.keep_the_study()
+    elif action == "clear_study":
+        entries.clear_the_design()
     elif action == "edit_study" and is_a_kept_study:
         entries.edit_a_study(int(about))
     elif action == "remove_study" and is_a_kept_study:
         del entries.kept[int(about)]
+
+
+def act(entries: Entries, rows: Sequence[roles.RoleRow], action: str, about: str, value: Any) -> None:
+    """`about` often has two parts, as in "labels/hr": a column, a field or a kind of file; and which one."""
+    whole, _, part = about.partition("/")
+    if action == "example":
+        _example(entries)
+    elif action == "role":
+        roles.correct(entries, rows, about, value)
+    elif action == "holds" and part in entries.uploads.held_as(whole) and value in tuple(HOLDS):
+        entries.uploads.hold([part], value, instead_of=[whole])
+    elif action == "run" and about in entries.uploads.in_use:
+        entries.set_the_psa_aside()
+        entries.uploads.hold([about], "workbook")
+    elif action == "cell":
+        entries.tables[whole][part] = str(value).strip()
+    elif action == "item" and part.isdecimal() and int(part) < _MOST_ITEMS:
+        _set_an_item(entries, whole, int(part), str(value))
+    elif action == "tick":
+        _tick(entries, whole, part, bool(value))
+    elif action == "cure":
+        advice.apply(entries, json.loads(about))
+    elif action == "add_group":
+        _add_group(entries, [str(member) for member in value])
+    elif action == "remove_group":
+        entries.groups.pop(about, None)
+    else:
+        _of_studies(entries, action, about)

@@ -1,7 +1,8 @@
 """An analysis as an analysis file, as Python and as R. Names appear only inside quoted text."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from operator import methodcaller
 from typing import Any
 
@@ -9,6 +10,7 @@ from ..analysis.file import Keys
 from ..checks import as_list
 from ..loading.source import reading_call
 from ..options.declaring import Kind
+from ..options.population import Population
 from ..options.reading import Source
 from ..options.terms import Terms
 from ..quoting import r_literal, toml_key, toml_literal
@@ -23,7 +25,7 @@ def analysis_text(keys: Keys) -> str:
     def lines(table: Mapping[str, Any]) -> list[str]:
         return [f"{toml_key(key)} = {toml_literal(value)}" for key, value in table.items()]
 
-    tables = [name for name in ("psa", "groups", "population") if name in keys]
+    tables = [name for name in ("psa", "workbook", "scenarios", "groups", "population") if name in keys]
     found = lines({key: value for key, value in keys.items() if key not in (*tables, "studies")})
     for name in tables:
         found += ["", f"[{name}]", *lines(keys[name])]
@@ -34,6 +36,9 @@ def analysis_text(keys: Keys) -> str:
 
 class _Code(str):
     """Text that is code already, and so is not to be quoted."""
+
+
+_PSA = _Code("psa")
 
 
 class _Python:
@@ -61,6 +66,12 @@ class _Python:
     def position(self, value: Any) -> Any:
         return value
 
+    def scenarios(self, how: str, values: Sequence[Any], keywords: Mapping[str, Any]) -> _Code:
+        return self.call(f"Scenarios.{how}" if how else "Scenarios", values, keywords)
+
+    def mixed(self, weights: Mapping[str, float]) -> _Code:
+        return _Code(f"psa.mixed({self.literal(weights)})")
+
 
 class _R(_Python):
     opening, prefix, equals, assign = "library(evsips)\n", "", " = ", "<-"
@@ -69,7 +80,7 @@ class _R(_Python):
     def literal(self, value: Any) -> str:
         if isinstance(value, Mapping):
             return f"list({', '.join(f'{r_literal(name)} = {self.literal(item)}' for name, item in value.items())})"
-        if isinstance(value, list) and any(isinstance(item, _Code) for item in value):
+        if isinstance(value, list) and any(isinstance(item, _Code | Mapping) for item in value):
             return f"list({', '.join(map(self.literal, value))})"
         if value is None or value == float("inf"):
             return "NULL" if value is None else "Inf"
@@ -86,6 +97,12 @@ class _R(_Python):
             return [self.position(item) for item in value]
         return value + 1 if isinstance(value, int) else value
 
+    def scenarios(self, how: str, values: Sequence[Any], keywords: Mapping[str, Any]) -> _Code:
+        return self.call(f"scenarios_{how}" if how else "scenarios", values, keywords)
+
+    def mixed(self, weights: Mapping[str, float]) -> _Code:
+        return self.call("mixed", [_PSA, weights], {})
+
 
 def _reading(language: _Python, keys: Keys) -> _Code:
     options = {name: language.position(own) if name in _TAKES_POSITIONS else own for name, own in keys.items()}
@@ -97,42 +114,100 @@ def _by_study(studies: Sequence[Keys], value_of: Callable[[Keys], Any]) -> Any:
     return value_of(studies[0]) if len(studies) == 1 else {study["name"]: value_of(study) for study in studies}
 
 
-def _study_lines(language: _Python, keys: Keys, common: Keys) -> list[str]:
-    def design(study: Keys) -> Any:
-        return read_notation(study["design"], language.design, lambda *parts: _Code(" + ".join(parts)))
-
-    studies, psa = keys["studies"], _Code("psa")
-    used = dict.fromkeys(key for study in studies for key in study if key not in ("name", "design"))
-    terms: Keys = {key: _by_study(studies, methodcaller("get", key)) for key in used}
-    sizes = {key: terms.pop(key) for key in ("n", "follow_up") if key in terms}
-    research: Keys = {"study": _Code("study")} | common
-    research |= {key: keys[key] for key in ("rng", "repeats") if key in keys}
-    lines = [f"study {language.assign} {language.literal(_by_study(studies, design))}"]
-    if terms or Terms.among(keys.get("population", {})):
-        terms = keys["population"] | terms | {key: keys[key] for key in ("tolerance",) if key in keys}
-    found = language.call("best_size" if terms else "evsi", [psa], research | sizes | terms)
-    return [*lines, f"result {language.assign} {found}", "print(result)"]
+def _running(language: _Python, keys: Keys) -> _Code:
+    options = {"rng": keys.get("rng")} | keys["workbook"]
+    path, by_scenario = options.pop("file"), keys.get("scenarios", {}).get("overrides")
+    if not by_scenario:
+        return language.call("run_workbook", [path], options)
+    shared = options.pop("overrides", {})
+    return language.scenarios("of_workbook", [path, {name: shared | own for name, own in by_scenario.items()}], options)
 
 
-def _script(language: _Python, keys: Keys, has_parameters: bool) -> str:
-    psa, at_the_wtp = _Code("psa"), {key: keys[key] for key in ("wtp",) if key in keys}
-    common = at_the_wtp | {key: keys[key] for key in ("method",) if key in keys}
-    calls = [psa, language.call("evpi", [psa], at_the_wtp)]
-    calls += [language.call("evppi", [psa], common)] if has_parameters else []
-    if "groups" in keys:
-        calls.append(
-            language.call("evppi", [psa], {language.renamed.get("group", "parameters"): keys["groups"]} | common)
-        )
-    if "summaries" in keys:
-        calls.append(language.call("evsi", [psa], {"summaries": keys["summaries"]} | common))
-    lines = [language.opening, f"psa {language.assign} {_reading(language, keys['psa'])}"]
-    lines += [f"print({call})" for call in calls]
-    return "\n".join([*lines, *(["", *_study_lines(language, keys, common)] if "studies" in keys else [])]) + "\n"
+@dataclass(frozen=True)
+class Script:
+    keys: Keys
+    scenario_names: Sequence[str]
+    has_parameters: bool
 
+    def _source(self, language: _Python) -> _Code:
+        if "workbook" in self.keys:
+            return _running(language, self.keys)
+        reading, scenarios = self.keys.get("psa", {}), self.keys.get("scenarios", {})
 
-def python_text(keys: Keys, *, has_parameters: bool) -> str:
-    return _script(_Python(), keys, has_parameters)
+        def telling_it_apart(name: str) -> Keys:
+            if "scenario_files" in scenarios:
+                return {"files": [scenarios["scenario_files"][name]]}
+            if "scenario_sheets" in scenarios:
+                return {"sheet": name}
+            return {"select": reading.get("select", {}) | {scenarios["scenario_column"]: name}}
 
+        each = {name: _reading(language, reading | telling_it_apart(name)) for name in self.scenario_names}
+        return language.scenarios("", [each], {}) if each else _reading(language, reading)
 
-def r_text(keys: Keys, *, has_parameters: bool) -> str:
-    return _script(_R(), keys, has_parameters)
+    def _loading(self, language: _Python) -> Iterator[str]:
+        scenarios = self.keys.get("scenarios", {})
+        yield f"psa {language.assign} {self._source(language)}"
+        if "weights" in scenarios:
+            yield f"psa {language.assign} {language.mixed(scenarios['weights'])}"
+        if "price_of" in scenarios:
+            how = {"reductions": scenarios["reductions"]}
+            how |= {"column": scenarios["price_column"]} if "price_column" in scenarios else {}
+            yield f"psa {language.assign} {language.scenarios('of_price', [_PSA, scenarios['price_of']], how)}"
+
+    @property
+    def _at_the_wtp(self) -> Keys:
+        if "wtp" not in self.keys:
+            return {}
+        wtp, weight = as_list(self.keys["wtp"])[0], self.keys.get("severity_weight")
+        return {"wtp": _Code(f"{wtp!r} * {weight!r}") if weight else wtp}
+
+    @property
+    def _of_a_fit(self) -> Keys:
+        return self._at_the_wtp | self._picked("method")
+
+    @property
+    def _population(self) -> Keys:
+        by_scenario = self.keys.get("scenarios", {}).get("scenario_population")
+        return dict(self.keys["population"]) | ({"population": by_scenario} if by_scenario else {})
+
+    def _picked(self, *names: str) -> Keys:
+        return {name: self.keys[name] for name in names if name in self.keys}
+
+    def _values(self, language: _Python) -> Iterator[_Code]:
+        yield _PSA
+        yield (perfect := language.call("evpi", [_PSA], self._at_the_wtp))
+        if "population" in self.keys:
+            yield language.call("population_value", [perfect], Population.among(self._population))
+        if self.has_parameters:
+            yield language.call("evppi", [_PSA], self._of_a_fit)
+        if "groups" in self.keys:
+            groups = {language.renamed.get("group", "parameters"): self.keys["groups"]}
+            yield language.call("evppi", [_PSA], groups | self._of_a_fit)
+        if "summaries" in self.keys:
+            yield language.call("evsi", [_PSA], self._picked("summaries") | self._of_a_fit)
+
+    def _study(self, language: _Python) -> Iterator[str]:
+        def design(study: Keys) -> Any:
+            return read_notation(study["design"], language.design, lambda *parts: _Code(" + ".join(parts)))
+
+        studies = self.keys["studies"]
+        used = dict.fromkeys(key for study in studies for key in study if key not in ("name", "design"))
+        terms: Keys = {key: _by_study(studies, methodcaller("get", key)) for key in used}
+        sizes = {key: terms.pop(key) for key in ("n", "follow_up") if key in terms}
+        research = {"study": _Code("study")} | self._of_a_fit | self._picked("rng", "repeats")
+        if terms or Terms.among(self.keys.get("population", {})):
+            terms = self._population | terms | self._picked("tolerance")
+        yield f"\nstudy {language.assign} {language.literal(_by_study(studies, design))}"
+        found = language.call("best_size" if terms else "evsi", [_PSA], research | sizes | terms)
+        yield f"result {language.assign} {found}"
+        yield "print(result)"
+
+    def _text(self, language: _Python) -> str:
+        lines = [language.opening, *self._loading(language), *(f"print({own})" for own in self._values(language))]
+        return "\n".join([*lines, *(self._study(language) if "studies" in self.keys else ())]) + "\n"
+
+    def in_python(self) -> str:
+        return self._text(_Python())
+
+    def in_r(self) -> str:
+        return self._text(_R())

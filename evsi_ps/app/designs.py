@@ -1,153 +1,261 @@
-"""Designs in plain words. Each one's fields are its constructor's arguments."""
+"""A study's design, built from questions in plain words. One interview gives both the form and the design."""
 
-import inspect
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
 
-import pandas as pd
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import count, takewhile
+from typing import Any, NamedTuple
 
 from .. import studies
-from ..errors import InputError
 from ..phrasing import as_typed
+from ..presentation.studies import argument_label
 from ..quoting import notation_word
+from ..studies.arms import kind_of
 from ..studies.base import Study
-from ..studies.notation import parse_study, read_notation
+from ..studies.curves import SurvivalCurve
+from ..studies.values import TakesValues
+from .entries import INFORMS, Entries, Unfinished
 from .fields import one_number
 
 WRITTEN = "written"  # any design at all, in the command line's notation
-
-_OPTIONS = {
-    "follow_up": ("Follow-up", "From entry to the outcome, in the unit of time below. 0 if it is seen at once."),
-    "informs": ("What carries over", "A trial's own patients may have another baseline than those in the model."),
-    "allocation": ("Treated for each control", "By default 1."),
-    "dropout": ("Dropout", "The share who are paid for but give no data, such as 10%."),
-    "cluster_size": ("Cluster size", "If people are randomised in clusters."),
-    "icc": ("Intracluster correlation", ""),
-    "heterogeneity": ("Heterogeneity", "The SD of the chance gap between the study's effect and the model's."),
-    "bias": ("Bias", "How far the study's effect is off."),
+ARMS = {"1": "One group, with no comparison", "2": "Two arms"} | {
+    str(n): f"{n} arms, one control" for n in (3, 4, 5, 6)
 }
-INFORMS = {"": "Not stated: assume both", "both": "The effect and the baseline", "effect": "Only the relative effect"}
+# How a value is chosen: a parameter's name follows one of the first two.
+AS_IT_IS, EXPONENTIATED, A_NUMBER = "=", "exp=", "number"
+ALIKE, UNSURE = "alike", "unsure"
+WHAT_CARRIES_OVER = {
+    "effect": "Only the relative effect",
+    "both": "The effect, and the controls' own results",
+    UNSURE: "I am not sure: tell me if it matters",
+}
+_ALIKE_OR_NOT = "A trial's controls often fare better or worse than the model's patients. If so, only the effect does."
+# Those of the whole trial, and those of each outcome, that most studies leave alone.
+CONDUCT = {
+    "dropout": "The share who are paid for but give no data, such as 10%.",
+    "allocation": "By default 1.",
+    "cluster_size": "If people are randomised in clusters.",
+    "icc": "",
+}
+ERRORS = {
+    "heterogeneity": "The SD of the chance gap between the study's effect and the model's.",
+    "bias": "How far the study's effect is off.",
+}
+CURVES = {
+    name: curve
+    for name, curve in TakesValues.known.items()
+    if issubclass(curve, SurvivalCurve) and curve is not studies.SurvivalAt
+}
 
 
 @dataclass(frozen=True)
-class DesignChoice:
+class Outcome:
     words: str
-    design: type[Study]
-    columns: Mapping[str, str]  # the arguments that are parameters, with their labels
-    numbers: Mapping[str, str]  # those that are usually known
+    with_one_arm: type[Study]
+    with_more_arms: type[Study] | None
+    value: str  # what the model has for an arm
+    range: str
+    has_an_sd: bool = False
+    needs_follow_up: bool = False
+    second_value: str = ""
 
     @property
-    def needed(self) -> dict[str, str]:
-        return {**self.columns, **self.numbers}
+    def is_survival(self) -> bool:
+        return self.with_one_arm is studies.TimeToEvent
 
     @property
-    def options(self) -> dict[str, tuple[str, str]]:
-        has_two_arms = bool(set(self.columns) - {"probability", "mean", "rate"})
-        unsuited = set(self.needed) if has_two_arms else {"informs", "allocation", *self.needed}
-        unsuited |= {"informs"} if "difference" in self.columns else set()
-        return {name: own for name, own in _OPTIONS.items() if name in set(self.design.arguments()) - unsuited}
-
-    def columns_that_fit(self, parameters: pd.DataFrame) -> dict[str, list[str]]:
-        values: dict[str, Any] = {name: name for name in self.columns} | dict.fromkeys(self.numbers, 1)
-        design = self.design(**values)
-        numeric = parameters.select_dtypes("number")
-        return {
-            argument: [
-                str(name) for name, own in numeric.items() if own.std() > 0 and design.fits(argument, own.to_numpy())
-            ]
-            for argument in self.columns
-        }
+    def effects(self) -> dict[str, str]:
+        """The ways in which a model may hold a treated arm, by the design's argument."""
+        arguments = self.with_more_arms.arguments() if self.with_more_arms else []
+        relative = [name for name in arguments if name.endswith(("ratio", "difference")) and "log_" not in name]
+        found = {"treatment": f"Its own {self.value}"}
+        found |= {name: f"Its {name.replace('_', ' ')} against the controls" for name in relative}
+        return found if self.is_survival else found | {ALIKE: f"The same {self.value} as the controls"}
 
 
-def _compared(
-    outcome: str, design: type[Study], first: Mapping[str, str], numbers: Mapping[str, str]
-) -> dict[str, DesignChoice]:
-    """A choice for each way in which the model may hold the treated arm's value."""
-    seconds = [name for name in design.arguments() if name == "treatment" or name.endswith("ratio")]
-    found = {}
-    for second in seconds:
-        name = second.replace("_", " ")
-        label, how = (
-            ("The same in the treated arm", "each arm") if second == "treatment" else (name.capitalize(), f"a {name}")
-        )
-        words = f"A trial comparing {outcome} (the model has {how.replace('a odds', 'an odds')})"
-        found[f"{design.__name__}-{second}"] = DesignChoice(words, design, {**first, second: label}, numbers)
-    return found
-
-
-_SD = {"sd": "Standard deviation between people"}
-_FOLLOWED = {"follow_up": "Follow-up, in the rate's unit of time"}
-CHOICES: dict[str, DesignChoice] = {
-    **_compared(
-        "how many have an event", studies.TwoArmBinary, {"control": "Chance of the event in the control arm"}, {}
+OUTCOMES = {
+    "survival": Outcome(
+        "The time to an event", studies.TimeToEvent, studies.TimeToEvent, "curve", "positive", needs_follow_up=True
     ),
-    **_compared("a mean", studies.TwoArmNormal, {"control": "The mean in the control arm"}, _SD),
-    "TwoArmNormal-difference": DesignChoice(
-        "A trial comparing a mean (the model has the difference)",
-        studies.TwoArmNormal,
-        {"difference": "The difference"},
-        _SD,
+    "binary": Outcome("How many have an event", studies.Binary, studies.TwoArmBinary, "risk", "probability"),
+    "utility": Outcome("A utility, from 0 to 1", studies.BetaMean, studies.BetaMean, "mean", "probability", True),
+    "cost": Outcome("A cost", studies.GammaMean, studies.GammaMean, "mean", "positive", True),
+    "mean": Outcome("Another mean", studies.NormalMean, studies.TwoArmNormal, "mean", "number", True),
+    "rate": Outcome(
+        "How often events recur", studies.Poisson, studies.Poisson, "rate", "non-negative", needs_follow_up=True
     ),
-    **_compared("how often events recur", studies.Poisson, {"rate": "The rate in the control arm"}, _FOLLOWED),
-    **_compared(
-        "the time to an event", studies.Survival, {"rate": "The constant hazard in the control arm"}, _FOLLOWED
-    ),
-    "Binary": DesignChoice(
-        "A study counting how many have an event", studies.Binary, {"probability": "Chance of the event"}, {}
-    ),
-    "NormalMean": DesignChoice("A study measuring a mean", studies.NormalMean, {"mean": "The mean"}, _SD),
-    "GammaMean": DesignChoice("A study measuring a mean cost", studies.GammaMean, {"mean": "The mean cost"}, _SD),
-    "BetaMean": DesignChoice("A study measuring a mean utility", studies.BetaMean, {"mean": "The mean utility"}, _SD),
-    "Poisson": DesignChoice("A study counting events that recur", studies.Poisson, {"rate": "The rate"}, _FOLLOWED),
-    "Survival": DesignChoice(
-        "A study of the time to an event", studies.Survival, {"rate": "The constant hazard"}, _FOLLOWED
-    ),
-    "Diagnostic": DesignChoice(
-        "A study of a test's accuracy",
-        studies.Diagnostic,
-        {"sensitivity": "Sensitivity", "specificity": "Specificity"},
-        {},
+    "accuracy": Outcome(
+        "A test's accuracy", studies.Diagnostic, None, "sensitivity", "probability", second_value="specificity"
     ),
 }
 
 
-class Unfinished(Exception):
-    """Something is still to be entered. The message asks for it."""
+@dataclass(frozen=True)
+class Question:
+    id: str
+    label: str
+    help: str = ""
+    choices: Mapping[str, str] | None = None
+    range: str = ""  # for one that takes a parameter, whose draws must be of this kind
+    takes_a_logarithm: bool = False
+    is_needed: bool = True
+    is_folded: bool = False
+    outcome: int = 0  # which it is about, counted from 1; or 0 for the whole study
 
 
-def design_text(entered: Mapping[str, str]) -> str:
-    """In the command line's notation, from the fields whose ids start with "design-"."""
-    kind = entered.get("design-kind", "")
-    if kind == WRITTEN and entered.get("design-text"):
-        return entered["design-text"]
-    if kind not in CHOICES:
-        raise Unfinished("Choose what the study would observe.")
-    choice, arguments = CHOICES[kind], []
-    if missing := [label for name, label in choice.needed.items() if not entered.get(f"design-{name}")]:
-        raise Unfinished(f"Now give “{missing[0]}”.")
-    for name in (*choice.needed, *choice.options):
-        if text := entered.get(f"design-{name}"):
-            is_a_word = name in choice.columns or name == "informs"
-            arguments.append(f"{name}={notation_word(text) if is_a_word else as_typed(one_number(text, name))}")
-    return f"{choice.design.__name__}({', '.join(arguments)})"
+class Call(NamedTuple):
+    """A design or a curve. Each argument is a parameter's name, a number or another call."""
+
+    name: str
+    arguments: dict[str, Any]
 
 
-def entries_for(text: str) -> dict[str, str]:
-    """The fields that give this design: those of a choice in plain words, if one fits."""
-    written = {"design-kind": WRITTEN, "design-text": text}
-    try:
-        design = type(parse_study(text))
-    except InputError:
-        return written
-    _, values, keywords = read_notation(text, lambda *call: call, lambda *parts: ("", [parts], {}))
-    given = dict(zip(inspect.signature(design).parameters, values, strict=False)) | dict(keywords)
-    for kind, choice in CHOICES.items():
-        is_its_own = choice.design is design and set(choice.needed) <= set(given) <= {
-            *choice.needed,
-            *choice.options,
-        }
-        if is_its_own and all(isinstance(given[name], str) == (name in (*choice.columns, "informs")) for name in given):
-            typed = {f"design-{name}": own if isinstance(own, str) else as_typed(own) for name, own in given.items()}
-            return typed | {"design-kind": kind}
-    return written
+class _TypedNumber(NamedTuple):
+    id: str
+    text: str
+
+
+def count_of_arms(typed: Mapping[str, str]) -> int:
+    """Or 0 if the design is written out, or not yet begun."""
+    return int(typed["design-arms"]) if typed.get("design-arms") in ARMS else 0
+
+
+@dataclass
+class Interview:
+    """Each answer decides what is asked next."""
+
+    entries: Entries
+    typed: Mapping[str, str]
+    questions: list[Question] = field(default_factory=list)
+    outcomes: list[list[Call]] = field(default_factory=list)  # each one's comparisons with the controls
+
+    def __post_init__(self) -> None:
+        self._outcome, self._arms = 0, count_of_arms(self.typed)
+        if (
+            self._ask("design-arms", "The study has", choices=ARMS | {WRITTEN: "Another design, written out"})
+            == WRITTEN
+        ):
+            example = "Such as OngoingTrial(Weibull(shape, scale), at_risk=80, elapsed=12), or Multinomial(p, q)."
+            self._ask("design-text", "The design", example)
+        elif self._arms:
+            self._ask_of_the_outcomes()
+
+    def _ask(self, id: str, label: str, help: str = "", **more: Any) -> str:
+        question = Question(id, label, help, outcome=self._outcome, **more)
+        self.questions.append(question)
+        answer = self.typed.get(id, "")
+        return answer if question.choices is None or answer in question.choices else ""
+
+    def _number(self, id: str, name: str, help: str = "", **more: Any) -> dict[str, Any]:
+        text = self._ask(id, argument_label(name), help, **more)
+        return {name: _TypedNumber(id, text)} if text else {}
+
+    def _value(self, id: str, name: str, label: str, of: type[TakesValues], range: str) -> dict[str, Any]:
+        """One of the model's parameters, its exponential, or a fixed number."""
+        has_a_logarithm = f"log_{name}" in of.arguments()
+        answer = self._ask(id, label, range=range, takes_a_logarithm=has_a_logarithm)
+        if answer == A_NUMBER:
+            return {name: _TypedNumber(f"{id}-number", self._ask(f"{id}-number", f"{label}: the number"))}
+        if answer.startswith(EXPONENTIATED):
+            return {f"log_{name}": answer.removeprefix(EXPONENTIATED)}
+        return {name: answer.removeprefix(AS_IT_IS)}
+
+    def _curve(self, id: str, whose: str) -> Call | None:
+        choices = {name: f"{own.title.capitalize()}: {own.formula}" for name, own in CURVES.items()}
+        chosen = CURVES.get(self.typed.get(id, ""))
+        help = f"{chosen.formula}. " * bool(chosen) if chosen else ""
+        self._ask(id, f"Curve{whose}", f"{help}Choose it by its formula, and not by its name.", choices=choices)
+        if chosen is None:
+            return None
+        arguments: dict[str, Any] = {}
+        for name in [own for own in chosen.arguments() if not own.startswith("log_")]:
+            range = "positive" if f"log_{name}" in chosen.arguments() else "number"
+            arguments |= self._value(f"{id}-{name}", name, f"Its {name}", chosen, range)
+        return Call(chosen.__name__, arguments)
+
+    def _of_an_arm(self, outcome: Outcome, design: type[Study], arm: int, name: str) -> dict[str, Any]:
+        """The controls are arm 0."""
+        id = f"design-{self._outcome}-arm{arm}"
+        whose = "" if self._arms == 1 else " in the controls" if arm == 0 else f" in treated arm {arm}"
+        whose = " in the treated arm" if arm and self._arms == 2 else whose
+        if arm and name != "treatment":
+            label = name.replace("_", " ").capitalize() + whose * (self._arms > 2)
+            return self._value(id, name, label, design, kind_of(name, outcome.range))
+        if outcome.is_survival:
+            return {name: self._curve(f"{id}-curve", whose)}
+        return self._value(id, name, outcome.value.capitalize() + whose, design, outcome.range)
+
+    def _comparisons(self, outcome: Outcome) -> list[Call]:
+        id, effect = f"design-{self._outcome}", ""
+        design = outcome.with_one_arm if self._arms == 1 else outcome.with_more_arms
+        assert design is not None
+        if self._arms > 1:
+            effect = self._ask(f"{id}-effect", "For a treated arm, the model has", choices=outcome.effects)
+            if not effect:
+                return []
+        first = design.arguments()[0]
+        shared = {} if effect == "difference" else self._of_an_arm(outcome, design, 0, first)
+        if name := outcome.second_value:
+            shared |= self._value(f"{id}-{name}", name, name.capitalize(), design, outcome.range)
+        treated = [
+            {"treatment": shared[first]} if effect == ALIKE else self._of_an_arm(outcome, design, arm, effect)
+            for arm in range(1, self._arms)
+        ]
+        if outcome.has_an_sd:
+            shared |= self._number(f"{id}-sd", "sd", "Of one person's result, and not the standard error of a mean.")
+        for name in [own for own in ERRORS if own in design.arguments()]:
+            shared |= self._number(f"{id}-{name}", name, ERRORS[name], is_needed=False, is_folded=True)
+        return [Call(design.__name__, shared | own) for own in treated or [{}]]
+
+    def _chosen_outcomes(self) -> Iterator[Outcome]:
+        """A blank one follows the last, by which to add another."""
+        suitable = {key: own for key, own in OUTCOMES.items() if self._arms == 1 or own.with_more_arms}
+        choices = {key: own.words for key, own in suitable.items()}
+        slots = list(takewhile(lambda number: f"design-{number}-kind" in self.typed, count(1)))
+        is_first = True
+        for self._outcome in [*(at for at in slots if self.typed[f"design-{at}-kind"]), len(slots) + 1]:
+            label = "It measures" if is_first else "It also measures"
+            if key := self._ask(f"design-{self._outcome}-kind", label, choices=choices, is_needed=is_first):
+                is_first = False
+                yield suitable[key]
+        self._outcome = 0
+
+    def _ask_of_the_outcomes(self) -> None:
+        chosen, with_an_effect = [], []
+        for outcome in self._chosen_outcomes():
+            chosen.append(outcome)
+            self.outcomes.append(self._comparisons(outcome))
+            if self._arms > 1 and self.typed.get(f"design-{self._outcome}-effect") not in (ALIKE, "difference"):
+                with_an_effect += self.outcomes[-1]
+        if with_an_effect:
+            informs = self._ask("design-informs", INFORMS, _ALIKE_OR_NOT, choices=WHAT_CARRIES_OVER)
+            for call in with_an_effect if informs not in ("", UNSURE) else ():
+                call.arguments["informs"] = informs
+        is_needed = any(own.needs_follow_up for own in chosen)
+        help = "Of the last to enter. 0 if the outcome is seen at once."
+        whole = self._number("design-follow_up", "follow_up", help, is_needed=is_needed)
+        for name in [own for own in CONDUCT if self._arms > 1 or own != "allocation"]:
+            whole |= self._number(f"design-{name}", name, CONDUCT[name], is_needed=False, is_folded=True)
+        for call in [own for comparisons in self.outcomes for own in comparisons]:
+            call.arguments.update(whole)
+
+    def text_of(self, value: Any, name: str = "") -> str:
+        """In the command line's notation."""
+        if isinstance(value, Call):
+            arguments = (f"{key}={self.text_of(own, key)}" for key, own in value.arguments.items())
+            return f"{value.name}({', '.join(arguments)})"
+        if isinstance(value, _TypedNumber):
+            with self.entries.blaming(value.id):
+                return as_typed(one_number(value.text, name))
+        return notation_word(value or "")
+
+    def design(self) -> str:
+        for own in self.questions:
+            answer = self.typed.get(own.id, "")
+            if own.is_needed and not (answer and (own.choices is None or answer in own.choices)):
+                raise Unfinished("Say what the study is." if own.id == "design-arms" else f"Now give “{own.label}”.")
+        if not self._arms:
+            return self.typed["design-text"]
+        each = [", ".join(map(self.text_of, comparisons)) for comparisons in self.outcomes]
+        return " + ".join(f"MultiArm({text})" if self._arms > 2 else text for text in each)

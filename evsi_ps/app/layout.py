@@ -1,4 +1,4 @@
-"""The page's fixed frame: five screens, each with places for its form and its results."""
+"""The page's fixed frame: the model's terms above the screens, each with places for its form and its results."""
 
 from typing import Any
 
@@ -6,15 +6,21 @@ from htmltools import Tag, tags
 from shiny import ui
 
 from . import parts
-from .fields import WTP
 
 SCREENS = {
-    "load": "1. Load",
-    "today": "2. Today's decision",
-    "matters": "3. What matters",
-    "study": "4. The study",
-    "away": "5. Take it away",
+    "load": "1. The model",
+    "priors": "2. Priors",
+    "today": "3. Today's decision",
+    "matters": "4. What matters",
+    "study": "5. The study",
+    "scenarios": "6. Scenarios",
+    "away": "7. Take it away",
 }
+_KINDS_OF_FILE = "A workbook, CSV or TreeAge text, R or Stata data, or a saved analysis. Nothing leaves this computer."
+_OF_PRIORS = (
+    "Priors are optional. They are the distributions that the model drew from, and make every answer far more "
+    "precise. Copy them from the model with all their digits: they must not be fitted to these draws."
+)
 
 
 def _screen(name: str, form: Any = None, below: Any = None) -> Any:
@@ -23,20 +29,16 @@ def _screen(name: str, form: Any = None, below: Any = None) -> Any:
     return ui.nav_panel(SCREENS[name], content, value=name)
 
 
-def _uploading() -> list[Any]:
+def _upload(id: str, label: str) -> list[Any]:
+    return [ui.input_file(id, label, multiple=True, placeholder="Or drop files here"), parts.error_place(id)]
+
+
+def _loading() -> list[Any]:
     return [
-        ui.input_file("files", "Your PSA: one file or several", multiple=True, placeholder="Or drop files here"),
-        parts.error_place("files"),
-        tags.small("Excel, CSV or TreeAge text, R or Stata data; or a saved analysis. Nothing leaves this computer."),
+        _upload("files", "Your Excel model, or its PSA's files"),
+        tags.small(_KINDS_OF_FILE),
         tags.p(parts.button("Try the example", "example", id="example")),
         ui.output_ui("load_form"),
-        parts.folded(
-            "priors-section",
-            "Priors, for far more precise answers",
-            tags.small("The distributions that the model drew from. They must not be fitted to these draws."),
-            ui.input_file("priors", "A parameter sheet, and any covariance", multiple=True, placeholder="Excel or CSV"),
-            ui.output_ui("priors_form"),
-        ),
     ]
 
 
@@ -56,6 +58,8 @@ def _downloads() -> list[Any]:
 
 def page() -> Tag:
     status = tags.div(tags.span(id="status-text"), tags.progress(id="status-bar"), parts.button("Cancel", "cancel"))
+    runs = tags.p(ui.download_button("runs_csv", "Download the runs", class_="btn-sm btn-primary"), class_="runs")
+    of_scenarios = tags.div(_upload("scenarios", "Another scenario's PSA"), class_="of-files")
     return ui.page_fluid(
         ui.head_content(
             tags.link(rel="stylesheet", href="app.css"), tags.link(rel="icon", href="data:,"), tags.script(src="app.js")
@@ -63,14 +67,17 @@ def page() -> Tag:
         tags.header(
             tags.h1("Is the research worth it?"),
             tags.div(status, id="status", role="status", hidden=True),
-            parts.control(WTP.id, WTP.option.label, WTP.help, ""),
+            tags.a("Start another analysis", href="./", target="_blank", rel="noopener"),
         ),
+        ui.output_ui("model_form", role="group", aria_label="About the model"),
         tags.main(
             ui.navset_underline(
-                _screen("load", _uploading(), ui.output_ui("roles")),
+                _screen("load", _loading(), [runs, ui.output_ui("names_form")]),
+                _screen("priors", [tags.p(_OF_PRIORS), _upload("priors", "A parameter sheet, and any covariance")]),
                 _screen("today"),
                 _screen("matters", ui.output_ui("matters_form")),
-                _screen("study", [ui.output_ui("design_form"), ui.output_ui("study_form")]),
+                _screen("study", ui.output_ui("study_form")),
+                _screen("scenarios", [of_scenarios, ui.output_ui("scenarios_form")]),
                 _screen("away", _downloads()),
                 id="screen",
             )

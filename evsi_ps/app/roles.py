@@ -13,7 +13,7 @@ from ..phrasing import as_typed
 from ..psa.psa import PSA
 from . import parts
 from .entries import Entries
-from .running import Contents
+from .loading import Contents
 
 ROLES = {
     "costs": "Cost",
@@ -23,13 +23,6 @@ ROLES = {
     "left out": "Left out",
 }
 _OPTIONS = {"parameters": "keep", "left out": "ignore"} | {role: role for role in OUTCOME_ROLES}
-
-_WELCOME = tags.p(
-    "A probabilistic sensitivity analysis (PSA) runs your economic model many times, each with another draw of its "
-    "parameters. From those runs alone, this app finds what it would be worth to know more, which parameters matter, "
-    "and how large a new study should be. The file needs a row for each run, with every strategy's cost and effect "
-    "and the parameters' values."
-)
 
 
 @dataclass(frozen=True)
@@ -88,5 +81,5 @@ def roles_table(rows: Sequence[RoleRow]) -> TagList:
 
     cells = [[row.title, chooser(at, row), row.strategy, row.reason] for at, row in enumerate(rows)]
     hint = "Change any that is wrong. To rename or reorder strategies, open “Correct how it is read”."
-    heading = tags.h2("How each column was read"), tags.small(hint)
-    return TagList(*heading, parts.grid(["Column", "Role", "Strategy", "Why"], cells)) if rows else TagList(_WELCOME)
+    table = parts.grid(["Column", "Role", "Strategy", "Why"], cells)
+    return TagList(tags.h2("How each column was read"), tags.small(hint), table) if rows else TagList()

@@ -9,17 +9,19 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import uvicorn
-from shiny import App
+from shiny import App, Session, reactive
 from starlette.responses import PlainTextResponse
 
 from ..errors import EvsiWarning, InputError
 from ..limits import MAX_FILE_BYTES
+from .entries import Entries
 from .layout import page
 from .tab import Tab
 
 Message: TypeAlias = MutableMapping[str, Any]
 Send: TypeAlias = Callable[[Message], Awaitable[None]]
 
+_STATIC = Path(__file__).parent / "static"
 _LOOPBACK = "127.0.0.1"
 _LONGEST_MESSAGE = 2**20  # bytes; files do not go this way
 # Shiny's own scripts need inline code and eval. Nothing may be fetched from, or sent to, anywhere else.
@@ -66,6 +68,33 @@ class Guard:
         await self._app({**scope, "path": path, "raw_path": path.encode()}, receive, with_headers)
 
 
+class OpenAnalyses:
+    """What was entered outlives its page, until the app stops. The page's address says which analysis it is of."""
+
+    def __init__(self) -> None:
+        self._entries: dict[str, Entries] = {}
+        self._tabs: dict[str, Tab] = {}
+
+    def open(self, session: Session) -> None:
+        with reactive.isolate():
+            name = session.clientdata.url_search() or session.id
+        if name in self._tabs:
+            self._tabs[name].give_way()
+        if name not in self._entries:
+            self._entries[name] = Entries()
+        tab = self._tabs[name] = Tab(session, self._entries[name])
+        session.on_ended(lambda: self._close(name, tab))
+        tab.connect()
+
+    def _close(self, name: str, tab: Tab) -> None:
+        if self._tabs.get(name) is tab:
+            del self._tabs[name]
+
+    def delete(self) -> None:
+        for entries in self._entries.values():
+            entries.uploads.delete()
+
+
 def serve(*, port: int = 0, open_browser: bool = True) -> None:
     """Print the address, and serve until Ctrl-C."""
     warnings.simplefilter("ignore", EvsiWarning)  # each is shown beside the result that it is about
@@ -74,9 +103,9 @@ def serve(*, port: int = 0, open_browser: bool = True) -> None:
     except OSError as error:
         raise InputError(f"Port {port} cannot be used: {error.strerror}. Leave it out, for any free one.") from None
     port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
-    app = App(
-        page(), lambda input, output, session: Tab(session).connect(), static_assets=Path(__file__).parent / "static"
-    )
+    analyses = OpenAnalyses()
+    app = App(page(), lambda input, output, session: analyses.open(session), static_assets=_STATIC)
+    app.on_shutdown(analyses.delete)
     address = f"http://{_LOOPBACK}:{port}/{token}/"
     print(f"{address}\nThe app is at that address, for this computer only. Press Ctrl-C here to stop it.", flush=True)
     if open_browser:

@@ -5,64 +5,43 @@ from __future__ import annotations
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from htmltools import TagList, tags
 from shiny import Session, reactive, render
 
-from ..analysis.comparing import Answers
-from ..analysis.file import Keys
+from ..analysis.comparing import base_case
 from ..errors import InputError
+from ..io.write import csv_text
 from ..parallel import Progress
-from ..psa.psa import PSA
 from ..reporting.report import write_report
-from . import actions, forms, parts, roles, running, screens
-from .designs import Unfinished
-from .entries import Entries, FieldError
+from . import actions, forms, loading, parts, roles, running, screens
+from .entries import Entries, FieldError, Unfinished
 from .layout import SCREENS
-from .running import Contents
+from .loading import Loaded, entered_for_loading
+from .study_form import study_form
+from .uploads import SCENARIO
 from .work import Cancelled, Job
 
 _FAULT = "Something went wrong in evsi-ps itself, which is worth reporting. Its window has the details."
+_RUNS = "runs.csv"
 _TEXTS = {"analysis_toml": "analysis.toml", "code_r": "analysis.R", "code_py": "analysis.py"}
 _REPORTS = {"report_docx": "report.docx", "report_html": "report.html", "tables_xlsx": "tables.xlsx"}
-
-
-@dataclass(frozen=True)
-class Loaded:
-    """What came of reading the files."""
-
-    source: str = ""  # all that it depends on
-    keys: Keys = field(default_factory=dict)
-    contents: Contents = field(default_factory=lambda: Contents({}, []))
-    psa: PSA | None = None
-    failure: Exception | None = None
-
-    def usable(self) -> PSA:
-        if self.psa is None:
-            raise self.failure or Unfinished("Give your PSA's file, or try the example.")
-        return self.psa
-
-
-def _source_of(entries: Entries) -> str:
-    reading = sorted((id, text) for id, text in entries.typed.items() if id.startswith("psa-") and text)
-    return repr([entries.uploads.version, entries.uploads.holding, reading, entries.priors])
-
-
-def _load(entries: Entries, progress: Progress) -> Loaded:
-    contents = running.contents_of(entries)
-    try:
-        keys = entries.psa_keys(column.name for column in contents.columns)
-        return Loaded(_source_of(entries), keys, contents, running.psa_of(entries, keys))
-    except (InputError, Unfinished) as failure:
-        return Loaded(_source_of(entries), {}, contents, None, failure)
+_FORMS = [
+    forms.model_form,
+    forms.load_form,
+    forms.names_form,
+    forms.matters_form,
+    study_form,
+    forms.scenarios_form,
+    forms.away_form,
+]
 
 
 class Tab:
-    def __init__(self, session: Session) -> None:
-        self._session, self._entries, self._loaded = session, Entries(), Loaded()
+    def __init__(self, session: Session, entries: Entries) -> None:
+        self._session, self._entries, self._loaded = session, entries, Loaded()
         self._heard = 0  # the number of the page's latest event
         self._jobs: dict[str, Job] = {}
         self._latest: asyncio.Task[None] | None = None  # the only one whose results are still wanted
@@ -70,38 +49,26 @@ class Tab:
         self._results = {name: reactive.value(TagList()) for name in SCREENS}
         self._shown: dict[str, str] = {}  # for each screen, the entries that its results are from
         self._errors: dict[str, dict[str, str]] = {}  # and those that came with them
-        # These count changes. A form is drawn again only when its fields change, and not as they are typed in.
-        self._readings, self._forms, self._designs = reactive.value(0), reactive.value(0), reactive.value(0)
+        # It counts the changes that may alter which fields there are. A form is not drawn again as it is typed in.
+        self._forms = reactive.value(0)
 
     # What the page shows.
 
-    @property
-    def _rows(self) -> list[roles.RoleRow]:
-        return roles.rows_of(self._entries, self._loaded.psa, self._loaded.contents)
-
-    @property
-    def _parameters(self) -> list[str]:
-        return [] if self._loaded.psa is None else [str(name) for name in self._loaded.psa.parameters]
-
-    def _output(self, name: str, draw: Callable[[], Any], *changes: reactive.Value[int]) -> None:
+    def _output(self, name: str, draw: Callable[[], Any]) -> None:
         def content() -> Any:
-            for counter in changes:
-                counter.get()
             return tags.div(draw(), data_heard=self._heard)
 
         self._session.output(id=name)(render.ui(content))
 
+    def _form(self, form: Callable[[Entries, Loaded], TagList]) -> TagList:
+        self._forms.get()
+        return form(self._entries, self._loaded)
+
     def _outputs(self) -> None:
-        entries, every = self._entries, (self._readings, self._forms)
         for name, results in self._results.items():
             self._output(f"{name}_results", results.get)
-        self._output("roles", lambda: roles.roles_table(self._rows), self._readings)
-        self._output("load_form", lambda: forms.load_form(entries, self._loaded.contents), *every)
-        self._output("priors_form", lambda: forms.priors_form(entries, self._parameters), *every)
-        self._output("matters_form", lambda: forms.matters_form(entries, self._parameters), *every)
-        self._output("design_form", lambda: forms.design_form(entries, self._loaded.psa), *every, self._designs)
-        self._output("study_form", lambda: forms.study_form(entries), self._forms)
-        self._output("away_form", lambda: forms.away_form(entries), self._forms)
+        for form in _FORMS:
+            self._output(form.__name__, partial(self._form, form))
 
     async def _show_errors(self, errors: dict[str, str]) -> None:
         await self._session.send_custom_message("errors", {"errors": errors})
@@ -114,34 +81,36 @@ class Tab:
         job = self._jobs[kind] = Job(self._session, label)
         return await job.run(work)
 
-    async def _compute(self, screen: str, entries: Entries) -> TagList:
-        if self._loaded.source != _source_of(entries):
-            self._loaded = await self._run("screen", "Reading", partial(_load, entries))
-            async with reactive.lock():
-                _bump(self._readings)
-                await reactive.flush()
-        loaded = self._loaded
-        if screen == "away":
-            return screens.away(entries, loaded.usable(), loaded.keys)
-        found: TagList = await self._run(
-            "screen", "Working", partial(getattr(screens, screen), entries, loaded.usable())
-        )
+    async def _work(self, label: str, work: Callable[[Progress], Any]) -> Any:
+        """Its result is from a snapshot of the entries, and so is dropped if they have changed meanwhile."""
+        found = await self._run("screen", label, work)
+        if self._latest is not asyncio.current_task():
+            raise Cancelled
         return found
 
-    async def _update(self, screen: str, entries: Entries, state: str) -> None:
-        errors = {}
+    async def _load(self) -> Entries:
+        """Give any new uploads their place, and read the files again if need be."""
+        while (entries := self._entries.snapshot()).uploads.arrived:
+            place = await self._work("Reading", partial(loading.place_for, entries, entries.uploads.arrived[0]))
+            actions.place(self._entries, *place)
+        if self._loaded.entered != entered_for_loading(entries):
+            self._loaded = await self._work("Reading", partial(loading.load, entries, self._loaded))
+            async with reactive.lock():
+                _bump(self._forms)
+                await reactive.flush()
+        return entries
+
+    async def _update(self, screen: str) -> None:
+        errors: dict[str, str] = {}
         try:
-            content = await self._compute(screen, entries)
+            entries = await self._load()
+            state = repr(entries)
+            content, errors = await self._work("Working", partial(screens.drawn, screen, entries, self._loaded))
         except Cancelled:
             content, state = TagList(parts.prompt("Stopped. ", parts.button("Start again", "again"))), ""
-        except Unfinished as wanted:
-            content = TagList(parts.prompt(str(wanted)))
-        except FieldError as error:
-            errors = {error.field: str(error)}
-            content = TagList(parts.prompt(f"There is no answer yet. {error}"))
         except Exception:
             logging.getLogger(__name__).exception("A fault in the app")
-            content = TagList(parts.prompt(_FAULT))
+            content, state = TagList(parts.prompt(_FAULT)), ""
         if self._latest is asyncio.current_task():
             self._shown[screen], self._errors[screen] = state, errors
             await self._show_errors(errors)
@@ -155,36 +124,36 @@ class Tab:
             screen = self._session.input.screen()
         if "screen" in self._jobs:
             self._jobs["screen"].cancel()
-        entries = self._entries.snapshot()
-        state = repr([_source_of(entries), entries.typed, entries.groups, entries.kept])
         self._latest = None
-        if self._shown.get(screen) == state:
+        if self._shown.get(screen) == repr(self._entries):
             await self._show_errors(self._errors[screen])
             return
         self._shown.pop(screen, None)
         await self._session.send_custom_message("stale", {"screen": screen})
-        self._latest = asyncio.create_task(self._update(screen, entries, state))
+        self._latest = asyncio.create_task(self._update(screen))
         self._tasks.add(self._latest)
         self._latest.add_done_callback(self._tasks.discard)
 
     # Downloads.
 
-    def _report(self, entries: Entries, name: str, progress: Progress) -> bytes:
-        psa, folder = self._loaded.usable(), entries.uploads.folder / "made"
-        folder.mkdir(exist_ok=True)
-        with running.answering(entries, psa, progress, with_the_study=entries.has_a_study) as found:
-            return write_report(Answers({"": found}), folder / name).read_bytes()
+    def _made(self, name: str, entries: Entries, progress: Progress) -> bytes:
+        if name == actions.EXAMPLE:
+            return actions.example_text().encode()
+        loaded = self._loaded
+        if loaded.entered != entered_for_loading(entries):
+            loaded = loading.load(entries, loaded, progress)
+        if name == _RUNS:
+            return csv_text(base_case(loaded.usable()).to_frame()).encode("utf-8-sig")
+        if name in _TEXTS.values():
+            return screens.texts(screens.View(entries, loaded))[name].encode()
+        (folder := entries.uploads.folder / "made").mkdir(exist_ok=True)
+        source, with_the_study = loaded.usable(), entries.has_a_study
+        with running.answering(entries, source, loaded.keys, progress, with_the_study=with_the_study) as answers:
+            return write_report(answers, folder / name).read_bytes()
 
     async def _download(self, name: str) -> AsyncIterator[bytes]:
-        entries, loaded = self._entries.snapshot(), self._loaded
         try:
-            if name in _REPORTS.values():
-                yield await self._run(name, "Writing the report", partial(self._report, entries, name))
-            elif name == actions.EXAMPLE:
-                yield actions.example_text().encode()
-            else:
-                keys = screens.analysis_keys(entries, loaded.usable(), loaded.keys)
-                yield screens.texts(keys, loaded.usable())[name].encode()
+            yield await self._run(name, "Writing", partial(self._made, name, self._entries.snapshot()))
         except (InputError, Unfinished) as error:
             await self._show_errors({"download": str(error)})
             raise
@@ -198,23 +167,20 @@ class Tab:
 
     # What the user does.
 
-    async def _changed(self, change: Callable[[], None], *counters: reactive.Value[int]) -> None:
+    async def _changed(self, change: Callable[[], None], *, redraws: bool = True) -> None:
         try:
             change()
         except FieldError as error:
             await self._show_errors({error.field: str(error)})
             return
-        for counter in counters:
-            _bump(counter)
-        if self._forms in counters:
-            wtp = self._entries.typed.get("top-wtp", "")
-            await self._session.send_custom_message("wtp", {"value": wtp, "heard": self._heard})
+        if redraws:
+            _bump(self._forms)
         await self._refresh()
 
     async def _edit(self, event: dict[str, Any]) -> None:
         self._heard = int(event["number"])
-        counters = [self._designs] if event["field"] == "design-kind" else []
-        await self._changed(partial(actions.edit, self._entries, str(event["field"]), str(event["value"])), *counters)
+        change = partial(actions.edit, self._entries, str(event["field"]), str(event["value"]))
+        await self._changed(change, redraws=not event.get("typed"))
 
     async def _act(self, event: dict[str, Any]) -> None:
         self._heard = int(event["number"])
@@ -222,8 +188,14 @@ class Tab:
             for job in self._jobs.values():
                 job.cancel()
             return
-        change = partial(actions.act, self._entries, self._rows, event["action"], str(event["about"]), event["value"])
-        await self._changed(change, *([] if event["action"] == "prior" else [self._forms]))
+        rows = roles.rows_of(self._entries, self._loaded.psa, self._loaded.contents)
+        change = partial(actions.act, self._entries, rows, event["action"], str(event["about"]), event["value"])
+        await self._changed(change, redraws=not event.get("typed"))
+
+    async def _went_to(self, screen: str) -> None:
+        """Its form may show what was typed on another screen, such as the labels."""
+        _bump(self._forms)
+        await self._refresh()
 
     def _on(self, name: str, handle: Callable[[Any], Any]) -> None:
         @reactive.effect
@@ -235,19 +207,24 @@ class Tab:
         self._latest = None
         for job in self._jobs.values():
             job.cancel()
-        self._entries.uploads.delete()
+
+    def give_way(self) -> None:
+        """To another tab that has opened the same analysis."""
+        self._end()
+        self._tasks.add(asyncio.create_task(self._session.close()))
 
     def connect(self) -> None:
         entries = self._entries
         self._session.on_ended(self._end)
         self._outputs()
-        for id, name in (_TEXTS | _REPORTS | {"example_csv": actions.EXAMPLE}).items():
+        for id, name in (_TEXTS | _REPORTS | {"example_csv": actions.EXAMPLE, "runs_csv": _RUNS}).items():
             self._session.output(id=id)(render.download_button(filename=name)(self._downloader(name)))
-        self._on("screen", lambda _: self._refresh())
+        self._on("screen", self._went_to)
         self._on("edit", self._edit)
         self._on("act", self._act)
-        self._on("files", lambda files: self._changed(partial(actions.upload, entries, files), self._forms))
-        self._on("priors", lambda files: self._changed(partial(actions.upload_priors, entries, files), self._forms))
+        self._on("files", lambda files: self._changed(partial(actions.upload, entries, files)))
+        self._on("priors", lambda files: self._changed(partial(actions.upload_as, "priors", entries, files)))
+        self._on("scenarios", lambda files: self._changed(partial(actions.upload_as, SCENARIO, entries, files)))
 
 
 def _bump(counter: reactive.Value[int]) -> None:

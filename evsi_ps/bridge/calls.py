@@ -58,10 +58,10 @@ def _on_psa(function: Callable[..., Any], psa: Spec, usual_n: int | None = None,
 
 
 def _report(usual_n: int, can_search: bool, **given: Any) -> Any:
-    """The sizes are chosen if something counts against a larger study."""
+    """The sizes are chosen if something counts against a larger study, and a planned one replaces the usual one."""
     against = [given[option.name] for option in Terms.options() if option.limits == "n" and option.name in given]
     by_design = [own for value in against for own in (value.values() if isinstance(value, dict) else [value])]
-    is_limited = any(number for own in by_design for number in as_list(own))
+    is_limited = "planned_size" in given or any(number for own in by_design for number in as_list(own))
     return str(_on_psa(report, usual_n=None if can_search and is_limited else usual_n, **given))
 
 

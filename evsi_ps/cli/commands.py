@@ -3,7 +3,6 @@
 import importlib.util
 import sys
 from collections.abc import Mapping
-from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -22,7 +21,7 @@ from ..measures import comparison, health, loss, voi
 from ..measures.beyond_decisions import prior_size
 from ..measures.valuing.estimate import Estimate
 from ..measures.with_priors.template import priors_template
-from ..options.declaring import Kind, Option
+from ..options.declaring import Option
 from ..options.population import Population
 from ..options.reading import Source
 from ..options.running import WorkbookOptions
@@ -59,7 +58,7 @@ ShowDecisions = Annotated[
 ]
 ToValue = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Parameters to value together.")]
 
-_WTP = [replace(option, kind=Kind.GRID) for option in Settings.pick("wtp")]  # a measure takes any number of them
+_WTP = Settings.pick("wtp")
 _METHOD = Settings.pick("method", "gam_formula")
 _DESIGN = [option for option in Proposal.options() if option.by_design]
 _STUDY = [*_DESIGN, *Settings.pick("summaries", "rng", "repeats")]

@@ -34,6 +34,7 @@ _SPELLED = {
     "n": ["--n", "-n"],
     "rng": ["--rng", "--seed"],
     "groups": ["--group"],
+    "labels": ["--labels", "--label"],
     "scenario_files": ["--scenario-files", "--scenario"],
     "overrides": ["--overrides", "--override"],
     "parameters": ["--parameter-columns"],
@@ -139,6 +140,7 @@ _SPELLINGS = {
     Kind.AMOUNTS: _Spelling("NUMBERS", amounts),
     Kind.SHARES: _Spelling("STRATEGY=SHARE,...", shares),
     Kind.GRID: _Spelling("VALUES", numbers, "A number, a list, or FROM:TO:STEP."),
+    Kind.THRESHOLDS: _Spelling("VALUES", numbers, "A number, a list, or FROM:TO:STEP."),
     Kind.TEXT: _Spelling("TEXT", _last_as(str, "text")),
     Kind.STRATEGY: _Spelling("STRATEGY", _last_as(unquoted, "a name")),
     Kind.STRATEGIES: _Spelling(
@@ -149,7 +151,7 @@ _SPELLINGS = {
     Kind.COLUMNS: _Spelling("COLUMNS", lambda typed, name: names(typed)),
     Kind.GROUPS: _Spelling("NAME=COLUMNS", _groups, "Repeat it for each."),
     Kind.NAMES: _Spelling("NAMES", lambda typed, name: names(typed)),
-    Kind.PAIRS: _Spelling("COLUMN=VALUE", pairs),
+    Kind.PAIRS: _Spelling("NAME=VALUE", pairs, "Repeat it for each."),
     Kind.PARTS: _Spelling("[ROLE=]NAME", _parts),
     Kind.LINES: _Spelling("FIRST,LAST", lambda typed, name: numbers(typed[-1].split(","), name)),
     Kind.NAMED_FILES: _Spelling(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..phrasing import exact, listing, money, quoted, years_text
+from ..phrasing import exact, labelled, listing, money, quoted, years_text
 from ..studies.base import Plan
 from .costing import Costing
 from .population import assumptions_about
@@ -49,22 +49,26 @@ def _of_the_ledger(costing: Costing, old: str | None) -> Iterator[str]:
     terms = costing.terms
     arms = terms.arms if costing.axis == "n" else None
     if arms:
-        yield f"Participants have {listing(arms)}, and each forgoes any shortfall from the best strategy."
+        strategies = listing(map(labelled, arms))
+        yield f"Participants have {strategies}, and each forgoes any shortfall from the best strategy."
     else:
         yield "What participants gain or lose by taking part is not counted."
     who = "everyone else" if arms else "everyone"
     if terms.market_shares:
-        shares = ", ".join(f"{100 * share:.3g}% {quoted(name)}" for name, share in terms.market_shares.items())
+        shares = ", ".join(
+            f"{100 * share:.3g}% {quoted(labelled(name))}" for name, share in terms.market_shares.items()
+        )
         yield f"Until the results, {who} has today's market shares ({shares}), and forgoes any shortfall from the best."
     elif terms.meanwhile:
-        yield f"Until the results, {who} has {quoted(terms.meanwhile)}, and forgoes any shortfall from the best."
+        meanwhile = quoted(labelled(terms.meanwhile))
+        yield f"Until the results, {who} has {meanwhile}, and forgoes any shortfall from the best."
     else:
         yield f"Until the results, {who} has the strategy that is best today. Changing it then costs nothing."
     if costing.population.uptake < 1:
         yield "Those who do not follow the results keep what people had meanwhile."
     if terms.reversal is not None:
         yield (
-            f"The old strategy is {quoted(old)}. The chance that the approval of another can be withdrawn is "
+            f"The old strategy is {quoted(labelled(old))}. The chance that the approval of another can be withdrawn is "
             f"{100 * terms.reversal:g}%. If it cannot, those who would have had it meanwhile keep it."
         )
 

@@ -11,10 +11,11 @@ import pandas as pd
 from .. import parallel
 from ..arrays import Seed
 from ..measures.valuing.across import of_each, with_break_even
+from ..measures.valuing.data_sets import checked_sizes
 from ..measures.valuing.estimate import Estimate
 from ..measures.valuing.simulation import DesignAndSize, Simulation, Sizes, Studies, named_designs
 from ..measures.voi import evsi
-from ..options.declaring import refuse_unknown
+from ..options.declaring import by_design, refuse_unknown
 from ..options.settings import Settings
 from ..options.terms import ENBS_OPTIONS
 from ..psa.draws import Draws
@@ -52,6 +53,22 @@ def _search(simulation: Simulation, searches: Mapping[str, SizeSearch], progress
         for costing in [search.costing.choosing(strategy, pair[0]) for strategy in pair] if pair else []:
             if search.is_new(peak := replace(search, costing=costing).peak()):
                 value([(name, peak)])
+        if (planned := search.costing.planned_size) and planned not in search.values:
+            value([(name, planned)])
+
+
+def sizes_to_try(costings: Mapping[str, Costing], n: Sizes | None, follow_up: Sizes | None) -> dict[str, Any]:
+    """As keywords of `evsi`: those given, with any planned size. It is empty if they are to be searched for."""
+    given = {axis: sizes for axis, sizes in (("n", n), ("follow_up", follow_up)) if sizes is not None}
+    planned, axis = {name: own.planned_size for name, own in costings.items()}, next(iter(costings.values())).axis
+    is_searched = not given and all(own.terms.limits_the_size for own in costings.values())
+    if is_searched or not any(planned.values()):
+        return given
+    each = by_design(given.get(axis), costings, axis)
+    for name, size in planned.items():
+        others = [] if each[name] is None else checked_sizes(each[name], axis)
+        each[name] = sorted({*others, size}) if size else each[name]
+    return given | {axis: each.get("", each)}
 
 
 def _on_their_curves(result: Estimate, searches: Mapping[str, SizeSearch]) -> Estimate:
@@ -127,7 +144,7 @@ def best_size(
         The sizes to choose among, if they are not to be searched for.
     population, horizon, tolerance, **terms
         As in `enbs`: the costs, `recruitment_rate`, `delay`, `arms`, `meanwhile`, `budget` and the rest. Something
-        must count against a larger study.
+        must count against a larger study. A `planned_size` is valued beside the others.
 
     Returns
     -------
@@ -154,9 +171,9 @@ def best_size(
     costings = costings_of(keywords, designs, next(iter(designs.values())).axis)
     designs = {name: on_its_timeline(design, costings[name].terms) for name, design in designs.items()}
     study = designs if isinstance(study, Mapping) else designs[""]
-    if n is None and follow_up is None:
+    if not (sizes := sizes_to_try(costings, n, follow_up)):
         return at_the_best_size(draws_of(psa), study, costings, settings, executor, progress)
     fitting = {
         name: keywords[name] for name in ("wtp", "method", "gam_formula", "rng", "repeats", "executor", "progress")
     }
-    return weigh(evsi(psa, study=study, n=n, follow_up=follow_up, **fitting), costings, settings)
+    return weigh(evsi(psa, study=study, **sizes, **fitting), costings, settings)

@@ -8,8 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from .. import checks
 from ..arrays import Z
-from ..errors import InputError
+from ..errors import InputError, blaming
+from ..limits import MAX_SAMPLE_SIZE
 from ..options.declaring import Kind
 from ..options.population import Population
 from ..options.terms import Terms, split_by_design
@@ -52,6 +54,12 @@ class Costing:
     @property
     def budget(self) -> float:
         return self.terms.budget or math.inf
+
+    @property
+    def planned_size(self) -> float | None:
+        size = self.terms.planned_size
+        with blaming("planned_size"):
+            return checks.whole(size, "planned_size", 1, MAX_SAMPLE_SIZE) if size and self.axis == "n" else size
 
     def check_against(self, plan: Plan, label: str) -> None:
         """Refuse terms that do not fit the design, which would otherwise count for nothing unnoticed."""

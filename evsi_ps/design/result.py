@@ -71,8 +71,11 @@ class ENBS(Tabular):
     @property
     def people(self) -> float:
         """The discounted number of people who benefit. Where that depends on the study, from the best one."""
-        costing, plan = self.study_of(self.top)
-        return float(Ledger.of(costing, plan, self.evsi.means, np.array([self.top.get("wtp", 0.0)])).following[0])
+        return self.people_of(self.top)
+
+    def people_of(self, row: pd.Series[Any]) -> float:
+        costing, plan = self.study_of(row)
+        return float(Ledger.of(costing, plan, self.evsi.means, np.array([row.get("wtp", 0.0)])).following[0])
 
     def study_of(self, row: pd.Series[Any]) -> tuple[Costing, Plan]:
         name, size = cells_of(row.to_frame().T)[0]
@@ -82,6 +85,21 @@ class ENBS(Tabular):
     def top(self) -> pd.Series[Any]:
         """The row of the best design."""
         return self.best.iloc[int(self.best["enbs"].argmax())]
+
+    def planned(self, best: pd.Series[Any]) -> pd.Series[Any] | None:
+        """The row of the planned size, for the design and threshold of a row of `best`."""
+        costing, rows = self.costings[best.get("study", "")], self.table
+        if costing.planned_size is None:
+            return None
+        for key in {"scenario", "study", "wtp"} & set(rows):
+            rows = rows[rows[key] == best[key]]
+        return rows[rows[costing.axis] == costing.planned_size].iloc[0]
+
+    @property
+    def proposed(self) -> pd.Series[Any]:
+        """The row to make the case for: the best of the planned studies, or if there is none the best of all."""
+        planned = [row for _, best in self.best.iterrows() if (row := self.planned(best)) is not None]
+        return max(planned, key=lambda row: row["enbs"], default=self.top)
 
     def _best_size(self, axis: SizeName) -> float:
         if axis not in self.best or ("wtp" in self.best and self.best["wtp"].nunique() > 1):
@@ -137,7 +155,8 @@ class ENBS(Tabular):
         design = row.get("study", "")
         has_rivals = len({size for name, size in cells_of(self.table) if name == design and size}) > 1
         verdict = wording.Verdict(row, self.costings[design], self.evsi.currency, self.conditions(row), has_rivals)
-        return verdict.text(self.tolerance, self.chance_of_a_change(row))
+        text, planned = verdict.text(self.tolerance, self.chance_of_a_change(row)), self.planned(row)
+        return text if planned is None else f"{text} {verdict.of_the_planned(planned)}"
 
     def caveat(self) -> list[str]:
         return [] if all(own.is_free for own in self.costings.values()) else [wording.WHAT_THE_CHANCE_IS]

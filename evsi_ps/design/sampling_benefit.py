@@ -55,6 +55,23 @@ def _within_the_budget(table: pd.DataFrame, costings: Mapping[str, Costing]) -> 
     return affordable
 
 
+def _check_planned(costing: Costing, name: str, plans: Mapping[DesignAndSize, Plan]) -> None:
+    size, subject = costing.terms.planned_size, f"{name}: " * bool(name) + argument("planned_size")
+    if size is None:
+        return
+    if (name, size) not in plans:
+        raise InputError(
+            f"{subject} is {exact(size)}, but no EVSI was computed at that size. Add it to the sizes, or use "
+            "best_size, which does.",
+            option="planned_size",
+        )
+    if (cost := costing.cost(plans[name, size])[0]) > costing.budget:
+        raise InputError(
+            f"{subject} costs {exact(cost)}, which is over the {argument('budget')}. Change one of the two.",
+            option="planned_size",
+        )
+
+
 def _unused_columns(costings: Collection[Costing]) -> list[str]:
     given = {name for own in costings for name in own.terms.given()}
     wait_varies = given & {"recruitment_rate", "time_unit"} or len({own.population.delay for own in costings}) > 1
@@ -74,6 +91,8 @@ def weigh(result: Estimate, costings: dict[str, Costing], settings: Settings, *,
     plans = _plans(result, costings, settings.participants)
     for (name, _), plan in plans.items():
         costings[name].check_against(plan, f"{name}: " if name else "")
+    for name, costing in costings.items():
+        _check_planned(costing, name, plans)
     planned = replace(result, plans=plans)
     table = accounts(planned, costings)
     is_for_voi = any(plan.paid_for is not None for plan in plans.values())  # whose best size is simply the highest row
@@ -112,14 +131,15 @@ def enbs(
     market_shares: Mapping[str, float] | None = None,
     reversal: ByDesign[float | None] = None,
     budget: ByDesign[float | None] = None,
+    planned_size: ByDesign[float | None] = None,
     participants: int | None = None,
     tolerance: float = Settings.tolerance,
 ) -> ENBS:
     """The population EVSI less the study's cost, at each size in `result`, and the best of those sizes.
 
     A cost is in the PSA's currency, at today's value: an amount, or a 95% range (low, high) or (low, mean, high). The
-    costs, the timing, `arms`, `meanwhile`, `reversal` and `budget` may each be a dict by design. To have the sizes
-    chosen for you, or simulated with the accrual that a `recruitment_rate` gives, see `best_size`.
+    costs, the timing, `arms`, `meanwhile`, `reversal`, `budget` and `planned_size` may each be a dict by design. To
+    have the sizes chosen for you, or simulated with the accrual that a `recruitment_rate` gives, see `best_size`.
 
     The results arrive after participants / `recruitment_rate` years, then the design's follow-up in its `time_unit`,
     then `delay` years. Every figure is over giving everyone today's best strategy, with no study.

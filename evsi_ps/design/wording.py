@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..measures.valuing.estimate import size_text
-from ..phrasing import chance, exact, language, money
+from ..phrasing import chance, exact, labelled, language, money
 from ..results import table_text
 from .costing import Costing
 
@@ -21,7 +21,7 @@ WHAT_THE_CHANCE_IS = (
 )
 
 
-def _only_if(conditions: Sequence[str]) -> str:
+def only_if(conditions: Sequence[str]) -> str:
     return f"That holds only if {'; and if '.join(conditions)}."
 
 
@@ -69,7 +69,15 @@ class Verdict:
             kind = "Sizes" if axis == "n" else "Follow-ups"
             yield f"{kind} from {sizes} are within {100 * tolerance:g}% of the best."
 
-    def _full_adoption(self) -> Iterator[str]:
+    def of_the_planned(self, planned: pd.Series[Any]) -> str:
+        axis = self.costing.axis
+        if planned[axis] == self.row[axis]:
+            return "That is the planned size."
+        net, lower, upper = map(self._money, planned[["enbs", "lower", "upper"]])
+        size = size_text(axis, planned[axis])
+        return f"As planned, with {size}, its expected net benefit is {net} (95% interval {lower} to {upper})."
+
+    def full_adoption(self) -> Iterator[str]:
         if self.costing.terms.market_shares:
             gain, net = self.row["full_adoption"], self.row["enbs"]
             yield (
@@ -81,18 +89,18 @@ class Verdict:
     def text(self, tolerance: float, chance_of_a_change: float | None) -> str:
         if self.costing.is_free:
             before_costs = f"Before its costs, the study is worth {self._money(self.row['enbs'])} at {self._size}."
-            return " ".join([before_costs, *self._full_adoption()])
-        sentences = [self._answer(), *([_only_if(self.conditions)] if self.conditions else [])]
+            return " ".join([before_costs, *self.full_adoption()])
+        sentences = [self._answer(), *([only_if(self.conditions)] if self.conditions else [])]
         sentences += self._near_optimal(tolerance)
         if chance_of_a_change is not None:
             sentences.append(f"The chance that its results change the decision is {chance(chance_of_a_change)}.")
-        return " ".join([*sentences, *self._full_adoption()])
+        return " ".join([*sentences, *self.full_adoption()])
 
 
 def of_choices(choices: pd.DataFrame, currency: str | None) -> str:
     ranked = choices.sort_values("net_benefit", ascending=False, kind="stable")
     values = [f"{row['choice'].lower()}, {money(row['net_benefit'], currency)}" for _, row in ranked.iterrows()]
-    new = choices["strategy"].iloc[0]
+    new = labelled(choices["strategy"].iloc[0])
     return f"The choices for {new}, best first, against deciding on today's evidence: {'; '.join(values)}."
 
 
@@ -102,4 +110,4 @@ def of_many(best: pd.DataFrame, conditions: Sequence[str]) -> list[str]:
     columns = [name for name in _BEST_COLUMNS if name in best]
     table = ["The best size at each WTP:", *table_text(best[columns], whole=True).splitlines()]
     lines = [f"The best size at each WTP is in {where}."] if where else table
-    return [*lines, *([_only_if(conditions)] if conditions else [])]
+    return [*lines, *([only_if(conditions)] if conditions else [])]

@@ -26,6 +26,7 @@ class Kind(Enum):
     AMOUNTS = auto()  # in order, and perhaps repeated
     SHARES = auto()  # one for each of some strategies
     GRID = auto()  # one number or several
+    THRESHOLDS = auto()  # one amount, or several of which the first is the main one
     TEXT = auto()
     YES_OR_NO = auto()  # left out, the reader decides
     SWITCH = auto()  # off unless given

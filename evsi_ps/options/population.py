@@ -35,7 +35,7 @@ def _by_year(given: object, name: str) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class Population(Declared):
-    population: float = declare(None, Kind.AMOUNT, "People a year", "People who face the decision each year.")
+    population: float = declare(None, Kind.AMOUNT, "People a year", "Who face the decision each year.")
     horizon: float = declare(None, Kind.NUMBER, "For how many years", "Years for which it stays relevant.", _horizon)
     discount: float = declare(0.035, Kind.NUMBER, "Discount rate", "The yearly rate, as a fraction.", _rate)
     discounting: str = declare(

@@ -2,17 +2,41 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .. import checks
 from ..arrays import Seed
+from ..errors import InputError
+from ..phrasing import argument, option
 from .declaring import Declared, Kind, declare
 from .reading import Columns
 
 
+def _labels(given: Any, name: str) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"{argument(name)} must give names their labels, as in {option(name, {'hr': 'Hazard ratio'})}."
+        )
+    return {str(key): str(label) for key, label in given.items()}
+
+
 @dataclass(frozen=True)
 class Settings(Declared):
-    wtp: Any = declare(None, Kind.AMOUNT, "Willingness to pay", "For one unit of effect, such as a QALY.")
+    wtp: Any = declare(None, Kind.THRESHOLDS, "Willingness to pay", "For one unit of effect, such as a QALY.")
+    severity_weight: float | None = declare(
+        None,
+        Kind.NUMBER,
+        "Severity weight",
+        "By which every effect is multiplied, such as 1.2.",
+        partial(checks.real, low=0, above=True),
+    )
+    effect_unit: str | None = declare(None, Kind.TEXT, "Unit of effect", "One of them, such as QALY or life year.")
+    labels: Mapping[str, str] | None = declare(
+        None, Kind.PAIRS, "Labels", "Words for strategies and parameters, in place of their names.", _labels
+    )
+    perspective: str | None = declare(None, Kind.TEXT, "Perspective", "Whose costs the model counts.")
+    price_year: str | None = declare(None, Kind.TEXT, "Price year", "That of the model's and the study's costs.")
     title: str = declare("Value of information", Kind.TEXT, "Title", "The report's heading.")
     groups: Mapping[str, Columns] | None = declare(
         None, Kind.GROUPS, "Groups", "Named groups of parameters, each valued together."

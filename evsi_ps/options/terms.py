@@ -75,6 +75,12 @@ class Terms(Declared):
         Kind.AMOUNT, "Recruitment rate", "Participants recruited each year.", _positive, limits="n"
     )
     budget: float | None = _term(Kind.AMOUNT, "Budget", "The most that the study may cost, on average.", _positive)
+    planned_size: float | None = _term(
+        Kind.AMOUNT,
+        "Planned size",
+        "The people that you mean to have in the control arm, or the only arm; or an ongoing trial's further follow-up.",
+        _positive,
+    )
     time_unit: str | None = _term(
         Kind.TEXT, "Unit of time", "That of the design's times.", _plural, choices=tuple(YEARS_IN), limits="follow_up"
     )
@@ -97,6 +103,11 @@ class Terms(Declared):
                 "Give one.",
                 option="market_shares",
             )
+
+    @property
+    def limits_the_size(self) -> bool:
+        """Whether something counts against a larger study, so that there is a best size to search for."""
+        return any(any(checks.as_list(getattr(self, own.name) or 0)) for own in self.options() if own.limits)
 
     def check_strategies(self, strategies: Sequence[str]) -> None:
         if self.reversal is not None and not strategies:

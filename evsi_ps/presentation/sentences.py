@@ -3,82 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
-
-import pandas as pd
 
 from ..analysis.answer import Answer
+from ..analysis.case import Bounded, Case, proportion
 from ..design.assumptions import timing_text
 from ..design.costing import Costing
 from ..design.population import assumptions_about
-from ..measures.valuing.estimate import axis_of, size_text
+from ..notes import Note, Trait
 from ..options.terms import Terms
-from ..phrasing import NO_PARAMETERS, chance, money
+from ..phrasing import NO_PARAMETERS, effect_unit, exact, joined, labelled, money
+from .amounts import amount, probability
 
-_MORE_DIGITS = 5  # for an interval whose ends would look the same
-
-
-def amount_text(found: Answer, value: float) -> str:
-    return money(value, found.psa.currency)
-
-
-def _worth(found: Answer, row: pd.Series[Any], measure: str) -> str:
-    value, lower, upper = map(partial(amount_text, found), row[[measure, "lower", "upper"]])
-    if lower == upper and row["lower"] < row["upper"]:
-        lower, upper = (money(row[end], found.psa.currency, _MORE_DIGITS) for end in ("lower", "upper"))
-    text = f"{value} per person (95% interval {lower} to {upper})"
-    if found.people is not None:
-        text += f", or {amount_text(found, row[measure] * found.people)} for everyone who could benefit"
-    return text
+INTERVAL = "95% interval "
+_ALL_IS_WELL = "No problems found."
+_MOST_NAMED = 3  # parameters
 
 
-def best_today(found: Answer) -> str:
+def chance_of(found: Answer, share: float) -> Bounded:
+    """A share of the draws."""
+    return proportion(share, found.psa.draws.dependence.effective_sample_size(()))
+
+
+def threshold_text(case: Case, threshold: float) -> str:
+    return f"{money(threshold, case.base.psa.currency, None)} per {effect_unit()}"
+
+
+def best_today(case: Case) -> str:
+    found, weight = case.base, case.entered.severity_weight
     best, second = found.ranked_strategies.iloc[0], found.ranked_strategies.iloc[1]
-    threshold = (
-        "" if found.wtp is None else f"At a willingness to pay of {money(found.wtp, found.psa.currency, None)}, "
+    lead = "On today's evidence"
+    if case.threshold is not None:
+        lead = f"At a willingness to pay of {threshold_text(case, case.threshold)}"
+        lead += f", with a severity weight of {exact(weight)}" if weight else ""
+    wrong = probability(chance_of(found, 1 - best["probability_best"]), INTERVAL)
+    return (
+        f"{lead}, {labelled(best['strategy'])} has the highest expected net benefit, ahead of "
+        f"{labelled(second['strategy'])}. The chance that this is the wrong choice is {wrong}."
     )
-    lead = (
-        f"{amount_text(found, best['net_benefit'] - second['net_benefit'])} per person more than {second['strategy']}"
-    )
-    return f"{threshold}{best['strategy']} has the highest expected net benefit: {lead}."
-
-
-def chance_of_being_best(found: Answer) -> str:
-    share = chance(found.ranked_strategies.iloc[0]["probability_best"])
-    return f"It is the best strategy in {share} of the {len(found.psa):,} draws."
 
 
 def certainty(found: Answer) -> str:
     if found.perfect.value == 0:
         return "No other strategy is better in any draw, so research has no value for this decision."
-    worth = _worth(found, found.perfect.table.iloc[0], "evpi")
-    return f"Removing all uncertainty would be worth {worth}. No study can be worth more."
-
-
-def answers(found: Answer) -> Iterator[tuple[str, str]]:
-    """Questions, and their answers."""
-    yield "What is compared?", f"{found.psa.draws.basis}."
-    yield "What is best today?", best_today(found)
-    yield "How sure is that?", f"{chance_of_being_best(found)} {certainty(found)}"
-    if found.perfect.value > 0:
-        yield "Which parameters matter?", what_matters(found)
-    if found.study:
-        yield (
-            "Is the study worth running?" if has_costs(found) else "What would the study be worth?",
-            about_the_study(found),
-        )
-    if found.net and found.net.choices is not None:
-        yield "Approve now, or wait for the study?", " ".join(found.net.choice())
+    evpi, currency = Bounded.of(found.perfect.table.iloc[0], "evpi"), found.psa.currency
+    text = f"Removing all uncertainty would be worth, for each person, {amount(evpi, currency, INTERVAL)}"
+    if found.people is not None:
+        text += f"; and for the {found.people:,.0f} people affected, {amount(evpi.times(found.people), currency)}"
+    return f"{text}. That is the expected value of perfect information (EVPI), and no study can be worth more."
 
 
 def has_costs(found: Answer) -> bool:
     return found.net is not None and not found.net.costings[found.net.top.get("study", "")].is_free
-
-
-def is_settled(found: Answer) -> bool:
-    """Whether the verdict on the study rests on nothing that was left out or is in doubt."""
-    return found.net is not None and has_costs(found) and not found.net.conditions(found.net.top)
 
 
 def assumptions(found: Answer) -> dict[str, list[str]]:
@@ -105,60 +80,28 @@ def assumptions(found: Answer) -> dict[str, list[str]]:
 def what_matters(found: Answer) -> str:
     if found.ranking is None:
         return "No parameter has draws that can be ranked." if found.psa.draws.parameters else NO_PARAMETERS
-    rows = found.mattering
-    named = [f"{row['parameters']} ({amount_text(found, row['evppi'])} per person)" for _, row in rows[:3].iterrows()]
-    if not named:
-        text = "Learning any one parameter alone would seldom change the decision. Only several together might."
+
+    def with_its_share(name: str, evppi: float) -> str:
+        return f"{labelled(name)} ({min(evppi / found.perfect.value, 1):.0%} of the EVPI)"
+
+    named = [with_its_share(*row[["parameters", "evppi"]]) for _, row in found.mattering[:_MOST_NAMED].iterrows()]
+    if named:
+        text = f"The most valuable to learn exactly {'is' if len(named) == 1 else 'are'} {joined(named)}."
     else:
-        text = f"The most valuable to learn exactly {'is' if len(named) == 1 else 'are'} {_and(named)}."
-        text += (
-            " No other has a clear value alone."
-            if len(rows) <= 3
-            else f" The table below shows {len(rows) - 3} more with some value."
-        )
-    if found.groups:
+        text = "Learning any one parameter alone would seldom change the decision. Only several together might."
+    if found.groups and found.perfect.value > 0:
         top = found.groups.table.iloc[int(found.groups.table["evppi"].argmax())]
-        text += f" Of the groups, {top['parameters']} is worth most: {amount_text(found, top['evppi'])} per person."
+        text += f" The group that is worth most is {with_its_share(*top[['parameters', 'evppi']])}."
     return text
 
 
-def about_the_study(found: Answer) -> str:
-    assert found.study is not None
-    if found.net:
-        row = found.net.top
-        design = f"The best design is {row['study']}. " if len(found.net.best) > 1 else ""
-        verdict = "Yes. " if row["enbs"] > 0 else "No. "
-        if row["enbs"] <= 0 and found.net.choices is not None and found.net.choices["net_benefit"].max() > 0:
-            verdict = "Only if people have the better strategy while it runs. "
-        if not is_settled(found):
-            verdict = "It depends. "
-        advice = " ".join([found.net.advice(row), *found.net.caveat()])
-        return f"{verdict if has_costs(found) else ''}{design}{advice}"
-    row = found.study.table.iloc[int(found.study.table["evsi"].argmax())]
-    which = row.get("study")
-    axis = axis_of(found.study.table)
-    size = f" with {size_text(axis, row[axis])}" if axis else ""
-    text = f"{which or 'The study'}{size} would be worth {_worth(found, row, 'evsi')}"
-    return text + ". Whether it pays depends on its costs, which were not given."
-
-
-def diagnostics(found: Answer) -> Iterator[tuple[str, str, bool]]:
-    """Each diagnostic once: what it is about, its text, and whether it is serious."""
-    seen = set(found.psa.draws.account.doubts)
-    for doubt in found.psa.draws.account.doubts:
-        yield "Input", doubt, True
-    for label, result in (
-        ("EVPI", found.perfect),
-        ("Parameters", found.ranking),
-        ("Groups", found.groups),
-        ("Study", found.study),
-        ("Size", found.net),
-    ):
-        for note in result.diagnostics if result else ():
-            if note not in seen:
-                seen.add(note)
-                yield label, note, note.serious
-
-
-def _and(items: list[str]) -> str:
-    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+def diagnostics(found: Answer) -> Iterator[Note]:
+    """Each once. How precise an estimate is stands only for the main one, since the tables have every interval."""
+    results = [own for own in (found.net, found.study, found.perfect, found.ranking, found.groups) if own]
+    every = [*found.psa.draws.account.notes, *(note for own in results for note in own.diagnostics)]
+    most_serious_first = sorted(every, key=lambda note: not note.serious)
+    yield from (doubts := dict.fromkeys(note for note in most_serious_first if not note.has(Trait.REASSURING)))
+    for note in (found.study or found.perfect).diagnostics:
+        text = note.replace(_ALL_IS_WELL, "").strip() if doubts else note
+        if note.has(Trait.REASSURING) and text:
+            yield Note(text, note.code)

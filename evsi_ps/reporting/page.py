@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from ..phrasing import printable
 from ..presentation.tables import Figure
-from .document import Document
+from .sections import Document
 
 _PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible
 

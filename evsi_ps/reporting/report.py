@@ -1,6 +1,6 @@
 """The report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from os import PathLike
 from pathlib import Path
@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import parallel
 from ..analysis.analysis import Analysis
+from ..analysis.case import Case
 from ..analysis.comparing import Answers, base_case
 from ..arrays import Seed
 from ..errors import InputError
@@ -26,30 +27,36 @@ from ..phrasing import argument
 from ..psa.psa import PSA, as_psa
 from ..scenarios.scenarios import Scenarios
 from ..smoothing.methods import DEFAULT, MethodLike
-from .document import document_of, files_of
+from .appendix import files_of
+from .document import document_of
 from .page import html_bytes
 from .word import word_bytes
 from .workbook import workbook_of
 
 
 def write_report(answers: Answers, output: FilePath) -> Path:
-    found = answers.base
-    check_target(output, tuple(file.path for file in files_of(answers)))
-    found.psa.draws.one_wtp(found.analysis.settings.wtp)
-    if found.analysis.settings.gam_formula is not None and not found.analysis.has_a_study:
+    case, ending = Case.of(answers), Path(output).suffix.lower()
+    check_target(output, tuple(file.path for file in files_of(case)))
+    if case.entered.gam_formula is not None and not case.base.analysis.has_a_study:
         raise InputError(f"In a report, {argument('gam_formula')} is for the study's summaries, and there is no study.")
-    document, ending = document_of(answers), Path(output).suffix.lower()
-    if ending == ".xlsx":
-        return write_whole(output, workbook_of(answers, document))
-    return write_whole(output, word_bytes(document) if ending == ".docx" else html_bytes(document))
+    with case.in_the_users_words():
+        document = document_of(case)
+        if ending == ".xlsx":
+            return write_whole(output, workbook_of(case.answers, document))
+        return write_whole(output, word_bytes(document) if ending == ".docx" else html_bytes(document))
 
 
 def report(
     psa: PSA | pd.DataFrame | FilePath | Scenarios,
     output: FilePath,
     *,
-    wtp: float | None = None,
+    wtp: float | Sequence[float] | None = None,
+    severity_weight: float | None = None,
     title: str = Settings.title,
+    effect_unit: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    perspective: str | None = None,
+    price_year: str | int | None = None,
     groups: Mapping[str, Columns] | None = None,
     summaries: Columns | None = None,
     study: Studies | None = None,
@@ -75,8 +82,9 @@ def report(
 ) -> Path:
     """Write a report that can go to a funder.
 
-    A PSA and its `wtp` give today's decision, the EVPI and the ranking of parameters. A study adds its EVSI, and a
-    population and costs add whether it pays.
+    Page one is the case, ready to paste. A PSA and its `wtp` give today's decision, the EVPI and the ranking of
+    parameters. A study adds its EVSI, and a population and costs add whether it pays. With a `planned_size`, the case
+    is for that size, beside the best.
 
     Parameters
     ----------
@@ -86,9 +94,13 @@ def report(
         A Word document if it ends in .docx, a workbook of the tables if in .xlsx, and otherwise one self-contained HTML
         page. If anything fails, an existing file is left as it was.
     wtp
-        The one willingness to pay at which the decision is made.
-    title
-        The report's heading.
+        The willingness to pay at which the decision is made; then any others at which to give the verdict.
+    severity_weight
+        By which every effect is multiplied.
+    title, perspective, price_year
+        The report's heading, and what it states of the model.
+    effect_unit, labels
+        Your own word for a unit of effect, such as "QALY"; and for any strategy or parameter, by its name.
     groups
         Named groups of parameters, each valued together.
     study, n, follow_up, summaries, rng, repeats, executor, progress

@@ -4,7 +4,21 @@ import pandas as pd
 
 from ..analysis.comparing import Answers
 from ..presentation.sheets import book_of
-from .document import Document, Points
+from ..presentation.tables import TextTable
+from .sections import Document, Exhibit, Points, Section
+
+
+def _lines(title: str, item: Exhibit) -> list[tuple[str, str]]:
+    """The words. The numbers have sheets of their own."""
+    if isinstance(item, str):
+        return [(title, item)]
+    if isinstance(item, Points):
+        label = f"{title} {item.caption}".strip(" :") if item.caption.endswith(":") else title
+        return [("Warning" if getattr(text, "serious", False) else label, str(text)) for text in item.points]
+    if isinstance(item, TextTable) and item.widths:
+        labels, texts, *_ = item.columns.values()
+        return list(zip(labels, texts, strict=True))
+    return []
 
 
 def workbook_of(answers: Answers, document: Document) -> bytes:
@@ -15,12 +29,12 @@ def workbook_of(answers: Answers, document: Document) -> bytes:
     tables["Decisions"] = found.study.decisions if found.study else None
     if found.net:
         tables |= {"ENBS": found.net.table, "Best size": found.net.best, "Choices": found.net.choices}
+    tables["Expected loss"] = found.losses.table
     tables["EVPI by WTP"] = found.perfect_curve.table if found.perfect_curve else None
     if answers.are_of_scenarios:
         compared = {"EVPI": answers.perfect, "EVSI": answers.study, "ENBS": answers.net}
         tables |= {f"{title} by scenario": result.table for title, result in compared.items() if result}
-    points = [item for section in document.sections for item in section.items if isinstance(item, Points)]
-    lines = [("Title", document.title), *document.answers, ("Methods", document.methods)]
-    lines += [(f"Assumed {item.caption}".strip(" :"), text) for item in points for text in item.points]
-    lines += [(f"{'Warning' if serious else 'Note'} ({label})", text) for label, text, serious in document.checks]
-    return book_of(tables, [*lines, *document.account, *document.facts])
+    lines = [("Title", document.title)]
+    for section in [Section("The case", document.case[:1]), *document.body, *document.appendix]:
+        lines += [line for item in section.items for line in _lines(section.title, item)]
+    return book_of(tables, lines)

@@ -8,7 +8,7 @@ from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
 from ..limits import MAX_SCENARIOS
-from ..phrasing import argument, exact, listing, money, quoted
+from ..phrasing import argument, exact, labelled, listing, money, quoted
 from ..psa.draws import Draws, PriceCut
 from ..psa.psa import PSA, psa_with
 
@@ -30,12 +30,12 @@ class Price:
         """Where the strategy breaks even, if that is at one WTP."""
         if len(self.break_even) != 1:
             return []
-        (reduction,) = self.break_even.values()
+        (reduction,), strategy = self.break_even.values(), labelled(self.strategy)
         if reduction < 0:
-            return [f"{self.strategy} is best with no reduction, and would break even at {self.text(-reduction)} more."]
+            return [f"{strategy} is best with no reduction, and would break even at {self.text(-reduction)} more."]
         if self.mean_price is not None and reduction > 1:
-            return [f"{self.strategy} would not break even at a price of zero."]
-        return [f"{self.strategy} breaks even at a reduction of {self.text(reduction)}."]
+            return [f"{strategy} would not break even at a price of zero."]
+        return [f"{strategy} breaks even at a reduction of {self.text(reduction)}."]
 
 
 def _lowered(draws: Draws, cut: PriceCut, how: str) -> PSA:

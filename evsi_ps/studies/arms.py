@@ -69,7 +69,7 @@ class Arms(Study, listed=False):
         self._kind, self._control_name, self._treated_name = kind, first[0], given[0] if given else None
         self._takes(*first, kind)
         for name in given:
-            self._takes(name, treated[name], _kind_of(name, kind))
+            self._takes(name, treated[name], kind_of(name, kind))
         self._set_conduct(conduct)
 
     @classmethod
@@ -130,6 +130,9 @@ class Arms(Study, listed=False):
     def _baseline_assumption(self) -> list[str]:
         if self._treated_name is None:
             return ["The participants are like the people in the model."]
+        if self._arms_are_alike and self.informs != "effect":
+            value = spelled(self._values[self._control_name][0])
+            return [f"Everyone tells of {value}, which is the same in each arm and as in the model's people."]
         if self.informs == "effect":
             return [
                 "Only the relative effect carries over from the trial. Its controls may differ from the model's "
@@ -154,7 +157,9 @@ class Arms(Study, listed=False):
                 f"{spelled(heterogeneity)} {scale}. No size of study removes that."
             )
         if isinstance(bias, str):
-            found.append(f"The study's {what} is off by {bias} {scale}, which is uncertain. No size removes that.")
+            found.append(
+                f"The study's {what} is off by {spelled(bias)} {scale}, which is uncertain. No size removes that."
+            )
         elif bias is not None:
             found.append(f"The study's {what} is off by {exact(bias)} {scale}. Being known, that is allowed for.")
         return found
@@ -185,13 +190,19 @@ class Arms(Study, listed=False):
         conduct = {name: getattr(self, name) for name in _OF_THE_WHOLE_TRIAL}
         return {"design": type(self).__name__, **values, **conduct, "scale of effect": self._link}
 
+    @property
+    def _arms_are_alike(self) -> bool:
+        """Whether one value stands for both, as a health state's utility does. No effect can then carry over."""
+        return "treatment" in self._values and self._given("treatment") == self._given(self._control_name)
+
     def _reading_as(self, informs: str) -> Self:
         other = copy.copy(self)
         other.informs = informs
         return other
 
     def as_effect_only(self) -> Study | None:
-        return self._reading_as("effect") if self._treated_name and self.informs is None else None
+        is_open = self._treated_name and self.informs is None
+        return self._reading_as("effect") if is_open and not self._arms_are_alike else None
 
     def check(self, theta: Theta) -> None:
         super().check(theta)
@@ -306,7 +317,7 @@ class Arms(Study, listed=False):
         return log_likelihood
 
 
-def _kind_of(name: str, own_kind: str) -> str:
+def kind_of(name: str, own_kind: str) -> str:
     """The kind of number that says how the treated arm differs."""
     if name == "treatment":
         return own_kind

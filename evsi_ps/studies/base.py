@@ -17,7 +17,7 @@ from ..arrays import Floats, Ints, Seed
 from ..columns.column import from_frame
 from ..columns.lookup import find
 from ..limits import MAX_SAMPLE_SIZE
-from ..phrasing import exact
+from ..phrasing import exact, labelled
 from .noise import Noise
 from .values import TakesValues, Theta
 
@@ -29,6 +29,7 @@ SizeName: TypeAlias = Literal["n", "follow_up"]  # what a design's size is
 
 LONGEST = 1e9  # time, in any unit
 _MANY = 10**6  # a size at which rounding the arms to whole people does not show
+_USUAL = {"allocation": 1, "dropout": 0, "dropout_rate": 0, "accrual": 0, "icc": 0}  # which go without saying
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class Study(TakesValues, ABC, listed=False):
     names_its_parameters = True
     has_a_limit = False  # it is worth less than its parameters, however large it is
     has_a_conjugate_prior = False
+    observes = "its own outcomes"  # to follow "it would measure"
     _outcome: str  # what is observed, in a few words
     _only_waits = True  # its follow-up takes time, but does not enter its data
     _family = ""  # equal for designs that observe the same kind of outcome, with however many arms
@@ -147,11 +149,24 @@ class Study(TakesValues, ABC, listed=False):
     @property
     def assumptions(self) -> list[str]:
         """What valuing the study takes for granted, in plain words."""
-        about = ", ".join(self.parameters) or "the parameters that its function uses"
+        about = ", ".join(map(labelled, self.parameters)) or "the parameters that its function uses"
         found = [f"The study informs {about}. It informs other parameters only as far as the PSA ties them to these."]
         if self.dropout:
             found.append("Dropping out is unrelated to the outcome. Those who drop out are paid for and give no data.")
         return found
+
+    @property
+    def outcomes(self) -> list[Study]:
+        """The simple designs that it is made of."""
+        return [self]
+
+    def as_entered(self) -> dict[str, Any]:
+        kept = {name: vars(self).get(name) for name in self.arguments()}
+        return super().as_entered() | {name: own for name, own in kept.items() if own not in (None, _USUAL.get(name))}
+
+    def survival_by_arm(self, theta: Theta, times: Floats) -> list[Floats]:
+        """For a design that has survival curves: each arm's, as (time, draw)."""
+        return []
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}: {self.description}"

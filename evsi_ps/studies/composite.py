@@ -45,6 +45,10 @@ class Composite(Study, listed=False):
         return list(dict.fromkeys([*super().assumptions, *own]))
 
     @property
+    def outcomes(self) -> list[Study]:
+        return [outcome for part in self._parts for outcome in part.outcomes]
+
+    @property
     def _observed(self) -> dict[Hashable, str]:
         return {key: name for part in self._parts for key, name in part._observed.items()}
 

@@ -45,6 +45,7 @@ class Survival(Arms):
     300
     """
 
+    observes = "the time to an event"
     _family, _link = "survival", "log hazard"
     _counts_events, _only_waits = True, False
     follow_up: float

@@ -24,6 +24,7 @@ def pooled_sd(sd: Floats, sizes: Sequence[int], noise: Noise) -> Floats:
 
 
 class _Normal(Arms, listed=False):
+    observes = "a mean"
     _family = "normal"
 
     def _variance(self, level: Floats, values: Theta) -> Floats:

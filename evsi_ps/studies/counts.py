@@ -19,6 +19,7 @@ _ROUNDING = 0.002  # by which the probabilities in a saved file may miss a total
 
 
 class _Binomial(Arms, listed=False):
+    observes = "how many have an event"
     _family, _link = "binary", "log odds"
     _counts_events = has_a_conjugate_prior = True
 
@@ -128,6 +129,7 @@ class Poisson(Arms):
     ['falls_a_year', 'rr_exercise']
     """
 
+    observes = "how often events recur"
     _family, _link, _only_waits = "Poisson", "log", False
     follow_up: float
 
@@ -181,6 +183,7 @@ class Multinomial(Study):
     'transitions from one state on p_progress, p_die; n participants'
     """
 
+    observes = "moves between states"
     _family, _outcome = "binary", "transitions from one state"
 
     def __init__(
@@ -236,6 +239,7 @@ class Diagnostic(Study):
     (100, 200)
     """
 
+    observes = "a test's accuracy"
     _family, _outcome = "binary", "diagnostic accuracy"
 
     def __init__(

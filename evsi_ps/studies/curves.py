@@ -23,7 +23,8 @@ _NEARLY_LOG_NORMAL = 1e-4  # a generalised gamma's Q; nearer to zero, its own fo
 class SurvivalCurve(TakesValues, ABC, listed=False):
     """A survival curve whose parameters are PSA columns or known numbers."""
 
-    _title: str
+    title: str
+    formula: str  # as it is shown to someone who must match it to their model
     _last_time = np.inf
 
     def _takes_positive(self, name: str, value: Value | None, logarithm: Value | None) -> None:
@@ -98,7 +99,7 @@ class Exponential(SurvivalCurve):
     Exponential(log_rate='b0')
     """
 
-    _title = "exponential"
+    title, formula = "exponential", "S(t) = exp(−rate × t)"
 
     def __init__(self, rate: Value | None = None, *, log_rate: Value | None = None) -> None:
         super().__init__()
@@ -136,7 +137,7 @@ class Weibull(_ShapeAndScale):
     ['l0']
     """
 
-    _title = "Weibull"
+    title, formula = "Weibull", "S(t) = exp(−(t / scale)^shape)"
 
     def _formula(self, t: Floats, **values: Floats) -> Floats:
         return (t / values["scale"]) ** values["shape"]
@@ -156,7 +157,7 @@ class WeibullPH(_ShapeAndScale):
     ['gamma', 'lambda']
     """
 
-    _title = "Weibull"
+    title, formula = "Weibull", "S(t) = exp(−scale × t^shape)"
 
     def _formula(self, t: Floats, **values: Floats) -> Floats:
         return values["scale"] * t ** values["shape"]
@@ -176,7 +177,7 @@ class LogLogistic(_ShapeAndScale):
     [[0.5]]
     """
 
-    _title = "log-logistic"
+    title, formula = "log-logistic", "S(t) = 1 / (1 + (t / scale)^shape)"
 
     def _formula(self, t: Floats, **values: Floats) -> Floats:
         return np.log1p((t / values["scale"]) ** values["shape"])
@@ -198,7 +199,7 @@ class Gompertz(SurvivalCurve):
     ['a', 'b']
     """
 
-    _title = "Gompertz"
+    title, formula = "Gompertz", "S(t) = exp(−rate × (exp(shape × t) − 1) / shape)"
 
     def __init__(self, shape: Value, rate: Value | None = None, *, log_rate: Value | None = None) -> None:
         super().__init__()
@@ -225,7 +226,7 @@ class LogNormal(SurvivalCurve):
     ['m', 's']
     """
 
-    _title = "log-normal"
+    title, formula = "log-normal", "S(t) = 1 − Φ((ln t − meanlog) / sdlog)"
 
     def __init__(self, meanlog: Value, sdlog: Value | None = None, *, log_sdlog: Value | None = None) -> None:
         super().__init__()
@@ -250,7 +251,7 @@ class Gamma(SurvivalCurve):
     ['a', 'b']
     """
 
-    _title = "gamma"
+    title, formula = "gamma", "S(t) = 1 − GAMMA.DIST(t, shape, 1 / rate, TRUE)"
 
     def __init__(
         self,
@@ -284,7 +285,7 @@ class GeneralisedGamma(SurvivalCurve):
     ['m', 's', 'q']
     """
 
-    _title = "generalised gamma"
+    title, formula = "generalised gamma", "S(t) = 1 − pgengamma(t, mu, sigma, Q), in Prentice's form"
 
     def __init__(
         self, mu: Value, sigma: Value | None = None, Q: Value | None = None, *, log_sigma: Value | None = None

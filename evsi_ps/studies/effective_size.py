@@ -36,6 +36,7 @@ class EffectiveSize(Study):
     'normal measurements, against a prior worth 12 people, on theta; n participants'
     """
 
+    observes = "more data of today's kind"
     _family = "effective size"
 
     def __init__(

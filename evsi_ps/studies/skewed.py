@@ -121,6 +121,7 @@ class GammaMean(_Positive):
     """
 
     _outcome = "the mean of a gamma outcome"
+    observes = "a skewed mean (such as a cost)"
     _family = "gamma"
 
     def _by_the_sample_mean(self, level: Floats, size: Size, values: Theta, noise: Noise) -> Observed:
@@ -173,6 +174,7 @@ class LogNormalMean(_Positive):
     """
 
     _outcome = "the mean of a log-normal outcome"
+    observes = "a skewed mean (such as a cost)"
     _family = "log-normal"
 
     def _sd_of_logs(self, level: Floats, values: Theta) -> Floats:
@@ -228,6 +230,7 @@ class BetaMean(_Skewed):
     """
 
     _outcome = "the mean of a beta outcome"
+    observes = "a score from 0 to 1 (such as a utility)"
     _family, _link = "beta", "log odds"
 
     def __init__(

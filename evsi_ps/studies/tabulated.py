@@ -35,7 +35,7 @@ class SurvivalAt(SurvivalCurve):
     [[0.8]]
     """
 
-    _title = "tabulated"
+    title, formula = "tabulated", "S(t) as given at each time"
 
     def __init__(self, times: Iterable[float] | Mapping[float, Value], survival: Iterable[Value] | None = None) -> None:
         super().__init__()

@@ -4,7 +4,7 @@ import copy
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def _checked_curve(curve: object, name: str) -> SurvivalCurve:
 
 
 class _Timed(Arms, listed=False):
-    _link = "log hazard"
+    observes, _link = "the time to an event", "log hazard"
     _counts_events, _only_waits = True, False
 
     def __init__(
@@ -85,7 +85,7 @@ class _Timed(Arms, listed=False):
         )
 
     def _curve_names(self) -> str:
-        return " and ".join(dict.fromkeys(curve._title for curve in self._curves))
+        return " and ".join(dict.fromkeys(curve.title for curve in self._curves))
 
     def _reading(self) -> list[str]:
         lost = [f"loss to follow-up at a rate of {exact(self.dropout_rate)}"] if self.dropout_rate else []
@@ -103,6 +103,16 @@ class _Timed(Arms, listed=False):
     @property
     def _observed(self) -> dict[Hashable, str]:
         return {repr(curve): repr(curve) for curve in self._curves}
+
+    def as_entered(self) -> dict[str, Any]:
+        return dict(zip(("control", "treatment"), self._curves, strict=False)) | super().as_entered()
+
+    def survival_by_arm(self, theta: Theta, times: Floats) -> list[Floats]:
+        hazards = [own._cumulative_hazard(theta, np.minimum(times, own._last_time)) for own in self._curves]
+        if self._relative:
+            hazards = self._in_the_model({**self._resolved(theta), self._control_name: hazards[0]})
+        is_known = (times <= min(own._last_time for own in self._curves))[:, None]
+        return [np.where(is_known, np.exp(-hazard), np.nan) for hazard in hazards]
 
     def _control_arm(self) -> dict[str, object]:
         return super()._control_arm() | {"control": repr(self._curves[0]), "dropout_rate": self.dropout_rate}
@@ -300,8 +310,8 @@ class OngoingTrial(_Timed):
         self.largest_size = min(MAX_SAMPLE_SIZE, *(curve._last_time - self.elapsed for curve in self._curves))
         self._outcome = f"further follow-up of {self._curve_names()} survival"
         self.at_risk = self._for_each_arm(at_risk, "at_risk")
-        entered = self.at_risk if recruited is None else self._for_each_arm(recruited, "recruited")
-        for arm, alive, total in zip(("control", "treated"), self.at_risk, entered, strict=False):
+        self.recruited = None if recruited is None else self._for_each_arm(recruited, "recruited")
+        for arm, alive, total in zip(("control", "treated"), self.at_risk, self.recruited or (), strict=False):
             if alive > total:
                 raise InputError(
                     f"OngoingTrial: the {arm} arm has {alive:,} {argument('at_risk')}, but only {total:,} were "

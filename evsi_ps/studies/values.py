@@ -11,7 +11,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Floats
 from ..errors import InputError
-from ..phrasing import argument, exact, first_position, quoted
+from ..phrasing import argument, exact, first_position, labelled, quoted
 
 Value: TypeAlias = str | float
 Theta: TypeAlias = Mapping[str, Floats]
@@ -26,9 +26,14 @@ _RANGES = {
 _NATURAL_SCALE = "on its natural scale and not a logarithm or a percentage"
 
 
+def is_in_range(values: Floats, kind: str) -> bool:
+    low, high, _ = _RANGES[kind]
+    return bool(low <= values.min() <= values.max() <= high)
+
+
 def check_range(values: Floats, kind: str, subject: str, scale: str = _NATURAL_SCALE) -> None:
     low, high, wanted = _RANGES[kind]
-    if not low <= values.min() <= values.max() <= high:
+    if not is_in_range(values, kind):
         bad = np.flatnonzero(~((values >= low) & (values <= high)))
         where = f" in draw {bad[0] + first_position()} ({len(bad):,} such draws)" if len(values) > 1 else ""
         raise InputError(
@@ -38,7 +43,7 @@ def check_range(values: Floats, kind: str, subject: str, scale: str = _NATURAL_S
 
 
 def spelled(value: Value) -> str:
-    return value if isinstance(value, str) else exact(value)
+    return labelled(value) if isinstance(value, str) else exact(value)
 
 
 class TakesValues:
@@ -75,15 +80,14 @@ class TakesValues:
         """How a value should be given, for when it is out of range."""
         return _NATURAL_SCALE
 
-    def fits(self, name: str, values: Floats) -> bool:
-        """Whether these draws could be its value of that name."""
-        low, high, _ = _RANGES[self._values[name][1]]
-        return bool(low <= values.min() <= values.max() <= high)
-
     @property
     def parameters(self) -> list[str]:
         """The columns that it depends on."""
         return list(dict.fromkeys(value for value, _ in self._values.values() if isinstance(value, str)))
+
+    def as_entered(self) -> dict[str, Any]:
+        """What it was given, by the arguments' names."""
+        return {name: value for name, (value, _) in self._values.items()}
 
     def sufficient_parameters(self, theta: Theta) -> dict[str, Floats]:
         """The parameters, or fewer numbers that say the same. Learning them exactly is the most that a study can do."""

@@ -5,7 +5,7 @@ const PAUSE = 350; // milliseconds without typing, after which an edit is sent
 const QUICK = 400; // and for which work needs no sign of progress
 const jobs = new Map();
 const sent = new WeakMap();
-const opened = new Set();
+const opened = new Map();
 let errors = {};
 let typing = null;
 
@@ -15,20 +15,34 @@ let count = 0;
 const send = (name, event) => Shiny.setInputValue(name, { ...event, number: ++count }, { priority: "event" });
 const isNewer = (id, heard) => edits.get(id)?.number > heard;
 
+const valueOf = (control) => (control.type === "checkbox" ? control.checked : control.value);
+const setValue = (control, value) => (control[control.type === "checkbox" ? "checked" : "value"] = value);
+
 function sendValue(control) {
   clearTimeout(typing?.timer);
   typing = null;
-  if (sent.get(control) === control.value) return;
-  sent.set(control, control.value);
+  const value = valueOf(control);
+  if (sent.get(control) === value) return;
+  sent.set(control, value);
   const { field, action, about } = control.dataset;
-  if (field) send("edit", { field, value: control.value });
-  else send("act", { action, about, value: control.value });
-  edits.set(control.id, { value: control.value, number: count });
+  const typed = control.type === "text";
+  if (field) send("edit", { field, value, typed });
+  else send("act", { action, about, value, typed });
+  edits.set(control.id, { value, number: count });
 }
+
+// The address names the analysis and the screen, so that Reload and Back return to both.
+if (!location.search) history.replaceState(null, "", `?analysis=${crypto.randomUUID()}${location.hash}`);
+const showScreen = () => document.querySelector(`a[data-value="${CSS.escape(location.hash.slice(1) || "load")}"]`)?.click();
+addEventListener("hashchange", showScreen);
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+$(document).on("shown.bs.tab", ({ target }) => {
+  if (target.dataset.value !== (location.hash.slice(1) || "load")) location.hash = target.dataset.value;
+});
 
 document.addEventListener("input", ({ target }) => {
   // Reading is slow, and half an option is an error, so those fields wait until they are left.
-  if (!target.matches("input[data-field]") || target.id.startsWith("psa-")) return;
+  if (!target.matches("input[data-field]") || /^(psa|workbook|scenarios)-/.test(target.id)) return;
   if (typing && typing.control !== target) sendValue(typing.control);
   clearTimeout(typing?.timer);
   typing = { control: target, timer: setTimeout(() => sendValue(target), PAUSE) };
@@ -46,7 +60,7 @@ document.addEventListener("click", ({ target }) => {
   send("act", { ...button.dataset, value });
 });
 
-document.addEventListener("toggle", ({ target }) => (target.open ? opened.add(target.id) : opened.delete(target.id)), true);
+document.addEventListener("toggle", ({ target }) => opened.set(target.id, target.open), true);
 
 function showErrors() {
   for (const place of document.querySelectorAll(".error")) {
@@ -72,10 +86,10 @@ $(document).on("shiny:value", ({ target }) => {
   const active = target.contains(document.activeElement) ? document.activeElement : null;
   const watcher = new MutationObserver(() => {
     watcher.disconnect();
-    for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+    for (const section of target.querySelectorAll("details")) section.open = opened.get(section.id) ?? section.open;
     const heard = Number(target.querySelector("[data-heard]")?.dataset.heard ?? count);
-    for (const control of target.querySelectorAll("[data-field], [data-action=prior]")) {
-      if (isNewer(control.id, heard)) control.value = edits.get(control.id).value;
+    for (const control of target.querySelectorAll("[data-field], :is(input, select)[data-action][id]")) {
+      if (isNewer(control.id, heard)) setValue(control, edits.get(control.id).value);
     }
     const again = active?.id ? document.getElementById(active.id) : null;
     again?.focus();
@@ -95,12 +109,6 @@ $(document).on("shiny:connected", () => {
     showErrors();
   });
   Shiny.addCustomMessageHandler("stale", ({ screen }) => document.getElementById(`${screen}_results`).classList.add("stale"));
-  Shiny.addCustomMessageHandler("wtp", ({ value, heard }) => {
-    const control = document.getElementById("top-wtp");
-    if (typing?.control === control || isNewer(control.id, heard)) return;
-    control.value = value;
-    sent.delete(control);
-  });
   Shiny.addCustomMessageHandler("progress", (message) => {
     if (message.started) jobs.set(message.job, { ...message, started: Date.now() });
     else if (message.ended) jobs.delete(message.job);
@@ -108,8 +116,5 @@ $(document).on("shiny:connected", () => {
     showProgress();
     setTimeout(showProgress, QUICK + 10);
   });
-  // Anything typed before the server was there.
-  const wtp = document.getElementById("top-wtp");
-  sent.delete(wtp);
-  if (wtp.value) setTimeout(() => sendValue(wtp));
+  setTimeout(showScreen);
 });

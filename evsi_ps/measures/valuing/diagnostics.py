@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ...dependence.groups import Dependence
 from ...notes import Note, Trait, warn_of
-from ...phrasing import argument, counted, exact, listing, number
+from ...phrasing import argument, counted, exact, language, listing, number, option
 from ..estimator.interval import ValueCurve, judged_at
 
 _FEW_DRAWS = 8  # if fewer carry the variance, that is itself too unsure for the interval to hold
@@ -40,10 +40,13 @@ def of_readings(
         return
     _, size, at, of_both, of_effect = max(found)
     threshold = f" and a WTP of {exact(wtp[at])}" if wtp is not None and len(wtp) > 1 else ""
+    says_both, says_effect = (
+        option("informs", own) if language() == "app" else f'informs="{own}"' for own in ("both", "effect")
+    )
     yield Note(
         f"At {axis} = {exact(size)}{threshold} the trial is worth {number(of_both, 3)} if its baseline is the "
         f"model's, as was assumed, but {number(of_effect, 3)} if only its relative effect carries over. Say which in "
-        'the design, with informs="both" or informs="effect".',
+        f"the design, with {says_both} or {says_effect}.",
         "informs",
         True,
     )

@@ -10,7 +10,7 @@ from ... import checks
 from ...arrays import Floats
 from ...errors import holding_warnings
 from ...measures.loss import expected_loss
-from ...phrasing import exact
+from ...phrasing import effect_unit, exact, labelled
 from ...psa.frontier import chance_of_being_best
 from ...psa.psa import PSA, default_grid
 from . import style
@@ -30,7 +30,7 @@ def plane(psa: PSA, ax: Axes, *, wtp: float | None = None, reference: str | None
     costs, effects = outcomes - outcomes[:, base : base + 1]
     rows = slice(None, None, -(-len(psa) * (len(names) - 1) // _POINTS))
     entries: Legend = []
-    for index, name in enumerate(names):
+    for index, name in enumerate(map(labelled, names)):
         look: dict[str, Any] = {"color": style.colour(index), "marker": style.marker(index), "linestyle": "none"}
         if index != base:
             ax.plot(
@@ -59,9 +59,8 @@ def plane(psa: PSA, ax: Axes, *, wtp: float | None = None, reference: str | None
             (0, 0), slope=checks.real(wtp, "wtp", 0), color=style.INK, linestyle=(0, (5, 2)), linewidth=1
         )
         entries.append((threshold, f"WTP of {exact(wtp)}"))
-    return style.finish(
-        ax, "Incremental effect per person", style.in_units("Incremental cost", psa.currency, "per person"), entries
-    )
+    effect = style.in_units("Incremental effect", effect_unit(""), "per person")
+    return style.finish(ax, effect, style.in_units("Incremental cost", psa.currency, "per person"), entries)
 
 
 def _thresholds(psa: PSA, wtp: Any) -> Floats:
@@ -84,7 +83,7 @@ def acceptability(psa: PSA, ax: Axes, *, wtp: Any = None) -> Axes:
     chosen = (grid[:, None] * effects.mean(axis=1) - costs.mean(axis=1)).argmax(axis=1)
     entries: Legend = [
         (ax.plot(grid, chances[:, index], label=name, **style.line(index))[0], name)
-        for index, name in enumerate(psa.strategies)
+        for index, name in enumerate(map(labelled, psa.strategies))
     ]
     look: dict[str, Any] = {
         "linestyle": "none",
@@ -107,6 +106,6 @@ def chances(psa: PSA, ax: Axes, *, wtp: float | None = None) -> Axes:
     """Each strategy's chance of being best at one threshold."""
     shares = chance_of_being_best(psa.net_benefit(wtp).to_numpy().T)
     ax.barh(range(len(shares)), shares, height=0.6, color=style.colour(0))
-    style.name_rows(ax, psa.strategies)
+    style.name_rows(ax, list(map(labelled, psa.strategies)))
     ax.set_xlim(0, 1)
     return style.finish(ax, "Probability of being best", "", rows=True)

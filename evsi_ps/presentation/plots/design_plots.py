@@ -44,6 +44,11 @@ def against_size(result: ENBS, ax: Axes, *, wtp: float | None = None) -> Axes:
         if low < high:
             band = ax.axvspan(low, high, color=style.GREY, alpha=0.13, linewidth=0)
             entries.append((band, f"Within {100 * result.tolerance:g}% of the best"))
+    planned = [own for _, of_a_design in best.iterrows() if (own := result.planned(of_a_design)) is not None]
+    if planned:
+        sizes, look = [own[axis] for own in planned], {"color": style.INK, "markerfacecolor": "none"}
+        rings = ax.plot(sizes, [own["enbs"] for own in planned], "o", markersize=12, **look)  # type: ignore[arg-type]
+        entries.append((rings[0], f"Planned: {size_name(axis, sizes[0])}" if len(set(sizes)) == 1 else "Planned"))
     size_axis(ax, table[axis])
     return style.finish(ax, SIZE_LABELS[axis], label, entries)
 

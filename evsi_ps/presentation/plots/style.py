@@ -43,11 +43,11 @@ def line(index: int) -> dict[str, Any]:
     return {"color": colour(index), "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.8}
 
 
-def new_axes(width: float = WIDTH, *, on_screen: bool = True) -> Axes:
+def new_axes(width: float = WIDTH, height: float = HEIGHT, *, on_screen: bool = True) -> Axes:
     """Axes in a figure of their own, whose height will follow their content."""
     from matplotlib.figure import Figure
 
-    options: dict[str, Any] = {"figsize": (width, HEIGHT if width > 5 else 3.2), "layout": "constrained"}
+    options: dict[str, Any] = {"figsize": (width, height if width > 5 else 3.2), "layout": "constrained"}
     if on_screen:
         from matplotlib import pyplot
 
@@ -58,7 +58,7 @@ def new_axes(width: float = WIDTH, *, on_screen: bool = True) -> Axes:
     return figure.add_subplot()
 
 
-def image(result: Plottable, format: str, width: float = WIDTH, **options: Any) -> bytes:
+def image(result: Plottable, format: str, width: float = WIDTH, height: float = HEIGHT, **options: Any) -> bytes:
     """A result's plot as a file's bytes, whatever the user's own Matplotlib settings."""
     from matplotlib import rc_context, rcParamsDefault
 
@@ -70,7 +70,7 @@ def image(result: Plottable, format: str, width: float = WIDTH, **options: Any) 
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure: Any = result.plot(new_axes(width, on_screen=False), **options).figure
+        figure: Any = result.plot(new_axes(width, height, on_screen=False), **options).figure
         buffer = io.BytesIO()
         figure.savefig(buffer, format=format, dpi=150, metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
@@ -138,7 +138,10 @@ def finish(ax: Axes, x: str, y: str, entries: Sequence[tuple[Artist, str]] = (),
 
     ax.set_xlabel(fitted(ax, x, 0.5 if rows else 0.8, 5), parse_math=False, fontsize=_FONT, color=INK)
     ax.set_ylabel(
-        "\n".join(textwrap.fill(part, 42) for part in re.split(" (?=at a WTP)", printable(y))),
+        "\n".join(
+            textwrap.fill(part, int(11.4 * ax.figure.bbox.height / ax.figure.dpi))
+            for part in re.split(" (?=at a WTP)", printable(y))
+        ),
         parse_math=False,
         fontsize=_FONT,
         color=INK,

@@ -11,7 +11,7 @@ import pandas as pd
 from ... import checks
 from ...errors import InputError
 from ...measures.valuing.estimate import IN_MONEY, Estimate, axis_of, scope_of, title_of
-from ...phrasing import argument, exact, number
+from ...phrasing import argument, effect_unit, exact, labelled, number
 from . import style
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ Legend = list[tuple[Any, str]]
 
 
 def wtp_label(currency: str | None) -> str:
-    return style.in_units("Willingness to pay", currency, "per unit of effect")
+    return style.in_units("Willingness to pay", currency, f"per {effect_unit()}")
 
 
 def at_wtp(table: pd.DataFrame, measure: str, wtp: float | None) -> tuple[pd.DataFrame, float | None]:
@@ -62,7 +62,8 @@ def series(table: pd.DataFrame, along: str | None) -> Iterator[tuple[str, pd.Dat
     keys = [key for key in keys if table[key].nunique() > 1] or keys[-1:] * (along is None)
     for values, rows in table.groupby(keys, sort=False) if keys else [((), table)]:
         words = [
-            size_name(key, value) if key in SIZE_LABELS else str(value) for key, value in zip(keys, values, strict=True)
+            size_name(key, value) if key in SIZE_LABELS else labelled(value)
+            for key, value in zip(keys, values, strict=True)
         ]
         yield ", ".join(words), rows.sort_values(along) if along else rows
 
@@ -77,7 +78,8 @@ def curves(ax: Axes, table: pd.DataFrame, along: str, measure: str, most: int = 
     entries: Legend = []
     for index, (name, rows) in enumerate(found):
         dots: dict[str, Any] = {"marker": style.marker(index), "markersize": 4} if len(rows) <= 15 else {}
-        label = name or f"{measure.upper()}, with its 95% interval"
+        of_what = f" of {labelled(rows['parameters'].iloc[0])}" if "parameters" in rows else ""
+        label = name or f"{measure.upper()}{of_what}, with its 95% interval"
         entries.append((ax.plot(rows[along], rows[measure], label=label, **style.line(index), **dots)[0], label))
         shade = 0.18 if len(found) <= 3 else 0.08
         ax.fill_between(rows[along], rows["lower"], rows["upper"], color=style.colour(index), alpha=shade, linewidth=0)
@@ -181,7 +183,7 @@ def fit(result: Estimate, ax: Axes, *, summary: str | None = None, wtp: float | 
             "color": "#a5a5a5" if stays else style.colour(strategy),
             "marker": "." if stays else style.marker(strategy),
         }
-        label = f"{'Stay with' if stays else 'Switch to'} {result.strategies[strategy]}"
+        label = f"{'Stay with' if stays else 'Switch to'} {labelled(result.strategies[strategy])}"
         dots = ax.plot(
             sample.summaries[name][rows],
             gain[rows],
