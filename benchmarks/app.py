@@ -18,6 +18,18 @@ from evsi_ps.problems.medical import example_frame
 
 CHANGES = itertools.count(1)
 TRIAL = ev.studies.TwoArmBinary("p_side_effect_a", "p_side_effect_b", informs="both")
+ANSWERS = {
+    "The study has": "Two arms",
+    "It measures": "How many",
+    "For a treated arm, the model has": "Its own",
+    "Risk in the controls": "p_side_effect_a",
+    "Risk in the treated arm": "p_side_effect_b",
+    "What carries over": "The effect, and",
+    "People a year": "500",
+    "For how many years": "10",
+    "Set-up cost": "1000000",
+    "Cost per participant": "4000",
+}
 # Typed, confirmed and timed in the page, so that the browser's remote control is not counted.
 REDRAW = """([id, value, screen]) => new Promise((done) => {
   const results = document.getElementById(`${screen}_results`), control = document.getElementById(id);
@@ -36,6 +48,7 @@ def today(psa: ev.PSA) -> None:
     psa.summary(75_000)
     image(psa, "svg", kind="plane", wtp=75_000)
     image(psa, "svg", kind="acceptability", wtp=np.linspace(0, 150_000, 101))
+    image(ev.evpi(psa, wtp=np.linspace(0, 150_000, 101)), "svg")
 
 
 def study(psa: ev.PSA) -> None:
@@ -56,10 +69,9 @@ def compare(tab: Tab, psa: ev.PSA) -> None:
     tab.says("most valuable")
     timed("What matters, likewise", "top-wtp", 75_000, lambda: image(ev.evppi(psa, wtp=75_000), "svg", top=12))
     tab.go("study")
-    tab.enter(design__kind="TwoArmBinary-treatment", design__control="p_side_effect_a")
-    tab.enter(design__treatment="p_side_effect_b", design__informs="both", population__population="500")
-    tab.enter(population__horizon="10", study__setup_cost="1000000", study__cost_per_participant="4000")
-    tab.says("pays best")
+    for label, text in ANSWERS.items():
+        tab.answer(label, text)
+    tab.says("worth its cost")
     timed("The study, likewise", "top-wtp", 75_000, lambda: study(psa))
     timed("The study, after a change of cost", "study-cost_per_participant", 4_000, lambda: study(psa))
 

@@ -225,13 +225,11 @@ def chance(probability: float) -> str:
 
 def money(value: float, currency: str | None, digits: int | None = 3) -> str:
     """An amount for a sentence: '£1,240', '-£3.5 million', '12.4 CHF'. Without `digits` it is not rounded."""
-    size, word = next(
-        ((size, f" {word}") for size, word in ((1e9, "billion"), (1e6, "million")) if abs(value) >= size), (1, "")
-    )
-    sign, text = (
-        "-" * bool(value < 0),
-        (number(abs(value) / size, digits) if digits else exact(abs(value) / size)) + word,
-    )
+    size, word = (1e9, " billion") if abs(value) >= 1e9 else (1e6, " million")
+    if abs(value) < size or (digits is None and value % (size / 100)):  # as 1,234,567 was typed
+        size, word = 1, ""
+    sign = "-" if value < 0 else ""
+    text = (number(abs(value) / size, digits) if digits else exact(abs(value) / size)) + word
     if not currency:
         return sign + text
     return f"{sign}{text} {currency}" if currency[-1].isalpha() else f"{sign}{currency}{text}"

@@ -75,6 +75,8 @@ def toml_literal(value: object) -> str:
     if isinstance(value, Mapping):
         items = ", ".join(f"{toml_key(str(key))} = {toml_literal(item)}" for key, item in value.items())
         return f"{{ {items} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_literal, value))}]"
     if value == float("inf"):
         return "inf"
     return json.dumps(value, ensure_ascii=False)

@@ -35,7 +35,8 @@ enbs(
   smooth_df = NULL,
   population_by_year = NULL,
   market_shares = NULL,
-  reversal = NULL
+  reversal = NULL,
+  planned_size = NULL
 )
 }
 \arguments{
@@ -83,6 +84,8 @@ less that of their arm.}
 result then also has what \code{full_adoption} of today's best strategy would gain with no study.}
 
 \item{reversal}{The chance that an approval can be withdrawn.}
+
+\item{planned_size}{The \code{n}, or further follow-up, that you mean to run. The verdict gives its ENBS beside the best.}
 }
 \value{
 A data frame of class \code{evsips_result} with \code{participants}, \code{evsi}, \code{population_evsi}, \code{cost}, \code{enbs}, \code{se},

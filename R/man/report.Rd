@@ -35,10 +35,12 @@ in \code{outputs}.}
 \item{file}{The file to write: for Word if it ends in \code{.docx}, a workbook of the tables if in \code{.xlsx}, and otherwise
 one self-contained HTML page. If anything fails, an existing file is left as it was.}
 
-\item{...}{\code{title}; \code{gam_formula}, for the study; and the arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population},
-\code{horizon}, \code{setup_cost} and so on.}
+\item{...}{The arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population}, \code{horizon}, \code{planned_size} and so on. Also
+\code{title}; \code{effect_unit}, such as \code{"QALY"}; \code{labels}, a named vector of words for strategies and parameters;
+\code{perspective}; \code{price_year}; \code{severity_weight}, by which effects are multiplied; and \code{gam_formula}, for the study.}
 
-\item{k, wtp}{The one willingness to pay at which the decision is made, under either name.}
+\item{k, wtp}{The willingness to pay at which the decision is made, under either name; then any others at which to
+give the verdict.}
 
 \item{groups}{A named list of groups of parameters to value.}
 
@@ -67,8 +69,8 @@ or \code{"mm"}, which are independent checks: importance sampling and moment mat
 The file's path, invisibly.
 }
 \description{
-The answer in plain words, then figures, tables, diagnostics and methods. A PSA and one \code{k} give everything but the
-study.
+Page one is the case for the study. Then come the inputs, the verdict under other assumptions, and an appendix of
+diagnostics and methods. A PSA and one \code{k} give everything but the study.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

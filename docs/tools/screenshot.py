@@ -5,15 +5,31 @@ from pathlib import Path
 
 from browser import APP, Tab, chromium, serving
 
+ANSWERS = {
+    "People a year": "1,000",
+    "For how many years": "10",
+    "The study has": "Two arms",
+    "It measures": "How many",
+    "For a treated arm, the model has": "Its own",
+    "Risk in the controls": "p_side_effect_a",
+    "Risk in the treated arm": "p_side_effect_b",
+    "What carries over": "The effect, and",
+    "Follow-up": "6",
+    "Unit of time": "months",
+    "Recruitment rate": "400",
+    "Set-up cost": "1 million to 2 million",
+    "Cost per participant": "4,000",
+    "Planned size": "100",
+}
+
 with tempfile.TemporaryDirectory() as folder, serving(APP, folder) as address, chromium() as browser:
     tab = Tab(browser, address)
+    tab.page.set_viewport_size({"width": 1280, "height": 960})
     tab.page.click("#example")
     tab.says("Removing all uncertainty")
     tab.go("study")
-    tab.enter(design__kind="TwoArmBinary-treatment", design__control="p_side_effect_a")
-    tab.enter(design__treatment="p_side_effect_b", design__informs="both")
-    tab.enter(population__population="500", population__horizon="10", study__setup_cost="1,000,000 to 2,000,000")
-    tab.enter(study__cost_per_participant="4,000")
-    tab.says("pays best")
+    for label, text in ANSWERS.items():
+        tab.answer(label, text)
+    tab.says("The study is worth its cost. With the planned")
     tab.page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
     tab.page.screenshot(path=Path(__file__).parent.with_name("images") / "app.png")

@@ -117,7 +117,8 @@ def _read(entries: Entries, keys: Keys, loaded: Loaded, before: Loaded, progress
         if "workbook" in keys:
             read = runs_of(keys, folder, progress)
         else:
-            read = read_as_asked(source_of(keys["psa"], folder), scenario_options_of(keys.get("scenarios", {}), folder))
+            scenarios = scenario_options_of(keys.get("scenarios", {}), folder)
+            read = read_as_asked(source_of(keys.get("psa", {}), folder), scenarios)
     return replace(loaded, read=read, read_from=read_from)
 
 

@@ -184,10 +184,11 @@ def _study(view: View) -> Iterator[Any]:
                 [parts.table(own) for own in tables.study_tables(found, value)],
             ),
         )
+        yield parts.figure(the_case.figure(case))
         if net:
             yield from (parts.table(the_case.table(case)), parts.term("The EVSI", _EVSI), parts.term("The ENBS", _ENBS))
             yield parts.table(tables.designs_table(found, net.best)) if len(net.best) > 1 else None
-        yield from map(parts.figure, [the_case.figure(case), *_timeline(case)])
+        yield from map(parts.figure, _timeline(case))
 
 
 def _scenarios(view: View) -> Iterator[Any]:

@@ -78,7 +78,7 @@ class Terms(Declared):
     planned_size: float | None = _term(
         Kind.AMOUNT,
         "Planned size",
-        "The people that you mean to have in the control arm, or the only arm; or an ongoing trial's further follow-up.",
+        "People in the control arm, or the only arm, as you plan it; or an ongoing trial's further follow-up.",
         _positive,
     )
     time_unit: str | None = _term(

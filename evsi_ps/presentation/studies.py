@@ -93,4 +93,6 @@ def in_words(design: Study | None, plan: Plan | None, time_unit: str | None) -> 
     names = list(map(labelled, design.parameters))
     names = names if len(names) <= _MOST_NAMED else [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
     measured = joined(list(dict.fromkeys(own.observes for own in design.outcomes)))
-    return f"{subject}. It would measure {measured}" + (f", to learn about {joined(names)}" if names else "")
+    return f"{subject}. It would measure {measured}" + (
+        f", which the model describes by {joined(names)}" if names else ""
+    )

@@ -132,7 +132,7 @@ class Arms(Study, listed=False):
             return ["The participants are like the people in the model."]
         if self._arms_are_alike and self.informs != "effect":
             value = spelled(self._values[self._control_name][0])
-            return [f"Everyone tells of {value}, which is the same in each arm and as in the model's people."]
+            return [f"Every participant informs {value}, which is the same in each arm as in the model's people."]
         if self.informs == "effect":
             return [
                 "Only the relative effect carries over from the trial. Its controls may differ from the model's "

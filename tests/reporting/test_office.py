@@ -15,11 +15,11 @@ def test_a_word_report_has_headings_tables_and_captioned_figures(frame, tmp_path
     word = docx.Document(ev.report(psa, tmp_path / "report.DOCX", wtp=20_000, rng=1, **options))
     styles = [paragraph.style.name for paragraph in word.paragraphs]
     headings = [paragraph.text for paragraph in word.paragraphs if paragraph.style.name == "Heading 1"]
-    assert {"Summary", "What is assumed", "The study", "Methods"} <= set(headings)
-    assert styles.count("Caption") == len(word.inline_shapes) + len(word.tables) - 2  # the last two are lists of facts
-    means = word.tables[0]
+    assert {"Inputs", "Does the verdict hold?", "Appendix"} <= set(headings)
+    assert styles.count("Caption") == len(word.inline_shapes) + len(word.tables)
+    means = next(own for own in word.tables if own.cell(0, 1).text == "Cost")
     assert [cell.text for cell in means.columns[0].cells][:3] == ["Strategy", "A", "B & <C>"]
-    assert float(means.cell(1, 1).text.replace(",", "")) == pytest.approx(frame["cost_A"].mean(), abs=0.5)
+    assert float(means.cell(1, 1).text.split()[0].replace(",", "")) == pytest.approx(frame["cost_A"].mean(), abs=0.5)
 
 
 def test_a_result_in_excel_has_numbers_and_text_and_no_formulas(frame, tmp_path):

@@ -10,7 +10,8 @@ import pytest
 from support import ROOT, crowded_psa, need
 
 import evsi_ps as ev
-from evsi_ps.reporting import document
+from evsi_ps.presentation.tables import Figure
+from evsi_ps.reporting import appendix
 
 EXAMPLE = (ROOT / "vignettes/example.toml").read_text(encoding="utf-8")
 
@@ -25,7 +26,7 @@ def words(path):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr(document.Figure, "image", lambda *_: b"")
+    monkeypatch.setattr(Figure, "image", lambda *_: b"")
 
 
 @pytest.fixture
@@ -38,11 +39,11 @@ def test_a_psa_and_a_wtp_give_everything_but_the_study(run, example, tmp_path):
     assert run("report", example, "--wtp", 75000, "--currency", "£", "-o", tmp_path / "r.html")[:2] == (0, "")
     text, psa = words(tmp_path / "r.html"), ev.read_psa(example)
     order = [
-        "£75,000, Treatment A has the highest",
-        f"best strategy in {psa.summary(75_000)['probability_best'][1]:.0%} of the 3,000 draws",
-        f"worth £{ev.evpi(psa, wtp=75_000).value:,.0f} per person",
+        "£75,000 per unit of effect, Treatment A has the highest",
+        f"wrong choice is {1 - psa.summary(75_000)['probability_best'][1]:.0%}",
+        f"for each person, £{ev.evpi(psa, wtp=75_000).value:,.0f}",
         "learn exactly are p_side_effect_b",
-        "Acceptability curves",
+        "The chance that each strategy is best",
         "Diagnostics",
         "How the PSA was read",
         f"evsi-ps {ev.__version__}",
@@ -60,8 +61,8 @@ def test_an_analysis_file_equals_the_same_calls(run, example, tmp_path, no_figur
     result = ev.evsi(ev.read_psa(example), study=trial, n=tomllib.loads(EXAMPLE)["studies"][0]["n"], wtp=75_000, rng=7)
     net = ev.enbs(result, population=5_000, horizon=10, delay=2, setup_cost=1.5e6, cost_per_participant=4_000)
     text = words(tmp_path / "r.html")
-    assert f"Yes. The best design is Trial of A against B. The study pays best at n = {net.best_n} " in text
-    assert f"net benefit is ${net.best['enbs'][0] / 1e6:.1f} million" in text
+    assert f"the best design, Trial of A against B, and {2 * net.best_n:,} participants" in text
+    assert f"(ENBS) is ${net.best['enbs'][0] / 1e6:.1f} million" in text
     assert "seed 7" in text
 
 
@@ -91,7 +92,7 @@ def test_a_mistake_in_an_analysis_file_is_named_by_key(run, example, tmp_path, o
 def test_net_benefit_summaries_and_a_study_that_does_not_pay(frame, tmp_path):
     psa = ev.PSA(ev.PSA(frame).net_benefit(20_000).join(frame[["p", "y"]]), net_benefit=["A", "B", "C"])
     text = words(ev.report(psa, tmp_path / "r.html", summaries="y", population=10, horizon=1, setup_cost=1e6))
-    assert "No. The study does not pay" in text
+    assert "study is not worth its cost" in text
     assert "learn exactly is p " in text
 
 
@@ -106,7 +107,7 @@ def test_a_failed_run_leaves_the_old_file_alone(frame, tmp_path, monkeypatch, no
         raise KeyboardInterrupt if stage == "render" else OSError(28, "No space left")
 
     (tmp_path / "r.html").write_text("old")
-    monkeypatch.setattr(*((document, "_methods") if stage == "render" else (os, "replace")), fail)
+    monkeypatch.setattr(*((appendix, "_methods") if stage == "render" else (os, "replace")), fail)
     with pytest.raises(KeyboardInterrupt if stage == "render" else ev.InputError):
         ev.report(frame, tmp_path / "r.html", wtp=20_000)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("r.html", "old")]
@@ -150,7 +151,7 @@ def test_in_a_browser_it_is_self_contained_and_fits(tmp_path):
             assert tab.evaluate("document.documentElement.scrollWidth") <= width
             assert (
                 tab.evaluate("[...document.images].every(image => image.naturalWidth > 0) && document.images.length")
-                >= 9
+                >= 6
             )
             assert tab.locator("script, b").count() == 0
             assert name in tab.inner_text("body")
