@@ -84,4 +84,4 @@ def test_only_parameters_from_another_run_are_doubted(name):
 
 def test_a_report_on_a_published_psa(tmp_path):
     page = ev.report(EXPORTS / "published/sick_sicker.csv", tmp_path / "report.html", wtp=120_000)
-    assert "worth 4,663 per person" in page.read_text(encoding="utf-8")
+    assert "for each person, 4,663 (" in page.read_text(encoding="utf-8")

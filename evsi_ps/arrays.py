@@ -1,5 +1,7 @@
 """Array types, and the chunking that keeps large problems in cache."""
 
+import inspect
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
@@ -15,6 +17,7 @@ Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSe
 OfArrays = TypeVar("OfArrays")
 
 CHUNK = 1 << 16
+SOBOL_BITS = 30
 Z = 1.959963984540054  # standard deviations from the middle of a normal 95% interval to its ends
 
 
@@ -46,3 +49,13 @@ def fieldwise(combine: Callable[[list[Floats]], Floats], parts: Sequence[OfArray
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """Zero where the bottom is not positive."""
     return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+
+
+def sobol_points(size: int, dimensions: int, rng: np.random.Generator) -> Floats:
+    """(dimension, point): a newly scrambled Sobol' sequence, moved half a step so that none is 0."""
+    from scipy.stats import qmc
+
+    keyword = "rng" if "rng" in inspect.signature(qmc.Sobol).parameters else "seed"  # which it was before SciPy 1.15
+    seeding: dict[str, Any] = {keyword: rng}
+    points = qmc.Sobol(dimensions, bits=SOBOL_BITS, **seeding).random_base2(math.ceil(math.log2(size)))
+    return points[:size].T + 0.5 / 2**SOBOL_BITS

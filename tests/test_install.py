@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from urllib.request import urlopen
@@ -43,5 +44,21 @@ def test_an_installed_copy_runs(tmp_path, route):
     printed = call(program, "evsi", "psa.csv", "--summaries", "y3", "--wtp", "75000", "--format", "json", env=env)
     assert json.loads(printed)[0]["evsi"] == pytest.approx(ev.evsi(ev.example(500), summaries="y3", wtp=75_000).value)
     with serving([program, "app", "--no-browser"], tmp_path, PYTHONPATH=env["PYTHONPATH"]) as address:
-        assert b"Willingness to pay" in urlopen(address).read()
+        assert b"Your Excel model" in urlopen(address).read()
         assert b"showProgress" in urlopen(f"{address}app.js").read()
+
+
+def test_uvx_runs_the_new_code_after_a_checkout_changes(tmp_path):
+    """With our own settings for uv, in a project that is small enough to need no network."""
+    settings = re.search(r"\[tool\.uv\]\n.*\n", (ROOT / "pyproject.toml").read_text())[0]
+    (tmp_path / "evsi_ps").mkdir()
+    (tmp_path / "pyproject.toml").write_text(
+        '[build-system]\nrequires = ["uv_build"]\nbuild-backend = "uv_build"\n'
+        '[project]\nname = "evsi-ps"\nversion = "1"\nscripts = { evsi-ps = "evsi_ps:main" }\n'
+        f'{settings}build-backend = {{ module-root = "" }}\n'
+    )
+    uvx = [sys.executable, "-m", "uv", "tool", "run", "--offline", "--cache-dir", tmp_path / "cache"]
+    for text in ("old", "new"):
+        (tmp_path / "evsi_ps/__init__.py").write_text(f"def main(): print({text!r})")
+        command = [*uvx, "--python", sys.executable, "--from", ".", "evsi-ps"]
+        assert subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout == f"{text}\n"

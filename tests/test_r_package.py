@@ -103,12 +103,19 @@ def test_from_a_git_url(tmp_path, links):
     (tmp_path / "library").mkdir()
     clone = snapshot(tmp_path / "clone")
     if links:
-        install = f"remotes::install_git('{clone.as_uri()}', subdir = 'R', git = 'external', dependencies = FALSE)"
+        asked = re.search(r"install_git\(URL, subdir = 'R', (.*?)\)", (ROOT / "docs/r.md").read_text())[1]
+        install = (
+            f"remotes::install_git('{clone.as_uri()}', subdir = 'R', git = 'external', dependencies = FALSE, {asked})"
+        )
         call(tmp_path, "Rscript", "-e", install)
+        assert (tmp_path / "library/evsips/doc/bcea.html").exists()
     else:  # as git checks it out on Windows
         call(tmp_path, "git", "clone", "-q", "-c", "core.symlinks=false", clone, "plain")
         call(tmp_path / "plain/R", "Rscript", "bootstrap.R")
+        (tmp_path / "plain/evsi_ps/later.py").touch()
+        call(tmp_path / "plain/R", "Rscript", "bootstrap.R")
         call(tmp_path, "R", "CMD", "INSTALL", "plain/R")
+        assert (tmp_path / "library/evsips/python/evsi_ps/later.py").exists()
     printed = call(tmp_path, "Rscript", "-e", EVSI.replace("\n", ";")[1:], RETICULATE_PYTHON=sys.executable)
     assert_agrees_with_python(printed, tmp_path)
 

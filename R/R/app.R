@@ -9,7 +9,7 @@
 #' if (interactive()) app()
 #' @export
 app <- function(browser = TRUE) {
-  if (can_require()) getExportedValue("reticulate", "py_require")(app_requirements())
+  if (can_require()) request_from_reticulate(app_requirements())
   status <- evsips_status()
   if (!status$ready) abort(status$problem, class = "evsips_setup_error")
   python <- reticulate::py_exe()

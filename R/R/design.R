@@ -165,7 +165,7 @@ enbs_terms <- function() {
 #' @param k,wtp The one willingness to pay at which the decision is made, under either name.
 #' @param pars The parameters that the study's data depend on.
 #' @param ... The arguments of [enbs()] that are not voi's: `population`, `horizon`, `cost_per_participant`, `budget`
-#'   and so on. Something must count against a larger study.
+#'   and so on; and `priors`, as in [as_psa()]. Something must count against a larger study.
 #' @inheritParams evsi
 #' @return What [enbs()] returns, for the sizes tried. `summary()` gives the best.
 #' @examplesIf evsips_ready()
@@ -178,10 +178,10 @@ enbs_terms <- function() {
 #' @export
 best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NULL, pars = NULL, aux_pars = NULL,
                       k = NULL, wtp = NULL, method = NULL, seed = NULL, repeats = NULL, n = NULL, follow_up = NULL) {
-  options <- by_scenario(with_named_shares(list(...)), inherits(outputs, "evsips_scenarios"))
+  options <- by_scenario(with_named_shares(besides_priors(list(...))), inherits(outputs, "evsips_scenarios"))
   refuse_unknown("best_size", options, setdiff(enbs_terms(), "participants"))
   if (is.null(study %||% datagen_fn)) abort("Say what the study would observe, with `study` or `datagen_fn`.")
-  psa <- prepare_psa(outputs, inputs, NULL)
+  psa <- with_reference(prepare_psa(outputs, inputs, NULL, list(...)), NULL, method)
   research <- study_arguments(psa, study, datagen_fn, pars, aux_pars, NULL, n, seed, repeats, searched = is.null(n))
   arguments <- c(psa_arguments(psa, either(k, wtp), names_in(research)), research, list(method = as_method(method)))
   new_result(call_core("best_size", c(arguments, list(follow_up = follow_up), options), verbose = FALSE))
@@ -200,7 +200,8 @@ best_size <- function(outputs, inputs = NULL, ..., study = NULL, datagen_fn = NU
 #' @param pars The parameters that the study's data depend on.
 #' @param ... The arguments of [enbs()] that are not voi's: `population`, `horizon`, `planned_size` and so on. Also
 #'   `title`; `effect_unit`, such as `"QALY"`; `labels`, a named vector of words for strategies and parameters;
-#'   `perspective`; `price_year`; `severity_weight`, by which effects are multiplied; and `gam_formula`, for the study.
+#'   `perspective`; `price_year`; `severity_weight`, by which effects are multiplied; `gam_formula`, for the study; and
+#'   `priors`, as in [as_psa()].
 #' @param n,follow_up The sizes to try. If they are left out and something counts against a larger study, they are
 #'   chosen as by [best_size()]; otherwise `n` is 100.
 #' @inheritParams evsi
@@ -216,11 +217,11 @@ report <- function(outputs, inputs = NULL, file, ..., k = NULL, wtp = NULL, grou
     file <- inputs
     inputs <- NULL
   }
-  options <- by_scenario(with_named_shares(list(...)), inherits(outputs, "evsips_scenarios"))
+  options <- by_scenario(with_named_shares(besides_priors(list(...))), inherits(outputs, "evsips_scenarios"))
   of_the_case <- c("title", "effect_unit", "labels", "perspective", "price_year", "severity_weight")
   refuse_unknown("report", options, c(of_the_case, "gam_formula", enbs_terms()))
   options$labels <- by_name(options[["labels"]])
-  psa <- describe_psa(outputs, inputs)
+  psa <- prepare_psa(outputs, inputs, NULL, list(...))
   own <- list(
     output = path.expand(file), groups = input_groups(groups, psa, "groups"),
     method = as_method(method, options$gam_formula), follow_up = follow_up

@@ -75,6 +75,7 @@ plot_note <- function(part, kind, shown, count) {
 }
 
 drawing <- function(x, kind, k, top, options) {
+  x <- as_it_stands(x)
   about <- attr(x, "about")
   kind <- plot_kind(plain(x), kind, k)
   part <- list(table = plain(x), ceilings = if (is.null(x[["scenario"]])) about$ceilings)

@@ -1,6 +1,11 @@
 #' evsips: value of information by adaptive post-stratification
 #'
-#' Start with [evsi()], [evppi()] and [enbs()], or `vignette("bcea", "evsips")`. [evsips_status()] checks the set-up.
+#' **To run a script that was written for voi**, put `library(evsips); options(evsips.voi_shape = TRUE)` in place of
+#' `library(voi)`. Every result then has just voi's columns. Without that option, [results] also have a standard error
+#' and an interval, which `sapply()`, or renaming columns by position, would take for further values.
+#'
+#' Otherwise start with [evsi()], [evppi()] and [enbs()], or `vignette("bcea", "evsips")`. [evsips_status()] checks the
+#' set-up.
 #'
 #' @section Conditions:
 #' Bad input signals an error of class `evsips_input_error`, a fault in the set-up one of class `evsips_setup_error`,
@@ -12,7 +17,7 @@
 state <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
-  if (can_require()) getExportedValue("reticulate", "py_require")(core_requirements(), python_version = ">=3.11")
+  if (can_require()) request_from_reticulate(core_requirements())
 }
 
 abort <- function(..., class = "evsips_input_error") {

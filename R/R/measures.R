@@ -5,14 +5,18 @@
 #'   returns. A data frame whose headers name costs and effects is read as [as_psa()] reads it.
 #' @param nsim Use only the first `nsim` draws.
 #' @param k,wtp Willingness-to-pay values, under either name. By default those in `outputs`.
-#' @param ... Not used. An argument that is not supported is an error.
+#' @param inputs The parameters' draws: a data frame or matrix, or what `BCEA::createInputs()` returns. By default those
+#'   in `outputs`.
+#' @param ... `priors`, `exact_priors` and `more_draws`, as in [as_psa()]. Where the method is `"earth"` or `"bart"`,
+#'   also the arguments of `earth::earth()` or `dbarts::bart()`, such as `degree`. Any other is an error.
 #' @return A data frame of class `evsips_result`: see [results].
 #' @examplesIf evsips_ready()
 #' evpi(example_psa(1000), k = c(30000, 75000))
 #' @export
-evpi <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL) {
-  refuse_dots("evpi", ...)
-  in_voi_shape(new_result(call_core("evpi", psa_arguments(prepare_psa(outputs, NULL, nsim), either(k, wtp)))))
+evpi <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL, inputs = NULL) {
+  refuse_unknown("evpi", list(...), of_priors)
+  psa <- prepare_psa(outputs, inputs, nsim, list(...))
+  in_voi_shape(new_result(call_core("evpi", psa_arguments(psa, either(k, wtp)))))
 }
 
 #' Expected value of partial perfect information
@@ -20,16 +24,14 @@ evpi <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL) {
 #' Takes voi's call, `evppi(outputs, inputs, pars)`, or BCEA's, `evppi(he, param_idx, input)`.
 #'
 #' @inheritParams evpi
-#' @param inputs The parameters' draws: a data frame or matrix, or what `BCEA::createInputs()` returns. By default those
-#'   in `outputs`.
 #' @param pars Names or positions of parameters to value together, or a list of such groups. By default every parameter
 #'   alone, ranked.
-#' @param method `"ps_auto"` (the default), `"ps"`, `"ps_reg"`, `"gam"` (mgcv), `"earth"`, or a function
-#'   `smoother(x, y)` of two matrices that returns the conditional mean of `x` given `y`. For a study's EVSI also `"is"`
-#'   or `"mm"`, which are independent checks: importance sampling and moment matching.
+#' @param method `"ps_auto"` (the default), `"ps"`, `"ps_reg"`, `"gam"` or `"gp"` (mgcv), `"earth"`, `"bart"` (dbarts),
+#'   or a function `smoother(x, y)` of two matrices that returns the conditional mean of `x` given `y`. For a study's
+#'   EVSI also `"is"` or `"mm"`, which are independent checks: importance sampling and moment matching.
 #' @param gam_formula The terms for `"gam"` to fit, such as `"s(a) + te(b, c)"`. Given alone, it chooses that method.
 #' @param ref The name or number of the strategy over which a regression takes increments. The default method gives the
-#'   same for any.
+#'   same for any. For a `bcea` object it is by default the first comparator, as in BCEA.
 #' @param verbose Whether to show progress from the start. A long run shows it anyway, in an interactive session or with
 #'   `options(evsips.progress = TRUE)`.
 #' @param check Whether to keep what [check_regression()] needs.
@@ -47,9 +49,8 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
                   gam_formula = NULL, se = TRUE, B = NULL, verbose = FALSE, check = FALSE, # nolint: object_name_linter.
                   he = NULL, param_idx = NULL, input = NULL, N = NULL, plot = FALSE, residuals = TRUE, # nolint
                   ref = NULL, tidy = TRUE) {
-  method <- as_method(method, gam_formula)
+  method <- as_method(method, gam_formula, c(besides_priors(list(...)), list(plot = plot)[!isFALSE(plot)]))
   inputs_code <- substitute(inputs)
-  do.call(refuse_dots, c(list("evppi", ...), list(plot = plot)[!isFALSE(plot)]))
   # In BCEA's order the parameters come before the inputs, and R fills the unnamed arguments from the left.
   unnamed <- without_nulls(list(outputs = outputs, inputs = inputs, pars = pars))
   if (is.null(he)) {
@@ -61,7 +62,7 @@ evppi <- function(outputs = NULL, inputs = NULL, pars = NULL, method = NULL, ...
     if (holds_draws(value)) input <- either(input, value) else param_idx <- either(param_idx, value)
   }
   input <- named_if_a_vector(input, param_idx, gam_formula, inputs_code)
-  psa <- with_reference(prepare_psa(he, input, nsim), ref)
+  psa <- with_reference(prepare_psa(he, input, nsim, list(...)), ref, method)
   if (!is.null(N) && N < draws_of(psa)) {
     check_count(N, "N", draws_of(psa))
     psa <- keep_draws(psa, sample.int(draws_of(psa), N))
@@ -112,10 +113,9 @@ evsi <- function(outputs, inputs = NULL, study = NULL, datagen_fn = NULL, pars =
                  analysis_fn = NULL, analysis_args = NULL, model_fn = NULL, par_fn = NULL, npreg_method = NULL,
                  Q = 50, # nolint: object_name_linter.
                  se = TRUE, B = NULL, verbose = FALSE, check = FALSE) { # nolint: object_name_linter.
-  as_method(method) # a method that is not here is the first thing to say, since its own arguments are unknown too
-  refuse_dots("evsi", ...)
-  psa <- with_reference(prepare_psa(outputs, inputs, nsim), ref)
-  method <- study_method(method, psa, environment())
+  psa <- prepare_psa(outputs, inputs, nsim, list(...))
+  method <- study_method(method, psa, environment(), besides_priors(list(...)))
+  psa <- with_reference(psa, ref, method)
   research <- study_arguments(psa, study, datagen_fn, pars_datagen %||% pars, aux_pars, summaries, n, seed, repeats)
   own <- list(follow_up = follow_up, method = method, gam_formula = gam_formula)
   arguments <- c(psa_arguments(psa, either(k, wtp), names_in(list(research, method))), research, own)
@@ -140,8 +140,8 @@ compare <- function(outputs, inputs = NULL, pars = NULL, ..., study = NULL, data
                     aux_pars = NULL, summaries = NULL, methods = NULL, k = NULL, wtp = NULL, nsim = NULL, seed = NULL,
                     follow_up = NULL, likelihood = NULL, analysis_fn = NULL, analysis_args = NULL, model_fn = NULL,
                     par_fn = NULL, npreg_method = NULL, Q = 50) { # nolint: object_name_linter.
-  refuse_dots("compare", ...)
-  psa <- prepare_psa(outputs, inputs, nsim)
+  refuse_unknown("compare", list(...), of_priors)
+  psa <- with_reference(prepare_psa(outputs, inputs, nsim, list(...)), NULL, "gam")
   subject <- if (is.null(study %||% datagen_fn %||% summaries)) {
     list(parameters = input_groups(pars, psa, "pars"))
   } else {
@@ -165,8 +165,9 @@ compare <- function(outputs, inputs = NULL, pars = NULL, ..., study = NULL, data
 #' @examplesIf evsips_ready()
 #' prior_sample_size(example_psa(2000), study = study_binary("p_event"), seed = 1)
 #' @export
-prior_sample_size <- function(outputs, inputs = NULL, study, n = 100, pars = NULL, seed = NULL) {
-  psa <- prepare_psa(outputs, inputs, NULL)
+prior_sample_size <- function(outputs, inputs = NULL, study, n = 100, pars = NULL, seed = NULL, ...) {
+  refuse_unknown("prior_sample_size", list(...), of_priors)
+  psa <- prepare_psa(outputs, inputs, NULL, list(...))
   design <- describe_study(study, c(psa, list(several_sizes = length(n) > 1)))
   own <- list(study = design, n = n, parameters = input_names(pars, psa, "pars"), rng = as_seed(seed))
   call_core("prior_sample_size", c(psa_arguments(psa, NULL, names_in(own))["psa"], own))

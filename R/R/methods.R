@@ -2,42 +2,33 @@
 
 # What to call instead of each method that is not here.
 other_methods <- c(
-  gp = "Leave `method` out: the default also takes many parameters.",
   inla = "Leave `method` out: the default also takes many parameters.",
-  bart = "Leave `method` out: the default also takes many parameters. Or give a function(x, y) that calls dbarts.",
   so = "Use method = \"ps\", which also averages within blocks, and chooses their number. Leave out `n.blocks`.",
   sal = "Leave `method` out: the default finds where the decision changes too. Leave out `n.seps`.",
   sad = "Leave `method` out: the default finds where the decision changes too. Leave out `n.seps`."
 )
 
-earth_smoother <- function(x, y) {
-  fits <- lapply(seq_len(ncol(x)), function(at) if (stats::var(x[, at]) > 0) earth::earth(y, x[, at]))
-  for (at in which(lengths(fits) > 0)) x[, at] <- fits[[at]]$fitted.values
-  # As in earth's own criterion, each knot counts beside its coefficient.
-  terms <- max(1, vapply(fits, function(fit) length(fit$selected.terms), 1))
-  list(fitted = x, freedom = min(2 * terms - 1, nrow(x)))
-}
-
 # BCEA writes "GAM". As in voi, a formula alone asks for it.
-as_method <- function(method, gam_formula = NULL) {
-  if (is.null(method)) {
-    return(if (!is.null(gam_formula)) "gam")
-  }
+method_name <- function(method, gam_formula = NULL) {
   if (!is.character(method)) {
-    return(method)
+    return(method %||% if (!is.null(gam_formula)) "gam")
   }
   method <- unique(tolower(method))
   if (length(method) != 1) abort("`method` must be one name. For several, make a call for each, or use compare().")
   if (method %in% names(other_methods)) {
     abort("evsips does not support `method` = \"", method, "\". ", other_methods[[method]])
   }
-  if (method != "earth") {
-    return(method)
+  method
+}
+
+# `options` are the further arguments of the function `fun`. Only a method from another R package takes any.
+as_method <- function(method, gam_formula = NULL, options = list(), fun = "evppi") {
+  method <- method_name(method, gam_formula)
+  if (is.character(method) && method %in% names(r_methods)) {
+    return(r_smoother(method, options, fun))
   }
-  if (!requireNamespace("earth", quietly = TRUE)) {
-    abort("method = \"earth\" needs that package. Run install.packages(\"earth\").", class = "evsips_setup_error")
-  }
-  list(name = "earth", smoother = earth_smoother)
+  refuse_unknown(fun, options, character())
+  method
 }
 
 # The user's likelihood, bound to the inputs, as a function of one data set and a size.
@@ -62,14 +53,15 @@ bound_analysis <- function(analysis_fn, analysis_args, pars) {
 }
 
 # `given` is the caller's environment, which holds voi's arguments. Each is evaluated only if the method needs it.
-study_method <- function(method, psa, given) {
-  method <- as_method(method, given$gam_formula)
+study_method <- function(method, psa, given, options = list()) {
+  method <- method_name(method, given$gam_formula)
   if (!identical(method, "is") && !identical(method, "mm")) {
-    return(method)
+    return(as_method(method, given$gam_formula, options, "evsi"))
   }
   pars <- input_names(given$pars, psa, "pars")
   is_own <- is.function(given$study) || (is.null(given$study) && !is.null(given$datagen_fn))
-  spec <- list(name = method, parameters = pars, regression = as_method(given$npreg_method, given$gam_formula))
+  regression <- as_method(given$npreg_method, given$gam_formula, options, "evsi")
+  spec <- list(name = method, parameters = pars, regression = regression)
   if (method == "is") {
     inputs <- psa$parameters %||% psa$table
     if (is_own) spec$likelihood <- bound_likelihood(given$likelihood, inputs, unlist(pars), given$aux_pars)

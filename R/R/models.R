@@ -47,6 +47,17 @@ bound_model <- function(model_fn, par_fn, pars, mfargs = NULL) {
   )
 }
 
+# Whether R's generator ends in one state, whichever it starts in.
+sets_its_own_seed <- function(run) {
+  state_after <- function(seed) {
+    with_seed(seed, {
+      run()
+      get(".Random.seed", globalenv())
+    })
+  }
+  identical(state_after(1), state_after(2))
+}
+
 #' EVPPI by two-level Monte Carlo
 #'
 #' A slow check that needs no regression. It runs the model `nouter` times `ninner` times.
@@ -73,5 +84,15 @@ evppi_mc <- function(model_fn, par_fn, pars, nouter, ninner, k = NULL, mfargs = 
   arguments <- c(bound_model(model_fn, par_fn, pars, mfargs), own)
   result <- new_result(call_core("evppi_mc", arguments, list(outer = "nouter", inner = "ninner"), verbose))
   result$pars <- paste(pars, collapse = ",")
-  result
+  if (sets_its_own_seed(function() arguments$model_fn(arguments$par_fn(2, 1, NULL)))) {
+    text <- paste(
+      "`model_fn` calls set.seed(), so whatever it draws is the same in every run. That error never averages out, and",
+      "the interval does not allow for it. Take the call out, and give `seed` here instead."
+    )
+    doubt(text)
+    attr(result, "about")$diagnostics <- rbind(
+      data.frame(text = text, code = "reseeded", serious = TRUE), attr(result, "about")$diagnostics
+    )
+  }
+  in_voi_shape(result, columns = c("k", "evppi"))
 }

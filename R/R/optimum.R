@@ -89,5 +89,9 @@ with_voi_columns <- function(result, smooth, smooth_df) {
   }
   result[c("sd", "pce", "ind")] <- list(result$se, result$probability_pays, ind)
   result[names(optimum)] <- optimum[ind, ]
-  structure(result, enbsmax = cbind(best[keys], optimum, ind = seq_len(nrow(best))))
+  result <- structure(result, enbsmax = cbind(best[keys], optimum, ind = seq_len(nrow(best))))
+  # voi names only the terms that vary, and numbers their combinations only if there is one such term at most.
+  varying <- Filter(function(key) length(unique(best[[key]])) > 1, setdiff(keys, "study"))
+  columns <- c("study", "n", "k", "enbs", "sd", "pce", if (length(varying) < 2) "ind", varying, names(optimum))
+  in_voi_shape(result, columns = columns)
 }

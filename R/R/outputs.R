@@ -56,7 +56,9 @@ with_strategies <- function(psa, columns) {
 }
 
 # With the reference strategy first, which is the one that a regression takes increments over.
-with_reference <- function(psa, ref) {
+with_reference <- function(psa, ref, method = NULL) {
+  is_the_default <- is.null(method) || identical(method, "ps_auto") # which gives the same for any
+  ref <- ref %||% if (!is_the_default) psa[["reference"]]
   if (is.null(ref)) {
     return(psa)
   }
@@ -138,14 +140,30 @@ check_count <- function(count, name, most) {
   }
 }
 
-# The PSA with only its first `nsim` draws.
-prepare_psa <- function(outputs, inputs, nsim = NULL) {
-  psa <- describe_psa(outputs, inputs)
-  if (is.null(nsim)) {
+# Every measure takes these among its `...`, as as_psa() does.
+of_priors <- c("priors", "exact_priors", "more_draws")
+
+besides_priors <- function(options) options[!(names(options) %||% character(length(options))) %in% of_priors]
+
+with_priors <- function(psa, declared) {
+  if (!is.null(psa[["scenarios"]])) {
+    psa$scenarios <- lapply(psa$scenarios, with_priors, declared)
     return(psa)
   }
-  check_count(nsim, "nsim", draws_of(psa))
-  keep_draws(psa, seq_len(nsim))
+  arguments <- psa_arguments(psa[names(psa) != "price"], NULL, names(Filter(is.atomic, psa$parameters)))
+  read <- load_psa("validate", c(arguments["psa"], named_options("as_psa", declared)), arguments$wtp)
+  c(describe_psa(read), psa[intersect(c("price", "reference"), names(psa))])
+}
+
+# The PSA with only its first `nsim` draws, and with any priors among the `options`.
+prepare_psa <- function(outputs, inputs, nsim = NULL, options = list()) {
+  psa <- describe_psa(outputs, inputs)
+  if (!is.null(nsim)) {
+    check_count(nsim, "nsim", draws_of(psa))
+    psa <- keep_draws(psa, seq_len(nsim))
+  }
+  declared <- without_nulls(options[intersect(names(options), of_priors)])
+  if (length(declared)) with_priors(psa, declared) else psa
 }
 
 # Inputs often have columns that no analysis could use, such as dates, lists or notes. Unless one is `used`, it is no
@@ -185,7 +203,7 @@ named_if_a_vector <- function(inputs, pars, gam_formula, code) {
 # The arguments that every measure passes to the core. `used` names the inputs that the call is about.
 psa_arguments <- function(psa, k, used = character()) {
   k <- k %||% psa[["k"]]
-  psa[["k"]] <- NULL
+  psa[c("k", "reference")] <- NULL
   psa[["scenarios"]] <- if (length(psa[["scenarios"]])) lapply(psa$scenarios, function(own) psa_arguments(own, k)$psa)
   if (!is.null(psa$parameters)) {
     # A PSA that the core has read keeps all its columns, with any doubts about them.

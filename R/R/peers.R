@@ -9,6 +9,8 @@ compared_in_bcea <- function(psa, he) {
     psa <- with_strategies(psa, compared)
     psa$strategies <- names[compared]
   }
+  # BCEA's regressions are of increments over its first comparator.
+  psa$reference <- if (length(he[["comp"]])) match(he[["comp"]][1], compared)
   psa$doubts <- c(
     if (inherits(he, "CEriskav")) "This bcea object has risk aversion, which is not used: the values are risk-neutral.",
     if (inherits(he, "mixedAn")) "This bcea object has market shares, which are not used: all have the best strategy."

@@ -20,7 +20,8 @@ named_options <- function(fun, options) {
 # A table or matrix keeps the names of its rows as a first column. Text by name is one source, and a list is several.
 prior_sources <- function(priors) {
   if (is.null(dim(priors))) {
-    is_by_name <- !is.null(names(priors)) && all(vapply(priors, function(own) is.character(own) && length(own) == 1, NA))
+    is_text <- function(own) is.character(own) && length(own) == 1
+    is_by_name <- !is.null(names(priors)) && all(vapply(priors, is_text, NA))
     return(if (is_by_name) as.list(priors) else if (is.list(priors)) lapply(unname(priors), prior_sources) else priors)
   }
   table <- as_table(priors, "priors")
@@ -127,7 +128,7 @@ as_psa <- function(x, inputs = NULL, ..., k = NULL) {
 }
 
 # The options that apply even when the outcomes are known already.
-beside_outputs <- c("keep", "priors", "exact_priors", "more_draws")
+beside_outputs <- c("keep", of_priors)
 
 # The tables whose columns' roles are still to be found, or NULL if `x` is an `outputs` of evpi().
 frames_to_read <- function(x, inputs, says_how) {

@@ -8,8 +8,11 @@
 #' A result with one row acts as its value in arithmetic and comparisons, in `round()` and the like, and as the first
 #' argument of `c()`, `sum()`, `max()` and the like. Anywhere else, such as in `sapply()`, use `as.numeric()`.
 #'
-#' After `options(evsips.voi_shape = TRUE)`, [evpi()], [evppi()] and [evsi()] give only voi's columns, and the EVPI of
-#' net benefit is a plain number. `se = TRUE` then adds the standard error, as in voi.
+#' After `options(evsips.voi_shape = TRUE)`, every function that voi has gives only voi's columns, and the EVPI of net
+#' benefit is a plain number. `se = TRUE` then adds the standard error, as in voi.
+#'
+#' If you change a result's values but not its `se`, `lower` and `upper`, those are left out wherever it is printed,
+#' plotted or used, with a warning. [population_value()] and [net_health_benefit()] scale them all.
 #'
 #' `attr(x, "about")` is a list with the `diagnostics`, `method`, `draws`, `seed`, `repeats`, `designs`, `assumptions`
 #' and `ceilings`. For an EVSI it also has `decisions`: the `probability` that each `strategy` is chosen afterwards.
@@ -47,6 +50,7 @@ new_result <- function(reply) {
   about <- lapply(reply$about, rename_columns, r_columns)
   about$diagnostics$serious <- about$diagnostics$serious == 1
   about$rows <- nrow(reply$table)
+  about$computed <- as_computed(reply$table, about$measure)
   classes <- c(paste0("evsips_", about$measure), "evsips_result", "data.frame")
   result <- structure(rename_columns(reply$table, r_columns), about = about, class = classes)
   ceilings <- about$ceilings # voi keeps the EVPPI of a study's parameters beside its EVSI
@@ -54,12 +58,15 @@ new_result <- function(reply) {
   result
 }
 
-# For scripts that reshape or rename voi's columns by position, and so cannot take any more.
-in_voi_shape <- function(result, with_se = FALSE) {
+# For scripts that reshape or rename voi's columns by position, and so cannot take any more. `columns` are voi's.
+in_voi_shape <- function(result, with_se = FALSE, columns = setdiff(names(result), error_columns)) {
   if (!isTRUE(getOption("evsips.voi_shape"))) {
     return(result)
   }
-  result[c(if (!with_se) "se", "lower", "upper")] <- NULL
+  kept <- attributes(result)
+  result <- plain(result)[intersect(c(columns, if (with_se) "se"), names(result))]
+  kept$names <- names(result)
+  attributes(result) <- kept
   if (identical(names(result), "evpi")) result$evpi else result
 }
 
@@ -68,6 +75,9 @@ describe_result <- function(x, name) {
   if (!inherits(x, "evsips_result") || !all(c(about$measure, "se", "lower", "upper") %in% names(x)) || is.null(about)) {
     abort("`", name, "` must be a result from evsips, with all its columns.")
   }
+  x <- with_errors_as_they_stand(x)
+  about <- attr(x, "about")
+  about$computed <- NULL
   python <- c(k = "wtp", pars = "parameters")
   list(table = rename_columns(plain(x), python), about = lapply(about, rename_columns, python))
 }
@@ -100,6 +110,7 @@ joint_about <- function(abouts) {
   for (name in c("designs", "plans", "timing", "assumptions", "decisions", "covariances")) {
     about[[name]] <- if (is_one_kind) stacked(name)
   }
+  about$computed <- if (!any(vapply(abouts, function(own) is.null(own$computed), TRUE))) stacked("computed")
   notes <- stacked("diagnostics")
   about$diagnostics <- notes[notes$serious, ]
   for (name in Filter(Negate(is_shared), c("means", "basis", "ceilings", "seed", "budgets"))) about[[name]] <- NULL
@@ -128,8 +139,9 @@ as.double.evsips_result <- function(x, ...) x[[attr(x, "about")$measure]]
 #' @rdname results
 #' @export
 print.evsips_result <- function(x, ...) {
-  about <- attr(x, "about")
-  shown <- plain(x)
+  shown <- as_it_stands(x)
+  about <- attr(shown, "about")
+  shown <- plain(shown)
   long <- nrow(shown) > 120
   if (long) shown <- shown[seq(1, nrow(shown), length.out = 20), ]
   shown[] <- lapply(shown, function(column) if (is.numeric(column)) commas(column) else column)
@@ -157,6 +169,7 @@ curve_names <- function(table, along) {
 #' @rdname results
 #' @export
 summary.evsips_result <- function(object, ...) {
+  object <- as_it_stands(object)
   about <- attr(object, "about")
   if (identical(about$measure, "enbs")) {
     return(if (identical(nrow(object), about$rows)) about$best else best_of_rows(plain(object), about))
@@ -179,8 +192,9 @@ summary.evsips_result <- function(object, ...) {
 #' to_excel(evppi(example_psa(1000)), tempfile(fileext = ".xlsx"))
 #' @export
 to_excel <- function(x, file) {
+  if (!inherits(x, "evsips_result") || is.null(attr(x, "about"))) abort("`x` must be a result from evsips.")
+  x <- as_it_stands(x)
   about <- attr(x, "about")
-  if (!inherits(x, "evsips_result") || is.null(about)) abort("`x` must be a result from evsips.")
   labelled <- function(label, text) data.frame(label = rep_len(label, length(text)), text = as.character(text))
   notes <- about$diagnostics[identical(nrow(x), about$rows) | about$diagnostics$serious, ]
   lines <- rbind(

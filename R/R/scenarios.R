@@ -137,7 +137,7 @@ print.evsips_scenarios <- function(x, ...) {
 #' @examplesIf evsips_ready()
 #' plot(expected_loss(example_psa(1000), k = seq(0, 150000, 5000)))
 #' @export
-expected_loss <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL) {
-  refuse_dots("expected_loss", ...)
-  new_result(call_core("expected_loss", psa_arguments(prepare_psa(outputs, NULL, nsim), either(k, wtp))))
+expected_loss <- function(outputs, nsim = NULL, ..., k = NULL, wtp = NULL, inputs = NULL) {
+  refuse_unknown("expected_loss", list(...), of_priors)
+  new_result(call_core("expected_loss", psa_arguments(prepare_psa(outputs, inputs, nsim, list(...)), either(k, wtp))))
 }

@@ -19,7 +19,7 @@ variance_result <- function(name, draws, arguments, used, renamed = list()) {
   reply$about[c("measure", "label")] <- list(column, "Expected fall in variance")
   result <- new_result(reply)
   class(result)[1] <- paste0("evsips_", name)
-  result
+  in_voi_shape(result)
 }
 
 #' Value of information for estimation
@@ -40,8 +40,7 @@ variance_result <- function(name, draws, arguments, used, renamed = list()) {
 #' @export
 evppivar <- function(outputs, inputs, pars = NULL, method = NULL, nsim = NULL, verbose = FALSE, ...,
                      gam_formula = NULL) {
-  method <- as_method(method, gam_formula)
-  refuse_dots("evppivar", ...)
+  method <- as_method(method, gam_formula, list(...), "evppivar")
   draws <- quantity_and_inputs(outputs, named_if_a_vector(inputs, pars, gam_formula, substitute(inputs)), nsim)
   groups <- input_groups(pars, draws, "pars")
   arguments <- list(parameters = groups, method = method, gam_formula = gam_formula)
@@ -52,8 +51,7 @@ evppivar <- function(outputs, inputs, pars = NULL, method = NULL, nsim = NULL, v
 #' @export
 evsivar <- function(outputs, inputs, study = NULL, datagen_fn = NULL, pars = NULL, n = 100, aux_pars = NULL,
                     method = NULL, nsim = NULL, verbose = FALSE, ..., gam_formula = NULL, seed = NULL) {
-  method <- as_method(method, gam_formula)
-  refuse_dots("evsivar", ...)
+  method <- as_method(method, gam_formula, list(...), "evsivar")
   if (is.null(study %||% datagen_fn)) abort("Say what the study would observe, with `study` or `datagen_fn`.")
   draws <- quantity_and_inputs(outputs, inputs, nsim)
   research <- study_arguments(draws, study, datagen_fn, pars, aux_pars, NULL, n, seed, NULL)

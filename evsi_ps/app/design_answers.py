@@ -19,29 +19,31 @@ from .designs import (
     OUTCOMES,
     UNSURE,
     WRITTEN,
-    Call,
+    DesignCall,
     Interview,
 )
 from .entries import Entries, Unfinished
 
 
-def _call(name: str, values: Sequence[Any], keywords: Mapping[str, Any]) -> Call:
+def _call(name: str, values: Sequence[Any], keywords: Mapping[str, Any]) -> DesignCall:
     """With every argument by its name."""
     design = TakesValues.known[design_name(name)]
     if design_name(name) == "MultiArm":
-        return Call("MultiArm", {"comparisons": [Call(own.name, own.arguments | dict(keywords)) for own in values]})
+        return DesignCall(
+            "MultiArm", {"comparisons": [DesignCall(own.name, own.arguments | dict(keywords)) for own in values]}
+        )
     if len(values) > len(names := list(inspect.signature(design).parameters)):
-        return Call("", {})
-    return Call(design.__name__, dict(zip(names, values, strict=False)) | dict(keywords))
+        return DesignCall("", {})
+    return DesignCall(design.__name__, dict(zip(names, values, strict=False)) | dict(keywords))
 
 
-def _outcomes_of(text: str) -> list[list[Call]]:
-    whole = read_notation(text, _call, lambda *parts: Call("Combined", {"outcomes": parts}))
+def _outcomes_of(text: str) -> list[list[DesignCall]]:
+    whole = read_notation(text, _call, lambda *parts: DesignCall("Combined", {"outcomes": parts}))
     return [own.arguments.get("comparisons", [own]) for own in whole.arguments.get("outcomes", [whole])]
 
 
 def _of_a_value(id: str, name: str, value: Any) -> dict[str, str]:
-    if isinstance(value, Call):
+    if isinstance(value, DesignCall):
         found = {f"{id}-curve": value.name}
         for key, own in value.arguments.items():
             found |= _of_a_value(f"{id}-curve-{key.removeprefix('log_')}", key, own)
@@ -51,7 +53,7 @@ def _of_a_value(id: str, name: str, value: Any) -> dict[str, str]:
     return {id: A_NUMBER, f"{id}-number": str(value)}
 
 
-def _of_an_outcome(id: str, comparisons: list[Call]) -> tuple[dict[str, str], int]:
+def _of_an_outcome(id: str, comparisons: list[DesignCall]) -> tuple[dict[str, str], int]:
     """With the number of its arms."""
     design, arguments = TakesValues.known.get(comparisons[0].name), comparisons[0].arguments
     kind = next(

@@ -104,7 +104,7 @@ class Question:
     outcome: int = 0  # which it is about, counted from 1; or 0 for the whole study
 
 
-class Call(NamedTuple):
+class DesignCall(NamedTuple):
     """A design or a curve. Each argument is a parameter's name, a number or another call."""
 
     name: str
@@ -128,7 +128,7 @@ class Interview:
     entries: Entries
     typed: Mapping[str, str]
     questions: list[Question] = field(default_factory=list)
-    outcomes: list[list[Call]] = field(default_factory=list)  # each one's comparisons with the controls
+    outcomes: list[list[DesignCall]] = field(default_factory=list)  # each one's comparisons with the controls
 
     def __post_init__(self) -> None:
         self._outcome, self._arms = 0, count_of_arms(self.typed)
@@ -161,7 +161,7 @@ class Interview:
             return {f"log_{name}": answer.removeprefix(EXPONENTIATED)}
         return {name: answer.removeprefix(AS_IT_IS)}
 
-    def _curve(self, id: str, whose: str) -> Call | None:
+    def _curve(self, id: str, whose: str) -> DesignCall | None:
         choices = {name: f"{own.title.capitalize()}: {own.formula}" for name, own in CURVES.items()}
         chosen = CURVES.get(self.typed.get(id, ""))
         help = f"{chosen.formula}. " * bool(chosen) if chosen else ""
@@ -172,7 +172,7 @@ class Interview:
         for name in [own for own in chosen.arguments() if not own.startswith("log_")]:
             range = "positive" if f"log_{name}" in chosen.arguments() else "number"
             arguments |= self._value(f"{id}-{name}", name, f"Its {name}", chosen, range)
-        return Call(chosen.__name__, arguments)
+        return DesignCall(chosen.__name__, arguments)
 
     def _of_an_arm(self, outcome: Outcome, design: type[Study], arm: int, name: str) -> dict[str, Any]:
         """The controls are arm 0."""
@@ -186,7 +186,7 @@ class Interview:
             return {name: self._curve(f"{id}-curve", whose)}
         return self._value(id, name, outcome.value.capitalize() + whose, design, outcome.range)
 
-    def _comparisons(self, outcome: Outcome) -> list[Call]:
+    def _comparisons(self, outcome: Outcome) -> list[DesignCall]:
         id, effect = f"design-{self._outcome}", ""
         design = outcome.with_one_arm if self._arms == 1 else outcome.with_more_arms
         assert design is not None
@@ -206,7 +206,7 @@ class Interview:
             shared |= self._number(f"{id}-sd", "sd", "Of one person's result, and not the standard error of a mean.")
         for name in [own for own in ERRORS if own in design.arguments()]:
             shared |= self._number(f"{id}-{name}", name, ERRORS[name], is_needed=False, is_folded=True)
-        return [Call(design.__name__, shared | own) for own in treated or [{}]]
+        return [DesignCall(design.__name__, shared | own) for own in treated or [{}]]
 
     def _chosen_outcomes(self) -> Iterator[Outcome]:
         """A blank one follows the last, by which to add another."""
@@ -242,7 +242,7 @@ class Interview:
 
     def text_of(self, value: Any, name: str = "") -> str:
         """In the command line's notation."""
-        if isinstance(value, Call):
+        if isinstance(value, DesignCall):
             arguments = (f"{key}={self.text_of(own, key)}" for key, own in value.arguments.items())
             return f"{value.name}({', '.join(arguments)})"
         if isinstance(value, _TypedNumber):

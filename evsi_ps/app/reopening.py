@@ -19,8 +19,6 @@ from .entries import Entries
 from .fields import METHODS, OTHER_WTPS, POPULATION, READING, RUNNING, SCENARIOS, SETTINGS, TERMS, WTP, Field
 from .uploads import ASIDE, OF_THE_PSA, SCENARIO, WORKBOOK, plain_name
 
-Tables = defaultdict[str, dict[str, str]]
-
 
 def _written(fields: Iterable[Field], keys: Mapping[str, Any]) -> dict[str, str]:
     return {own.id: own.text_of(keys[own.key]) for own in fields if own.key in keys}
@@ -54,8 +52,8 @@ def _holding(keys: Keys) -> dict[str, list[str]]:
     return {kind: own for kind, own in names.items() if own}
 
 
-def _tables(keys: Keys) -> Tables:
-    tables: Tables = defaultdict(dict, labels={name: str(own) for name, own in keys.get("labels", {}).items()})
+def _tables(keys: Keys) -> defaultdict[str, dict[str, str]]:
+    tables = defaultdict(dict, labels={name: str(own) for name, own in keys.get("labels", {}).items()})
     scenarios = keys.get("scenarios", {})
     for source in _items(keys.get("psa", {}).get("priors", [])):
         for name, text in source.items() if isinstance(source, dict) else ():

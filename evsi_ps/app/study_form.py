@@ -12,7 +12,7 @@ from ..psa.psa import PSA
 from ..studies.notation import parse_study
 from ..studies.values import is_in_range
 from . import parts
-from .designs import A_NUMBER, AS_IT_IS, EXPONENTIATED, Call, Interview, Question, count_of_arms
+from .designs import A_NUMBER, AS_IT_IS, EXPONENTIATED, DesignCall, Interview, Question, count_of_arms
 from .entries import Entries, Unfinished
 from .fields import ABOUT_THE_MODEL, BY_ID, POPULATION, TERMS
 from .loading import Loaded
@@ -140,7 +140,7 @@ def curve_pictures(entries: Entries, psa: PSA) -> Iterator[Tag]:
     with suppress(InputError, Unfinished):
         figures = _drawable(interview.design(), entries, psa, shows_follow_up=True)
     for comparisons in [] if figures else interview.outcomes:
-        if comparisons and isinstance(curve := comparisons[0].arguments.get("control"), Call):
+        if comparisons and isinstance(curve := comparisons[0].arguments.get("control"), DesignCall):
             with suppress(InputError):
                 alone = f"TimeToEvent({interview.text_of(curve)}, follow_up=1)"
                 figures += _drawable(alone, entries, psa, shows_follow_up=False)

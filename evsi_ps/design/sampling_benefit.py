@@ -8,7 +8,7 @@ import pandas as pd
 from .. import checks
 from ..errors import InputError
 from ..measures.valuing.across import of_each
-from ..measures.valuing.estimate import HEALTH, Estimate, axis_of
+from ..measures.valuing.estimate import CHANGED, HEALTH, Estimate, axis_of
 from ..measures.valuing.simulation import DesignAndSize
 from ..notes import warn_of
 from ..options.declaring import LEFT_OUT, describes
@@ -174,6 +174,8 @@ def enbs(
             f"{argument('result')} must be what evsi returned. For an EVPI or EVPPI, use population_value."
         )
     check_per_person(result)
+    if result.was_changed:
+        raise InputError(CHANGED)
     if result.currency == HEALTH:
         raise InputError("A study's costs are in money, so give its EVSI in money too, and not as net health benefit.")
     return weigh(result, costings_of(keywords, result.studies or [""], axis_of(result.table) or "n"), settings)

@@ -65,6 +65,7 @@ _SUBSET = re.compile(
 _STRUCTURE = re.compile(
     r"\b(model|structure|structural|dist|distribution|curve|extrapolation|assumption|specification|form|family)s?\b"
 )
+_LETTERS_IN_A_NUMBER = re.compile(r"(?<=\d)[a-f]+(?![a-z])")  # as in the names of temporary files: file12c4
 _PARAMETERS = re.compile(r"\b(parameters?|params?|pars|inputs?|thetas?)\b")
 BATCH = "sobol_batch"  # in a PSA that was run here
 _CHAIN = re.compile(r"chain|chains|chain id|(sobol )?batch|seed")
@@ -182,7 +183,7 @@ def has_a_role_word(text: str) -> bool:
 
 def role_in_label(label: str) -> Role | None:
     """The one role that the name of a file, sheet or R object speaks of, as "df_c" and "psa_inputs" do."""
-    text = words(label)
+    text = words(_LETTERS_IN_A_NUMBER.sub("", label))
     if _PARAMETERS.search(text):
         return "parameters"
     found = [(role, word) for phrase, (role, word) in ROLE_PHRASES.items() if f" {' '.join(phrase)} " in f" {text} "]

@@ -26,6 +26,7 @@ class Fit:
     corrected: bool = False
     caveat: str = ""
     at: Callable[[Floats], Floats] | None = None  # the fitted values at other summaries, if the smoother can give them
+    by_default: "Fit | None" = None  # the default method's, beside one that may be blind to some kinds of signal
 
     def value_undetected(self, noise: Floats) -> Floats:
         """From the value that the fit's own noise adds, since a small regret grows with the square of the shift."""

@@ -13,6 +13,7 @@ from ..phrasing import argument, nearest, quoted
 from . import mgcv
 from .fit import Fit, informative, linear_fit
 
+MOST_IN_A_TENSOR = 4  # summaries; with more, the terms are additive
 _FUNCTIONS = frozenset({"s", "te", "ti", "t2", "c", "I", "log", "exp", "sqrt", "abs", "poly", "factor", "qlogis"})
 _PIECE = re.compile(
     r"""\s*(?:`(?P<quoted>[^`]+)`|(?P<plain>'\w*'|"\w*"|\d+\.?\d*(?:[eE][-+]?\d+)?|[-+*/^:(),=])"""
@@ -26,7 +27,7 @@ def default_terms(y: Floats) -> str:
     distinct = {f"y{k + 1}": len(np.unique(y[k])) for k in informative(y)}
     binary = [name for name, count in distinct.items() if count == 2]
     smooth = {name: count for name, count in distinct.items() if count > 2}
-    if len(distinct) <= 4:
+    if len(distinct) <= MOST_IN_A_TENSOR:
         if not smooth:
             return " * ".join(binary) or "1"
         for most in range(4 if len(distinct) == 4 else 5, 2, -1):

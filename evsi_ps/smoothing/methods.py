@@ -1,17 +1,18 @@
 """The smoothers by name."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
 from .. import checks
+from ..arrays import Floats, Ints
 from ..errors import InputError, MissingDependencyError
 from ..phrasing import argument, option
 from . import mgcv
 from .adaptive import adaptive
-from .fit import Smoother, UserSmoother
-from .gam import Gam, translate
+from .fit import Fit, Smoother, UserSmoother
+from .gam import MOST_IN_A_TENSOR, Gam, translate
 from .paper import stratum_means, stratum_regressions
 
 MethodLike: TypeAlias = str | Callable[[Any, Any], Any]
@@ -23,6 +24,16 @@ _SMOOTHERS: dict[str, Smoother] = {
     "ps_reg": stratum_regressions,
     "gam": Gam(),
 }
+
+
+@dataclass(frozen=True)
+class _BesideTheDefault:
+    """An additive fit cannot see an interaction, and its residuals would not say so. The default searches for those."""
+
+    smoother: Smoother
+
+    def __call__(self, x: Floats, y: Floats, clusters: Ints | None, /) -> Fit:
+        return replace(self.smoother(x, y, clusters), by_default=adaptive(x, y, clusters))
 
 
 @dataclass(frozen=True)
@@ -46,10 +57,12 @@ class Method:
 
     def smoother(self, summaries: Sequence[str]) -> Smoother:
         if self.formula is not None:
-            return Gam(translate(self.formula, summaries))
-        if self.in_series and self.own is None and self.name == "ps_auto":
+            return _BesideTheDefault(Gam(translate(self.formula, summaries)))
+        if self.own or (self.name == "gam" and len(summaries) > MOST_IN_A_TENSOR):
+            return _BesideTheDefault(self.own or Gam())
+        if self.in_series and self.name == DEFAULT:
             return partial(adaptive, degree=3)
-        return self.own or _SMOOTHERS[self.name]
+        return _SMOOTHERS[self.name]
 
 
 def resolve(method: object, gam_formula: str | None = None) -> Method:

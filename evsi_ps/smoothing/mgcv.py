@@ -1,11 +1,15 @@
 """Reaching mgcv: through rpy2, or through the R process that is already running us."""
 
+import importlib.util
+import os
+import re
 import shutil
+import sys
 import threading
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -16,6 +20,9 @@ Fitter: TypeAlias = Callable[[bytearray, bytearray, int, str], Any]
 
 # All three parts are named, since a newer one that is left behind would break an older rpy2.
 _FOR_OLDER_R = "rpy2==3.6.1 rpy2-rinterface==3.6.1 rpy2-robjects==3.6.1"
+_INSTALL = f"pip install rpy2 (with R older than 4.5: pip install {_FOR_OLDER_R})"
+# As Linux, macOS and Windows say that a library is absent, or is too old.
+_CANNOT_LOAD = re.compile(r"cannot open shared object|version \S+ not found|Library not loaded|DLL load failed|0x7e")
 
 _lock = threading.Lock()  # R has one thread
 _host: list[Fitter] = []
@@ -37,20 +44,32 @@ def _missing(problem: str) -> MissingDependencyError:
     )
 
 
+def _why_r_did_not_start(error: BaseException) -> str:
+    """rpy2 tries two ways to load R, and the first failure is often the telling one."""
+    reasons, cause = [], cast("BaseException | None", error)
+    while cause is not None:
+        reasons += str(cause).strip().splitlines()[-1:]
+        cause = cause.__cause__ or cause.__context__
+    if not shutil.which("R") and "R_HOME" not in os.environ:
+        return "rpy2 is installed, but R was not found. Install R, and put it on the PATH."
+    if unloaded := next(filter(_CANNOT_LOAD.search, reasons), None):
+        variable = {"win32": "PATH", "darwin": "DYLD_FALLBACK_LIBRARY_PATH"}.get(sys.platform, "LD_LIBRARY_PATH")
+        return (
+            f"rpy2 is installed, but could not load R's libraries ({unloaded}). Put their folders on {variable} before "
+            "Python starts: for an R from conda, that environment's lib."
+        )
+    return f"rpy2 could not start R ({(reasons or [type(error).__name__])[0]}). It must match your R: run {_INSTALL}."
+
+
 @cache
 def _through_rpy2() -> Fitter:
-    versions = f"pip install rpy2 (with R older than 4.5: pip install {_FOR_OLDER_R})"
-    try:
-        import rpy2  # noqa: F401
-    except ImportError:
+    if importlib.util.find_spec("rpy2") is None:
         first = "" if shutil.which("R") else "install R from https://www.r-project.org, then "
-        raise _missing(f"rpy2 is not installed: {first}run {versions}.") from None
+        raise _missing(f"rpy2 is not installed: {first}run {_INSTALL}.")
     try:
         rinterface = embedded.start()
     except Exception as error:  # rpy2 raises many kinds when R is absent or of another version
-        reason = str(error).strip().splitlines()[-1:] or [type(error).__name__]
-        cure = f"It must match your R: run {versions}" if shutil.which("R") else "Install R, and put it on the PATH"
-        raise _missing(f"rpy2 could not start R ({reason[0]}). {cure}.") from error
+        raise _missing(_why_r_did_not_start(error)) from error
     if not embedded.function('function() requireNamespace("mgcv", quietly = TRUE)')()[0]:
         raise _missing('mgcv is not installed: in R, run install.packages("mgcv").')
     in_r = embedded.function(

@@ -40,5 +40,6 @@ def test_an_analysis_file_has_priors_and_its_report_says_so(folder, run, monkeyp
     page = (folder / "report.html").read_text(encoding="utf-8")
     for text in ("p ~ beta(15, 85)", "5,000 of c", "The priors are those that the model drew from", "of more.csv"):
         assert text in page
-    assert float(page.split("expected net benefit: ")[1].split()[0]) == pytest.approx(100, abs=20)
+    perfect = ev.evpi(ev.read_psa(folder / "psa.csv", more_draws=folder / "more.csv", priors={"p": "beta(15, 85)"}))
+    assert float(page.split("for each person, ")[1].split()[0]) == pytest.approx(perfect.value, rel=0.005)
     assert run("report", folder / "analysis.toml", "-o", folder / "more.csv")[0] == 2

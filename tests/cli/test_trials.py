@@ -78,12 +78,14 @@ def test_a_report_from_an_analysis_file_lists_its_assumptions_and_the_four_choic
     status, _, err = run("report", saved("normal", tmp_path), tmp_path / "a.toml", "-o", tmp_path / "r.html")
     assert status == 0, err
     text = words(tmp_path / "r.html")
-    shared, people, practices = re.search("What is assumed(.*)People: (.*)Practices: (.*?)Today's", text).groups()
+    shared, people, practices = re.search(
+        "What is assumed(.*)People: (.*)Practices: (.*?)Further results", text
+    ).groups()
     assert "informs d." in shared and "Only the relative effect" in shared and "2,000 people face" in shared
     assert "300 people a year, then a further 1 year" in people and "standard deviation of 300" in people
     assert "after 3 years" in practices and "clusters of 20" in practices
     assert re.search("Approve New .* Approve with research New .* Only in research Old .* Reject Old", text)
-    assert "not the chance that the study changes the decision" in text
+    assert "change the decision with a chance of about" in text
 
 
 @pytest.mark.parametrize(

@@ -115,6 +115,6 @@ def test_the_report_does_not_say_yes_while_the_reading_is_in_doubt(psa, tmp_path
     for own in (frame, doubted):
         ev.report(own, tmp_path / "r.xlsx", study=trial, n=200, rng=1, **WHOLE)
         lines = list(pd.read_excel(tmp_path / "r.xlsx", None, header=None).values())[-1]
-        answers.append(lines.set_index(0).loc["Is the study worth running?", 1])
-    assert answers[0].startswith("Yes.") and answers[1].startswith("It depends.")
-    assert "over 99%" not in answers[1] and "read as they were meant" in answers[1]
+        answers.append(lines.set_index(0).loc["The case", 1])
+    assert answers[0].startswith("The study is worth") and answers[1].startswith("Provisionally")
+    assert "read as they were meant" in answers[1]

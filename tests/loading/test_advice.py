@@ -202,3 +202,10 @@ def test_every_cure_for_a_generated_psa_gives_a_psa(kind, has_headers, tmp_path)
         frame.to_csv(tmp_path / "psa.csv", index=False, header=headers)
         offered += apply_every_cure([tmp_path / "psa.csv"], {}, {})
     assert offered
+
+
+def test_a_letter_in_a_temporary_files_name_marks_no_role(frame, tmp_path):
+    table = ev.PSA(frame).net_benefit(20_000).set_axis(["one", "two", "three"], axis=1)
+    table.to_csv(tmp_path / "file12c4f.csv", index=False)
+    with pytest.raises(ev.InputError, match=r"use net_benefit=\['one'"):
+        ev.read_psa(tmp_path / "file12c4f.csv")

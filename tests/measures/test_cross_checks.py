@@ -130,6 +130,24 @@ def test_two_level_monte_carlo_allows_for_its_bias():
     assert few.diagnostics[0].serious
 
 
+def test_two_level_monte_carlo_notices_a_sampler_with_a_seed_of_its_own():
+    def codes(sampler):
+        found = ev.evppi_mc(model_fn, sampler, "z", outer=100, inner=20, rng=1)
+        return [note.code for note in found.diagnostics]
+
+    assert "reseeded" in codes(lambda n, rng: par_fn(n, np.random.default_rng(1)))
+    assert "reseeded" not in codes(par_fn)
+
+
+def test_values_that_were_changed_do_not_go_on_with_their_old_errors(psa):
+    result = ev.evsi(psa, study=studies.Binary("p"), n=50, rng=1)
+    result.table["evsi"] /= 75_000
+    assert "changed after" in str(result) and "No problems" not in str(result)
+    for given in (result, result.table):
+        with pytest.raises(ev.InputError, match="changed after"):
+            ev.enbs(given, population=100, horizon=1, setup_cost=1)
+
+
 def test_the_fall_in_variance(psa):
     risk = pd.DataFrame({"p": np.random.default_rng(1).beta(3, 9, 50_000)})
     assert_covers(ev.evsivar(risk.p, risk, study=studies.Binary("p"), n=[0, 60], rng=1), [0, 0.012019], 0.02)

@@ -261,8 +261,11 @@ class TestSources:
     @pytest.mark.parametrize(
         ("keys", "said"),
         [
-            ("scenario_population = { A = 7, B = 9 }", ["New is best in 1 of 2 scenarios", "83.3 (", "198 (", ">9<"]),
-            ("weights = { A = 0.6, B = 0.4 }", ["329 per person", "scenario (200 per person)"]),
+            (
+                "scenario_population = { A = 7, B = 9 }",
+                ["New is best in 1 of 2 scenarios", f"{7 * 83.3:.0f}", "1,780", "9 a year"],
+            ),
+            ("weights = { A = 0.6, B = 0.4 }", ["for each person, 329", "scenario (61% of the EVPI)"]),
             ("weights = { A = 0, B = 1 }\nprice_of = 'New'\nreductions = '0:500:250'", ["reduction of 500", "399 ("]),
         ],
     )

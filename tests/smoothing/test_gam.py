@@ -1,10 +1,11 @@
+import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import evsi_of, gain
+from support import evsi_of, gain, need
 
 import evsi_ps as ev
 from evsi_ps.smoothing.gam import translate
@@ -110,3 +111,24 @@ try: embedded.function("function() { tools::pskill(Sys.getpid(), tools::SIGINT);
 except KeyboardInterrupt as stop: print(stop, value() == before)"""
     done = subprocess.run([sys.executable, "-W", "ignore", "-c", script], capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr.strip()) == ("own True\n", "")
+
+
+def test_if_rs_libraries_cannot_be_loaded_that_is_the_cause_given():
+    from evsi_ps.smoothing import mgcv
+
+    need(shutil.which("R"), "R is not installed")
+    last = OSError("cannot load library '/env/lib/R/lib/libR.so'")
+    last.__context__ = ImportError("libicuuc.so.75: cannot open shared object file: No such file or directory")
+    said = mgcv._why_r_did_not_start(last)
+    assert "libicuuc.so.75" in said
+    assert "pip install" not in said
+
+
+def test_an_additive_fit_claims_no_limit_on_an_interaction(mgcv):
+    a, b = np.random.default_rng(1).normal(size=(2, 1_000))
+    frame = pd.DataFrame({"a": a, "b": b, "nb_old": 0.0, "nb_new": a * b})
+    found = ev.evppi(frame, ["a", "b"], method="gam", gam_formula="s(a) + s(b)")
+    assert found.value < 0.5 / np.pi < 1 / np.pi < found.table["upper"][0]
+    assert [note.code for note in found.diagnostics if note.code != "reading"] == ["missed"]
+    nested = ev.nested_expectation(a * b, frame[["a", "b"]], np.square, method="gam", gam_formula="a + b")
+    assert nested.value < 0.1 < 1 < nested.table["upper"][0]

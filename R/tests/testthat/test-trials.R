@@ -42,7 +42,7 @@ test_that("a saved result keeps what the timing and the arms need", {
   found <- do.call(best_size, c(list(psa$outputs, psa$inputs, study = trial, seed = 1), terms))
   expect_equal(summary(found)$enbs, 847452, tolerance = 0.05)
   page <- do.call(report, c(list(psa$outputs, psa$inputs, file = tempfile(), study = trial, seed = 1), terms))
-  expect_match(paste(readLines(page, warn = FALSE), collapse = ""), paste("pays best at n =", summary(found)$n))
+  expect_match(paste(readLines(page, warn = FALSE), collapse = ""), paste(summary(found)$n, "in each arm"))
 })
 
 test_that("a result without plans or means can still be weighed", {

@@ -71,6 +71,41 @@ def curve_of_a_mean(values: Floats, influence: Floats, noise: float, fit: Fit, g
     return summarise(sums, size, groups, fit).moved(sign, centre)
 
 
+def _curve_of_a_fit(
+    fit: Fit, f: Callable[[Floats], ArrayLike], inner: Floats, outer: Floats, groups: Groups
+) -> ValueCurve:
+    fitted = fit.fitted
+    low, high = inner.min(axis=1, keepdims=True), inner.max(axis=1, keepdims=True)
+    values = _apply(f, fitted)
+    # A regression can leave the range of x, and with it the domain of f. A stratum's mean cannot.
+    undefined = ~np.isfinite(values)
+    strayed = undefined | ((fitted < low) | (fitted > high)).any(axis=0) if fit.corrected else undefined
+    if strayed.any():
+        fitted = np.where(strayed, stratum_means(inner, outer, None).fitted, fitted)
+        values = _apply(f, fitted)
+    if undefined.any():
+        places = counted(int(undefined.sum()), "fitted value")
+        fit = replace(fit, caveat=f"f is undefined at {places}, where a stratum's mean stands in")
+    if not np.isfinite(values).all():
+        row = int(np.argmin(np.isfinite(values)))
+        raise InputError(
+            f"{argument('f')} is {values[row]} at the fitted mean {fitted[:, row].tolist()} of row "
+            f"{row + first_position()}. That is an average of x, so the domain of f must hold it."
+        )
+
+    def change(step: Floats) -> Floats:
+        moved = _apply(f, fitted + step) - values
+        return np.where(np.isfinite(moved), moved, 0)
+
+    influence = change(_STEP * (inner - fitted)) / _STEP
+    noise = 0.0
+    if fit.error is not None:
+        room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
+        error = np.clip(fit.error, -0.9 * room, 0.9 * room)
+        noise = float(np.mean(change(error) + change(-error))) / 2
+    return curve_of_a_mean(values, influence, noise, fit, groups)
+
+
 def nested_expectation(
     x: ArrayLike,
     y: ArrayLike,
@@ -119,37 +154,10 @@ def nested_expectation(
     groups = dependence.groups(names)
     with parallel.one_blas_thread():
         fit = chosen.smoother(names)(inner, outer, groups.clusters)
-    fitted = fit.fitted
-    low, high = inner.min(axis=1, keepdims=True), inner.max(axis=1, keepdims=True)
-    values = _apply(f, fitted)
-    # A regression can leave the range of x, and with it the domain of f. A stratum's mean cannot.
-    undefined = ~np.isfinite(values)
-    strayed = undefined | ((fitted < low) | (fitted > high)).any(axis=0) if fit.corrected else undefined
-    if strayed.any():
-        fitted = np.where(strayed, stratum_means(inner, outer, None).fitted, fitted)
-        values = _apply(f, fitted)
-    if undefined.any():
-        places = counted(int(undefined.sum()), "fitted value")
-        fit = replace(fit, caveat=f"f is undefined at {places}, where a stratum's mean stands in")
-    if not np.isfinite(values).all():
-        row = int(np.argmin(np.isfinite(values)))
-        raise InputError(
-            f"{argument('f')} is {values[row]} at the fitted mean {fitted[:, row].tolist()} of row "
-            f"{row + first_position()}. That is an average of x, so the domain of f must hold it."
-        )
-
-    def change(step: Floats) -> Floats:
-        moved = _apply(f, fitted + step) - values
-        return np.where(np.isfinite(moved), moved, 0)
-
-    influence = change(_STEP * (inner - fitted)) / _STEP
-    noise = 0.0
-    if fit.error is not None:
-        room = np.maximum(np.minimum(fitted - low, high - fitted), 0)
-        error = np.clip(fit.error, -0.9 * room, 0.9 * room)
-        noise = float(np.mean(change(error) + change(-error))) / 2
-    curve, measure = curve_of_a_mean(values, influence, noise, fit, groups), "nested_expectation"
+    curve, measure = _curve_of_a_fit(fit, f, inner, outer, groups), "nested_expectation"
+    if fit.by_default is not None:
+        curve = curve.beside(_curve_of_a_fit(fit.by_default, f, inner, outer, groups))
     notes = diagnostics.of_a_mean([curve], [""], dependence)
     return Estimate(
-        table=tidy(measure, [curve], None), measure=measure, method=chosen.name, draws=len(values), diagnostics=notes
+        table=tidy(measure, [curve], None), measure=measure, method=chosen.name, draws=inner.shape[1], diagnostics=notes
     )

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ... import checks, parallel
 from ...arrays import Floats, Seed
 from ...columns.column import from_frame
+from ...dependence.groups import Groups
 from ...errors import InputError
 from ...limits import MIN_DRAWS
 from ...notes import Note
@@ -19,6 +20,7 @@ from ...options.reading import Columns
 from ...phrasing import argument, number
 from ...psa.account import Account
 from ...psa.draws import Draws
+from ...smoothing.fit import Fit
 from ...smoothing.methods import DEFAULT, Method, MethodLike, resolve
 from ...studies.base import Simulator, Study
 from ...studies.custom import as_study
@@ -54,12 +56,19 @@ def _variance_reduction(
     groups = draws.dependence.groups(valued).repeated(len(draws), repeats)
     with parallel.one_blas_thread():
         fit = method.smoother(list(summaries))(centred[None], y, groups.clusters)
+    curve = _variance_of_a_fit(fit, centred, groups)
+    if fit.by_default is not None:
+        curve = curve.beside(_variance_of_a_fit(fit.by_default, centred, groups))
+    return curve.within(float(quantity.var()), np.inf)
+
+
+def _variance_of_a_fit(fit: Fit, centred: Floats, groups: Groups) -> ValueCurve:
     expected = fit.fitted[0] if np.ptp(fit.fitted) else np.zeros(len(centred))
     noise = 0.0 if fit.error is None else float(np.mean(fit.error**2))
     curve = curve_of_a_mean(expected**2, 2 * expected * (centred - expected), noise, fit, groups)
     if fit.error is None:  # nothing was found, but so much could have been missed
         curve = replace(curve, upper=curve.upper + fit.undetected * centred.var() / len(centred))
-    return curve.within(float(quantity.var()), np.inf)
+    return curve
 
 
 def _result(

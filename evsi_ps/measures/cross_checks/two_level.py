@@ -1,10 +1,12 @@
 """The EVPPI by two-level Monte Carlo: a slow check that needs no regression."""
 
 import inspect
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ... import checks, parallel
 from ...arrays import Floats, Seed
@@ -20,6 +22,8 @@ from ..valuing.simulation import Wtp
 from .model_runs import ModelFunction, Sampler, check_functions, modelled, related_to, sampled
 
 _LOOKED_AT = 2_000  # draws, to see whether the parameters are independent
+_COMPARED, _BY_CHANCE = 30, 1e-6  # sets of inner draws that are compared, and the chance that they agree by luck
+_FEW_CHANGES = 8  # as for any estimate, fewer cannot show its variance
 # Halving the inner draws doubles a small bias, but multiplies the value of pure noise by only the root of 2.
 _BIAS_AT_MOST = 1 / (np.sqrt(2) - 1)
 
@@ -41,8 +45,31 @@ def _curve(halves: Floats, grid: Floats | None) -> ValueCurve:
     return replace(whole, lower=(whole.lower - _BIAS_AT_MOST * bias).clip(0), noise=bias)
 
 
-def _notes(curve: ValueCurve, related: list[str]) -> tuple[Note, ...]:
+def _repeated(inner_draws: list[pd.DataFrame]) -> list[str]:
+    """The parameters whose inner draws are in the same order every time, as they are if drawn from one seed."""
+    ranks = [draws.select_dtypes("number").rank() for draws in inner_draws]
+    log_chance = -(len(ranks) - 1) * math.lgamma(len(ranks[0]) + 1)
+    if log_chance > math.log(_BY_CHANCE):
+        return []
+    varying = ranks[0].columns[ranks[0].nunique() > 1]
+    return [str(name) for name in varying if all(own[name].equals(ranks[0][name]) for own in ranks)]
+
+
+def _notes(curve: ValueCurve, related: list[str], repeated: list[str], outer: int) -> tuple[Note, ...]:
     at, notes = int(curve.value.argmax()), []
+    if repeated:
+        text = (
+            f"{argument('par_fn')} gives the same draws of {listing(repeated)} every time, as it would if it set a "
+            "seed. Their error then never averages out, so the value and its interval are wrong. Take that out, and "
+            f"give {argument('rng')} here instead."
+        )
+        notes.append(Note(text, "reseeded", True))
+    if curve.changed[at] < _FEW_CHANGES:
+        text = (
+            f"The decision changes in only {curve.changed[at]:,.0f} of {outer:,} outer draws, which is too few to "
+            f"trust the value or its interval. Make {argument('outer')} larger."
+        )
+        notes.append(Note(text, "dominated", True))
     if related:
         text = (
             f"The parameters valued are correlated with {listing(related)}, but those were drawn as if they were not, "
@@ -108,18 +135,20 @@ def evppi_mc(
     draws = sampled(par_fn, max(outer, _LOOKED_AT), generator, names)
     grid = _grid(wtp, has_costs=len(modelled(model_fn, draws[:2])) == 2)
 
-    halves = []
+    halves, first_draws = [], []
     for done, known in enumerate(draws[names][:outer].to_dict("records"), 1):
         fixed = {name: known[name] for name in names}
         given = {name: known[name] for name in conditions}
-        increments = modelled(model_fn, sampled(par_fn, inner, generator, (), **given).assign(**fixed))
+        others = sampled(par_fn, inner, generator, (), **given).assign(**fixed)
+        first_draws += [others] if done <= _COMPARED else []
+        increments = modelled(model_fn, others)
         halves.append([half.mean(axis=2) for half in np.array_split(increments, 2, axis=2)])
         if progress:
             progress(done, outer)
     curve = _curve(np.stack(halves, axis=-1), grid)
     related = related_to(draws.drop(columns=conditions), set(names) - set(conditions))
     table = tidy("evppi", [curve], grid, parameters=[", ".join(names)])
-    notes = _notes(curve, related)
+    notes = _notes(curve, related, _repeated(first_draws), outer)
     basis = f"the {increments.shape[1] + 1} strategies that {argument('model_fn')} returns"
     return Estimate(
         table=table, measure="evppi", method="mc", draws=outer * inner, diagnostics=notes, seed=seed, basis=basis

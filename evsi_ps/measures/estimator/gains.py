@@ -83,6 +83,8 @@ def mean_gain(x: Floats, fit: Fit | None, wtp: Floats, groups: Groups, deviation
         stretches.append(fieldwise(partial(np.sum, axis=0), parallel.run(tasks)))
     sums = fieldwise(np.hstack, stretches)
     curve = summarise(sums, size, groups, fit)
+    if fit is not None and fit.by_default is not None:
+        curve = curve.beside(mean_gain(x, fit.by_default, wtp, groups))
     if sums.chosen is None or sums.products is None:
         return curve
     return replace(curve, chosen=sums.chosen / size, covariance=sums.products / size)

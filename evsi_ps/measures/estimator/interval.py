@@ -91,6 +91,7 @@ class ValueCurve:
     changed: Floats  # draws in which the decision changes
     inflation: Floats  # of the variance, by dependence that the clusters leave out
     caveat: str = ""
+    missed: Floats | None = None  # the default method's value, where this one's is clearly blind to it; or else NaN
     with_priors: PriorsEffect | None = None
     # Only for a study.
     chosen: Floats | None = None  # (strategy, threshold): the chance that each is chosen
@@ -107,6 +108,17 @@ class ValueCurve:
         value = np.clip(self.value, 0, most)
         upper = np.maximum(np.minimum(self.upper - np.minimum(self.value, 0), most_for_upper), value)
         return replace(self, value=value, lower=np.clip(self.lower, 0, value), upper=upper)
+
+    def beside(self, default: ValueCurve) -> ValueCurve:
+        """Where the default method's value is outside this interval, the interval takes in the default's."""
+        is_outside = (default.value > self.upper) | (default.value < self.lower)
+        are_apart = (default.lower > self.upper) | (default.upper < self.lower)
+        return replace(
+            self,
+            lower=np.where(is_outside, np.minimum(self.lower, default.lower), self.lower),
+            upper=np.where(is_outside, np.maximum(self.upper, default.upper), self.upper),
+            missed=np.where(are_apart, default.value, np.nan),
+        )
 
     def moved(self, sign: float, shift: float) -> ValueCurve:
         """The curve of `shift + sign * value`."""

@@ -110,6 +110,11 @@ class _Peak(NamedTuple):
         return abs(float(self.curve.value[self.at]))
 
     @property
+    def missed(self) -> float | None:
+        value = math.nan if self.curve.missed is None else float(self.curve.missed[self.at])
+        return None if math.isnan(value) else value
+
+    @property
     def is_noise(self) -> bool:
         """Its interval includes zero, and not merely because the fit has a caveat."""
         curve, at = self.curve, self.at
@@ -165,6 +170,15 @@ def of_curves(
         rest = f" and {len(found) - _MOST_PLACES:,} more" if len(found) > _MOST_PLACES else ""
         return "" if is_one_value else f" ({'; '.join(peak.place for peak in found[:_MOST_PLACES])}{rest})"
 
+    if blind := [peak for peak in peaks if peak.missed is not None]:
+        yield Note(
+            f"This method gives {number(blind[0].value, 3)} where the default finds {number(blind[0].missed or 0, 3)}"
+            f"{where(blind)}, so its fit lacks something, such as an interaction. The interval allows for that. Use "
+            "the default, or a more flexible fit.",
+            "missed",
+            True,
+        )
+        peaks = [peak for peak in peaks if peak.missed is None]
     if noisy := [peak for peak in peaks if peak.is_noise]:
         limit = f" The value could be anything up to {number(top.curve.upper[top.at], 3)}." if len(peaks) == 1 else ""
         # It is serious if the largest estimate at any one threshold is noise, as it would be were that asked for alone.
@@ -186,7 +200,7 @@ def of_curves(
     if dominated := [peak for peak in peaks if peak.is_dominated and not peak.is_noise]:
         text = f"A few draws dominate the estimate{where(dominated)}, so its interval may be too narrow."
         yield Note(f"{text} Check the most extreme draws, and run more.", "dominated", True)
-    if top.value > 0:
+    if top.value > 0 and not blind:
         subject = "The estimate" if is_one_value else "The largest estimate"
         yield _of_precision(top, subject, draws, could_have_priors)
 

@@ -1,5 +1,6 @@
 """The result of a measure."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -24,6 +25,13 @@ _TITLES |= dict.fromkeys(("evppivar", "evsivar"), "Expected fall in variance")
 IN_MONEY = {"evpi": "EVPI", "evppi": "EVPPI", "evsi": "EVSI", "expected_loss": "Expected loss"}
 AMOUNTS = (*IN_MONEY, "limit", "uncertainty_burden", "strategy_burden", "se", "lower", "upper")  # columns, per person
 HEALTH = "units of effect"  # in place of a currency, for net health benefit
+
+
+_ROUNDING = 0.005  # by which a value, as a share of itself, may have been moved for show
+CHANGED = (
+    "Some values are outside their own intervals, so they were changed after they were computed, and `se`, `lower` and "
+    "`upper` no longer describe them. Scale those too; or use population_value or net_health_benefit, which do."
+)
 
 
 def axis_of(table: pd.DataFrame) -> SizeName | None:
@@ -168,7 +176,16 @@ class Estimate(Tabular):
         keys = [name for name in ("scenario", "study", "wtp") if name in self.ceilings]
         return self.table.merge(self.ceilings, on=keys or None, how="left" if keys else "cross")
 
+    @property
+    def was_changed(self) -> bool:
+        """Whether its table was edited, as far as that shows: a value is always inside its own interval."""
+        value, lower, upper = (self.table.get(name, math.nan) for name in (self.measure, "lower", "upper"))
+        slack = _ROUNDING * np.abs(value)
+        return bool(np.any((value < lower - slack) | (value > upper + slack)))
+
     def verdict(self) -> Sequence[str]:
+        if self.was_changed:
+            return [Note(CHANGED, "changed", True)]
         return [*(self.price.sentences() if self.price else ()), *self.diagnostics]
 
 

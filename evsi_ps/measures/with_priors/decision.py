@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import SOBOL_BITS, Floats, Ints
 from ...dependence.groups import Dependence, Groups
 from ...priors.declared import DeclaredPriors
 from ...psa.draws import Draws
@@ -19,7 +19,6 @@ from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..estimator.means import Means, deviations_of
 from .difference import DifferenceTerms, Gain, difference_estimate
-from .further import BITS
 from .twins import Emulation, emulate
 
 
@@ -34,8 +33,8 @@ class _QuasiRandomNoise(Noise):
 
     def uniform(self) -> Floats:
         # Flipping the same bits of every point leaves them as even as they were.
-        points = self._unused.pop(0) if self._unused else self.rng.integers(2**BITS, size=self._further)
-        further = ((points ^ self.rng.integers(2**BITS)) + 0.5) / 2**BITS
+        points = self._unused.pop(0) if self._unused else self.rng.integers(2**SOBOL_BITS, size=self._further)
+        further = ((points ^ self.rng.integers(2**SOBOL_BITS)) + 0.5) / 2**SOBOL_BITS
         return np.concatenate([further, np.tile(self._of_runs.uniform(), self._copies)])
 
 

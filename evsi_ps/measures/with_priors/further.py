@@ -1,13 +1,12 @@
 """Many further draws of the declared parameters, in batches that are independent of each other."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import SOBOL_BITS, Floats, Ints, sobol_points
 from ...columns.precision import rounding_unit
 from ...priors.declared import DeclaredPriors
 from ...priors.distributions import Prior
@@ -20,7 +19,6 @@ _NOISES = 4  # coordinates kept for a study's own sampling error; a design that 
 MOVED_DRAWS = 4_096  # enough to see how far a rounded number moves an answer
 # In standard errors of the runs' mean: a smaller move does not matter, and the tests of the priors refuse a larger.
 _UNNOTICEABLE, _WOULD_BE_REFUSED = 0.003, 5.0
-BITS = 30
 _COARSE = 0.05  # standard deviations; if the PSA's draws were rounded to a coarser step, so are the further ones
 
 
@@ -28,7 +26,7 @@ _COARSE = 0.05  # standard deviations; if the PSA's draws were rounded to a coar
 class Further:
     values: dict[str, Floats]
     batches: list[slice]
-    noise: Ints  # (coordinate, draw): uniform numbers, times 2^BITS
+    noise: Ints  # (coordinate, draw): uniform numbers, times 2^SOBOL_BITS
     spare: Floats  # one more uniform number for each draw
     copies: Ints | None  # equal where a row of `more_draws` was used again
     if_rounded: dict[str, dict[str, Floats]]  # for each number that may be: how it would move the first batch
@@ -42,11 +40,7 @@ def _rows_by_batch(more: MoreDraws, wanted: int, rng: np.random.Generator) -> li
 
 def _uniform(sizes: Sequence[int], width: int, rng: np.random.Generator) -> Floats:
     """(coordinate, draw): a newly scrambled Sobol' sequence for each batch."""
-    from scipy.stats import qmc
-
-    batches = [qmc.Sobol(width, bits=BITS, seed=rng).random_base2(math.ceil(math.log2(size)))[:size] for size in sizes]
-    points = np.concatenate([batch.T for batch in batches], axis=1)
-    return np.ascontiguousarray(points + 0.5 / 2**BITS)
+    return np.ascontiguousarray(np.hstack([sobol_points(size, width, rng) for size in sizes]))
 
 
 def _as_written(values: Floats, runs: Floats) -> Floats:
@@ -92,5 +86,5 @@ def further_draws(
     values = {name: _as_written(own, runs[name]) for name, own in values.items()}
     batches = [slice(int(start), int(stop)) for start, stop in pairwise(np.cumsum([0, *sizes]))]
     return Further(
-        values, batches, (uniform[:_NOISES] * 2**BITS).astype(np.int32), uniform[-1].copy(), copies, if_rounded
+        values, batches, (uniform[:_NOISES] * 2**SOBOL_BITS).astype(np.int32), uniform[-1].copy(), copies, if_rounded
     )
