@@ -15,7 +15,7 @@ QUICK_TESTS := tests/test_docstrings.py tests/io/test_read.py tests/loading/test
 	tests/smoothing/test_gam.py tests/reporting/test_plots.py tests/reporting/test_office.py tests/reporting/test_report.py \
 	tests/running/test_workbooks.py tests/cli/test_commands.py tests/app/test_in_a_browser.py::test_from_upload_to_a_best_size_a_report_and_code
 
-.PHONY: demo app docs test test-python test-r test-oldest lint figure system clean
+.PHONY: demo app docs test test-python test-r test-oldest test-current-r lint figure system clean
 
 demo: .venv/installed
 	mkdir -p build
@@ -49,6 +49,18 @@ test-r: .venv/installed-for-tests
 test-oldest: build/oldest/installed
 	OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -p no:cacheprovider $(QUICK_TESTS)
 
+# The R tests and the GAM on a current R from conda-forge, where `make test` has the system's. It needs micromamba.
+CURRENT_R := $(CURDIR)/build/current-r
+test-current-r: export PATH := $(CURRENT_R)/bin:$(PATH)
+test-current-r: export RETICULATE_PYTHON := $(CURRENT_R)/bin/python
+# rpy2 without its compiled part, as on Windows.
+test-current-r: export RPY2_CFFI_MODE := ABI
+test-current-r: export OPENBLAS_NUM_THREADS := 1
+test-current-r: build/current-r/installed
+	cd $(CURRENT_R) && rm -f evsips_*.tar.gz && R CMD build --no-build-vignettes $(CURDIR)/R && R CMD INSTALL evsips_*.tar.gz
+	$(CURRENT_R)/bin/Rscript -e 'testthat::test_dir("R/tests/testthat", package = "evsips", load_package = "installed", reporter = "check")'
+	LD_LIBRARY_PATH=$(CURRENT_R)/lib $(RETICULATE_PYTHON) -m pytest -q -p no:cacheprovider tests/smoothing/test_gam.py
+
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -77,6 +89,12 @@ system:
 build/oldest/installed: pyproject.toml | system
 	$(PYTHON) -m venv build/oldest
 	build/oldest/bin/python -m pip install --quiet --no-compile --editable ".[test]" $$($(PYTHON) .ci/oldest.py)
+	touch $@
+
+build/current-r/installed: pyproject.toml
+	micromamba create --yes --quiet --prefix $(CURRENT_R) --channel conda-forge 'r-base>=4.5' python=3.12 pip \
+		$(addprefix r-,reticulate mgcv earth dbarts testthat ggplot2 tibble data.table bit64)
+	$(CURRENT_R)/bin/python -m pip install --quiet --no-compile --editable ".[test,gam]"
 	touch $@
 
 clean:

@@ -30,7 +30,7 @@ returns. A data frame whose headers name costs and effects is read as \code{\lin
 in \code{outputs}.}
 
 \item{...}{The arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population}, \code{horizon}, \code{cost_per_participant}, \code{budget}
-and so on. Something must count against a larger study.}
+and so on; and \code{priors}, as in \code{\link[=as_psa]{as_psa()}}. Something must count against a larger study.}
 
 \item{study}{A design, a named list of competing designs, or \code{"binary"}, \code{"trial_binary"} or \code{"normal_known"}.}
 
@@ -42,9 +42,9 @@ and so on. Something must count against a larger study.}
 
 \item{k, wtp}{The one willingness to pay at which the decision is made, under either name.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
-or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} or \code{"gp"} (mgcv), \code{"earth"}, \code{"bart"} (dbarts),
+or a function \code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's
+EVSI also \code{"is"} or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
 

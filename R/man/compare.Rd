@@ -39,7 +39,8 @@ in \code{outputs}.}
 
 \item{pars}{The parameters whose EVPPI to compare, or those of a study as in \code{\link[=evsi]{evsi()}}.}
 
-\item{...}{Not used. An argument that is not supported is an error.}
+\item{...}{\code{priors}, \code{exact_priors} and \code{more_draws}, as in \code{\link[=as_psa]{as_psa()}}. Where the method is \code{"earth"} or \code{"bart"},
+also the arguments of \code{earth::earth()} or \code{dbarts::bart()}, such as \code{degree}. Any other is an error.}
 
 \item{study}{A design, a named list of competing designs, or \code{"binary"}, \code{"trial_binary"} or \code{"normal_known"}.}
 

@@ -39,11 +39,12 @@ in \code{outputs}.}
 \item{pars}{Names or positions of parameters to value together, or a list of such groups. By default every parameter
 alone, ranked.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
-or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} or \code{"gp"} (mgcv), \code{"earth"}, \code{"bart"} (dbarts),
+or a function \code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's
+EVSI also \code{"is"} or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
-\item{...}{Not used. An argument that is not supported is an error.}
+\item{...}{\code{priors}, \code{exact_priors} and \code{more_draws}, as in \code{\link[=as_psa]{as_psa()}}. Where the method is \code{"earth"} or \code{"bart"},
+also the arguments of \code{earth::earth()} or \code{dbarts::bart()}, such as \code{degree}. Any other is an error.}
 
 \item{k, wtp}{Willingness-to-pay values, under either name. By default those in \code{outputs}.}
 
@@ -65,7 +66,7 @@ or \code{"mm"}, which are independent checks: importance sampling and moment mat
 \item{plot}{Only \code{FALSE} is supported. Call \code{plot()} on the result.}
 
 \item{ref}{The name or number of the strategy over which a regression takes increments. The default method gives the
-same for any.}
+same for any. For a \code{bcea} object it is by default the first comparator, as in BCEA.}
 }
 \value{
 A data frame of class \code{evsips_result}: see \link{results}.

@@ -39,16 +39,17 @@ evsivar(
 
 \item{pars}{As in \code{\link[=evppi]{evppi()}} or \code{\link[=evsi]{evsi()}}.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
-or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} or \code{"gp"} (mgcv), \code{"earth"}, \code{"bart"} (dbarts),
+or a function \code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's
+EVSI also \code{"is"} or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{nsim}{Use only the first \code{nsim} draws.}
 
 \item{verbose}{Whether to show progress from the start. A long run shows it anyway, in an interactive session or with
 \code{options(evsips.progress = TRUE)}.}
 
-\item{...}{Not used. An argument that is not supported is an error.}
+\item{...}{\code{priors}, \code{exact_priors} and \code{more_draws}, as in \code{\link[=as_psa]{as_psa()}}. Where the method is \code{"earth"} or \code{"bart"},
+also the arguments of \code{earth::earth()} or \code{dbarts::bart()}, such as \code{degree}. Any other is an error.}
 
 \item{gam_formula}{The terms for \code{"gam"} to fit, such as \code{"s(a) + te(b, c)"}. Given alone, it chooses that method.}
 

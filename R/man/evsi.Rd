@@ -55,11 +55,12 @@ in \code{outputs}.}
 
 \item{aux_pars}{A list of further arguments for \code{datagen_fn}, or \code{list(sd = )} for \code{"normal_known"}.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
-or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} or \code{"gp"} (mgcv), \code{"earth"}, \code{"bart"} (dbarts),
+or a function \code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's
+EVSI also \code{"is"} or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
-\item{...}{Not used. An argument that is not supported is an error.}
+\item{...}{\code{priors}, \code{exact_priors} and \code{more_draws}, as in \code{\link[=as_psa]{as_psa()}}. Where the method is \code{"earth"} or \code{"bart"},
+also the arguments of \code{earth::earth()} or \code{dbarts::bart()}, such as \code{degree}. Any other is an error.}
 
 \item{summaries}{Names or positions of inputs that hold a study's summaries.}
 
@@ -76,7 +77,7 @@ or \code{"mm"}, which are independent checks: importance sampling and moment mat
 \item{follow_up}{For \code{\link[=study_ongoing_trial]{study_ongoing_trial()}}, in place of \code{n}: lengths of further follow-up.}
 
 \item{ref}{The name or number of the strategy over which a regression takes increments. The default method gives the
-same for any.}
+same for any. For a \code{bcea} object it is by default the first comparator, as in BCEA.}
 
 \item{likelihood}{For \code{"is"} with a \code{datagen_fn}: a function of \code{Y}, a one-row data frame of the study's data, of
 \code{inputs} and perhaps of \code{n}. It returns the likelihood in each row of \code{inputs}.}

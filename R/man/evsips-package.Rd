@@ -6,7 +6,13 @@
 \alias{evsips-package}
 \title{evsips: value of information by adaptive post-stratification}
 \description{
-Start with \code{\link[=evsi]{evsi()}}, \code{\link[=evppi]{evppi()}} and \code{\link[=enbs]{enbs()}}, or \code{vignette("bcea", "evsips")}. \code{\link[=evsips_status]{evsips_status()}} checks the set-up.
+\strong{To run a script that was written for voi}, put \verb{library(evsips); options(evsips.voi_shape = TRUE)} in place of
+\code{library(voi)}. Every result then has just voi's columns. Without that option, \link{results} also have a standard error
+and an interval, which \code{sapply()}, or renaming columns by position, would take for further values.
+}
+\details{
+Otherwise start with \code{\link[=evsi]{evsi()}}, \code{\link[=evppi]{evppi()}} and \code{\link[=enbs]{enbs()}}, or \code{vignette("bcea", "evsips")}. \code{\link[=evsips_status]{evsips_status()}} checks the
+set-up.
 }
 \section{Conditions}{
 

@@ -4,7 +4,7 @@
 \alias{expected_loss}
 \title{Expected loss}
 \usage{
-expected_loss(outputs, nsim = NULL, ..., k = NULL, wtp = NULL)
+expected_loss(outputs, nsim = NULL, ..., k = NULL, wtp = NULL, inputs = NULL)
 }
 \arguments{
 \item{outputs}{The PSA's outcomes: a net benefit matrix or data frame with one column for each strategy,
@@ -13,9 +13,13 @@ returns. A data frame whose headers name costs and effects is read as \code{\lin
 
 \item{nsim}{Use only the first \code{nsim} draws.}
 
-\item{...}{Not used. An argument that is not supported is an error.}
+\item{...}{\code{priors}, \code{exact_priors} and \code{more_draws}, as in \code{\link[=as_psa]{as_psa()}}. Where the method is \code{"earth"} or \code{"bart"},
+also the arguments of \code{earth::earth()} or \code{dbarts::bart()}, such as \code{degree}. Any other is an error.}
 
 \item{k, wtp}{Willingness-to-pay values, under either name. By default those in \code{outputs}.}
+
+\item{inputs}{The parameters' draws: a data frame or matrix, or what \code{BCEA::createInputs()} returns. By default those
+in \code{outputs}.}
 }
 \value{
 A \link[=results]{result} with a row for each \code{strategy} and willingness to pay.

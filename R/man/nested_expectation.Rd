@@ -11,9 +11,9 @@ nested_expectation(x, y, f, method = NULL, gam_formula = NULL)
 
 \item{f}{A continuous function that maps a matrix with the columns of \code{x} to one value for each row.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
-or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} or \code{"gp"} (mgcv), \code{"earth"}, \code{"bart"} (dbarts),
+or a function \code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's
+EVSI also \code{"is"} or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{gam_formula}{The terms for \code{"gam"} to fit, such as \code{"s(a) + te(b, c)"}. Given alone, it chooses that method.}
 }

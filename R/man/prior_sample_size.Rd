@@ -10,7 +10,8 @@ prior_sample_size(
   study,
   n = 100,
   pars = NULL,
-  seed = NULL
+  seed = NULL,
+  ...
 )
 }
 \arguments{
@@ -28,6 +29,9 @@ in \code{outputs}.}
 \item{pars}{The parameters to report on. By default those of the design.}
 
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
+
+\item{...}{\code{priors}, \code{exact_priors} and \code{more_draws}, as in \code{\link[=as_psa]{as_psa()}}. Where the method is \code{"earth"} or \code{"bart"},
+also the arguments of \code{earth::earth()} or \code{dbarts::bart()}, such as \code{degree}. Any other is an error.}
 }
 \value{
 A data frame with \code{parameter}, \code{n}, \code{prior_n}, and the share of the variance that is \code{explained}.

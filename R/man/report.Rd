@@ -37,7 +37,8 @@ one self-contained HTML page. If anything fails, an existing file is left as it 
 
 \item{...}{The arguments of \code{\link[=enbs]{enbs()}} that are not voi's: \code{population}, \code{horizon}, \code{planned_size} and so on. Also
 \code{title}; \code{effect_unit}, such as \code{"QALY"}; \code{labels}, a named vector of words for strategies and parameters;
-\code{perspective}; \code{price_year}; \code{severity_weight}, by which effects are multiplied; and \code{gam_formula}, for the study.}
+\code{perspective}; \code{price_year}; \code{severity_weight}, by which effects are multiplied; \code{gam_formula}, for the study; and
+\code{priors}, as in \code{\link[=as_psa]{as_psa()}}.}
 
 \item{k, wtp}{The willingness to pay at which the decision is made, under either name; then any others at which to
 give the verdict.}
@@ -57,9 +58,9 @@ chosen as by \code{\link[=best_size]{best_size()}}; otherwise \code{n} is 100.}
 
 \item{summaries}{Names or positions of inputs that hold a study's summaries.}
 
-\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} (mgcv), \code{"earth"}, or a function
-\code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's EVSI also \code{"is"}
-or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
+\item{method}{\code{"ps_auto"} (the default), \code{"ps"}, \code{"ps_reg"}, \code{"gam"} or \code{"gp"} (mgcv), \code{"earth"}, \code{"bart"} (dbarts),
+or a function \code{smoother(x, y)} of two matrices that returns the conditional mean of \code{x} given \code{y}. For a study's
+EVSI also \code{"is"} or \code{"mm"}, which are independent checks: importance sampling and moment matching.}
 
 \item{seed}{A seed, instead of one drawn from R's generator. \code{attr(result, "about")$seed} repeats a run.}
 

@@ -53,8 +53,11 @@ printed and plotted anywhere.
 A result with one row acts as its value in arithmetic and comparisons, in \code{round()} and the like, and as the first
 argument of \code{c()}, \code{sum()}, \code{max()} and the like. Anywhere else, such as in \code{sapply()}, use \code{as.numeric()}.
 
-After \code{options(evsips.voi_shape = TRUE)}, \code{\link[=evpi]{evpi()}}, \code{\link[=evppi]{evppi()}} and \code{\link[=evsi]{evsi()}} give only voi's columns, and the EVPI of
-net benefit is a plain number. \code{se = TRUE} then adds the standard error, as in voi.
+After \code{options(evsips.voi_shape = TRUE)}, every function that voi has gives only voi's columns, and the EVPI of net
+benefit is a plain number. \code{se = TRUE} then adds the standard error, as in voi.
+
+If you change a result's values but not its \code{se}, \code{lower} and \code{upper}, those are left out wherever it is printed,
+plotted or used, with a warning. \code{\link[=population_value]{population_value()}} and \code{\link[=net_health_benefit]{net_health_benefit()}} scale them all.
 
 \code{attr(x, "about")} is a list with the \code{diagnostics}, \code{method}, \code{draws}, \code{seed}, \code{repeats}, \code{designs}, \code{assumptions}
 and \code{ceilings}. For an EVSI it also has \code{decisions}: the \code{probability} that each \code{strategy} is chosen afterwards.

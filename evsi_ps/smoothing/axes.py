@@ -1,5 +1,7 @@
 """An axis is a variable cut into fine strata, with the shapes that a response may take along it."""
 
+from __future__ import annotations
+
 from functools import cached_property, lru_cache
 
 import numpy as np
