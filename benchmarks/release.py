@@ -1,83 +1,66 @@
-"""Time and memory beside an earlier commit, in one run: python benchmarks/release.py [COMMIT]
+"""What a user waits for, beside an earlier commit and in one run: python benchmarks/release.py [COMMIT]
 
-Each version runs in a process of its own, and they take turns. A first call on a PSA is timed apart from a second.
+Each version runs in processes of its own, and they take turns. The best time of each counts.
 """
 
-import json
+import os
+import subprocess
 import sys
+import tempfile
 import time
-import tracemalloc
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
-from earlier import ROOT, package_at, printed_by
-from timing import show
+import waits
+from earlier import ROOT, package_at
+from timing import seconds, show
 
-FIRST_RELEASE = "587a3bb"
-TURNS, SECONDS = 3, 1.0
-Task = tuple[Callable[[], Any], Callable[[Any], Any], int]  # a new PSA, what to do with it, and the target
+BEFORE_THE_TUNING = "7832ece"
+TURNS = 7
 
 
-def tasks() -> dict[str, Task]:
-    import evsi_ps as ev  # whichever version is first on the path
-
-    def many_strategies() -> ev.PSA:
-        rng, doses = np.random.default_rng(0), np.linspace(-1, 1, 300)
-        y = rng.normal(size=(10_000, 3))
-        net_benefit = 0.2 * doses * y[:, 1:2] - (doses - 0.4 * y[:, :1]) ** 2 + rng.normal(0, 0.5, (10_000, 300))
-        return ev.PSA(pd.DataFrame(np.hstack([net_benefit, y])).add_prefix("z"), net_benefit=range(300))
-
-    trial = ev.studies.TwoArmBinary("p_side_effect_a", "p_side_effect_b")
-    sweep = {"n": range(25, 601, 25), "wtp": np.linspace(0, 150_000, 501)}
-    return {
-        "One size": (ev.example, lambda psa: ev.evsi(psa, study=trial, n=200, wtp=75_000, rng=1), 2),
-        "Three summaries": (ev.example, lambda psa: ev.evsi(psa, summaries=["y1", "y2", "y3"], wtp=75_000), 2),
-        "24 sizes by 501 WTPs": (ev.example, lambda psa: ev.evsi(psa, study=trial, rng=1, **sweep), 2),
-        "300 strategies": (many_strategies, lambda psa: ev.evsi(psa, summaries=["z300", "z301", "z302"]), 3),
-    }
+def in_a_process(folder: Path, scratch: str, *arguments: object) -> str:
+    """Run Python with a folder's package. As after an install, its code is compiled only once."""
+    env = os.environ | {"PYTHONPATH": str(folder), "PYTHONPYCACHEPREFIX": scratch, "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=scratch, env=env, capture_output=True, text=True, check=True).stdout
 
 
-def measure(task: Task) -> dict[str, float]:
-    new_psa, call, _ = task
-    first: list[float] = []
-    again: list[float] = []
-    while len(first) < 2 or sum(first) < SECONDS / 2:
-        psa = new_psa()
-        for times in (first, again):
-            start = time.perf_counter()
-            call(psa)
-            times.append(time.perf_counter() - start)
-    psa = new_psa()
-    tracemalloc.start()
-    call(psa)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return {"first": min(first), "again": min(again), "memory": peak}
+def of_a_command(arguments: list[object], folder: Path, scratch: str) -> float:
+    start = time.perf_counter()
+    in_a_process(folder, scratch, "-m", "evsi_ps", *arguments)
+    return time.perf_counter() - start
 
 
-def measured_in(folder: Path) -> pd.DataFrame:
-    return pd.DataFrame(printed_by(__file__, folder)).T
+def of_a_call(name: str, runs: int, folder: Path, scratch: str) -> float:
+    """With one run it is the process's first call. With more, the best is a warm one."""
+    return float(in_a_process(folder, scratch, Path(__file__).resolve(), "--call", name, runs))
+
+
+DEMO = ["report", "example.csv", ROOT / "vignettes/example.toml", "-o", "report.html"]
+WORK: dict[str, tuple[Callable[[Path, str], float], float]] = {
+    "evsi-ps --help": (partial(of_a_command, ["--help"]), 2),
+    "The demo's report, from the command line": (partial(of_a_command, DEMO), 2),
+    "best_size for a Weibull trial, with priors, first call": (partial(of_a_call, "weibull_best_size", 1), 2),
+    "Five sizes by 501 WTPs, warm": (partial(of_a_call, "sizes_by_wtps", 6), 1.5),
+    "Ranking 100 parameters, warm": (partial(of_a_call, "ranking", 4), 2),
+}
 
 
 def main(commit: str) -> None:
-    with package_at(commit) as folder:
-        turns = [(measured_in(folder), measured_in(ROOT)) for _ in range(TURNS)]
-    then, now = (pd.concat(tables).groupby(level=0).min() for tables in zip(*turns, strict=True))
-    for name, (*_, target) in tasks().items():
-        faster = then.loc[name] / now.loc[name]
-        show(f"{name}: times faster", faster["first"], f">= {target}", f"{now.loc[name, 'first']:.3f} s")
-        show(f"{name}: times faster on a PSA that was used before", faster["again"], f">= {target}")
-        show(f"{name}: peak memory over the earlier", 1 / faster["memory"], "<= 1")
+    with package_at(commit) as earlier, tempfile.TemporaryDirectory() as scratch:
+        in_a_process(ROOT, scratch, "-m", "evsi_ps", "example", "-o", "example.csv")
+        for name, (timed, target) in WORK.items():
+            turns = [(timed(earlier, scratch), timed(ROOT, scratch)) for _ in range(TURNS)]
+            then, now = map(min, zip(*turns, strict=True))
+            show(f"{name}: times as fast", then / now, f">= {target}", f"{then:.2f} s, {now:.2f} s")
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    if sys.argv[1:2] == ["--in"]:
-        sys.path.insert(0, sys.argv[2])
-        print(json.dumps({name: measure(task) for name, task in tasks().items()}))
+    if sys.argv[1:2] == ["--call"]:
+        print(*seconds(getattr(waits, sys.argv[2])(), runs=int(sys.argv[3])))
     else:
-        main(sys.argv[1] if sys.argv[1:] else FIRST_RELEASE)
+        main(sys.argv[1] if sys.argv[1:] else BEFORE_THE_TUNING)

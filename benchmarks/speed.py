@@ -14,18 +14,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from timing import seconds, show
+from waits import many_parameters
 
 import evsi_ps as ev
 from evsi_ps.problems import medical
 
 SIZES, WTP = [50, 100, 200, 400, 800], np.linspace(0, 150_000, 501)
 ARMS = "p_side_effect_a", "p_side_effect_b"
-
-
-def many_parameters() -> pd.DataFrame:
-    theta = np.random.default_rng(0).normal(size=(10_000, 100))
-    gain = 0.3 + theta @ (1 / np.arange(1, 101)) + 0.3 * theta[:, 0] ** 2
-    return pd.DataFrame(theta).add_prefix("p").assign(nb_old=0.0, nb_new=gain)
 
 
 def against_r() -> None:
@@ -102,7 +97,7 @@ def many_draws() -> None:
         show(
             f"10^7 draws, {method}: time over 10^6",
             seconds(partial(from_frame, large, method), runs=1)[0] / ours,
-            "<= 15",
+            "<= 13",
         )
         tracemalloc.start()
         from_frame(large, method)

@@ -58,4 +58,4 @@ def sobol_points(size: int, dimensions: int, rng: np.random.Generator) -> Floats
     keyword = "rng" if "rng" in inspect.signature(qmc.Sobol).parameters else "seed"  # which it was before SciPy 1.15
     seeding: dict[str, Any] = {keyword: rng}
     points = qmc.Sobol(dimensions, bits=SOBOL_BITS, **seeding).random_base2(math.ceil(math.log2(size)))
-    return points[:size].T + 0.5 / 2**SOBOL_BITS
+    return np.asarray(points[:size].T + 0.5 / 2**SOBOL_BITS)

@@ -163,6 +163,8 @@ def quoted(text: object, longest: int = 80) -> str:
 
 def printable(text: str) -> str:
     """Text that cannot move a terminal's cursor."""
+    if text.isprintable():
+        return str(text)
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
 
 

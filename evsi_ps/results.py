@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import importlib
 from collections.abc import Sequence
 from functools import singledispatch
 from typing import TYPE_CHECKING, Any
@@ -22,13 +23,14 @@ _MOST_ROWS = 120
 
 @singledispatch
 def draw(result: object, ax: Axes | None, kind: str | None, **options: Any) -> Axes:
-    """Draw a result. `evsi_ps.reporting` registers each class, so that results need not import it."""
+    """Draw a result. `presentation.plots.kinds` registers each class, so that results need not import it."""
     raise TypeError(f"A {type(result).__name__} has no plot.")
 
 
 class Plottable:
     def plot(self, ax: Axes | None = None, *, kind: str | None = None, **options: Any) -> Axes:
         """Draw on `ax`, or on a new figure, and return the axes. The manual's "Plots and reports" lists each `kind`."""
+        importlib.import_module(".presentation.plots.kinds", __package__)
         return draw(self, ax, kind, **options)
 
 

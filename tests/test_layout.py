@@ -2,12 +2,15 @@
 
 import ast
 import graphlib
+import pickle
 import re
 import subprocess
 import sys
 from collections import defaultdict
 
 from support import ROOT
+
+import evsi_ps as ev
 
 SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "evsi_ps").rglob("*.py")}
 TABLE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").partition("| Part |")[2].partition("\n\n")[0]
@@ -47,7 +50,7 @@ def test_every_folder_has_its_row():
 
 
 def test_imports_point_down():
-    for module in SOURCES.keys() - {"evsi_ps.__init__", "evsi_ps.__main__"}:
+    for module in SOURCES.keys() - {"evsi_ps.__init__", "evsi_ps.public", "evsi_ps.__main__"}:
         assert [name for name in imports(module) if name in SOURCES and depth(name) < depth(module)] == [], module
 
 
@@ -81,7 +84,7 @@ def test_a_class_or_alias_has_one_meaning():
 
 
 def test_heavy_libraries_wait_for_first_use():
-    script = "import sys, evsi_ps; print(*sys.modules)"
+    script = "import sys, evsi_ps; evsi_ps.evsi; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {
         "matplotlib",
@@ -95,3 +98,16 @@ def test_heavy_libraries_wait_for_first_use():
         "xlsxwriter",
         "shiny",
     } & set(loaded)
+
+
+def test_help_needs_no_statistics():
+    script = "import sys; from evsi_ps.cli import main; main(['report', '--help']); print(*sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "--wtp" in printed
+    assert not {"pandas", "scipy", "matplotlib"} & set(printed)
+
+
+def test_a_result_can_be_drawn_in_a_process_that_has_imported_nothing(tmp_path):
+    (tmp_path / "result").write_bytes(pickle.dumps(ev.evpi(ev.example(200), wtp=[1e4, 5e4])))
+    script = "import pickle; print(pickle.load(open('result', 'rb')).plot().get_ylabel())"
+    assert "EVPI" in subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)

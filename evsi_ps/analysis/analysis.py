@@ -14,10 +14,11 @@ from ..measures.cross_checks.checked import cross_check_of
 from ..measures.valuing.columns import check_width
 from ..measures.valuing.data_sets import checked_inputs, checked_sizes
 from ..measures.valuing.simulation import Studies, named_designs, sizes_along
-from ..options.declaring import Declared, Kind, by_design, declare, is_given
+from ..options.declaring import Kind, by_design, is_given
 from ..options.population import Population
 from ..options.reading import Source
 from ..options.settings import Settings
+from ..options.study import StudyOptions
 from ..options.terms import Terms, split_by_design
 from ..phrasing import argument
 from ..psa.draws import Draws
@@ -27,19 +28,9 @@ from ..studies.base import SizeName, Study
 
 
 @dataclass(frozen=True)
-class Proposal(Declared):
+class Proposal(StudyOptions):
     """One study. It has no design if it is given by its summaries, and no sizes if they are to be chosen."""
 
-    study: Study | None = declare(
-        None, Kind.DESIGN, "The study", 'A design, such as "TwoArmBinary(p1, p2)".', by_design=True
-    )
-    n: Any = declare(
-        None, Kind.GRID, "Sizes to try", "Left out, they are chosen for you, given the costs.", by_design=True
-    )
-    follow_up: Any = declare(
-        None, Kind.GRID, "Further follow-ups to try", "For an ongoing trial, in place of the sizes.", by_design=True
-    )
-    name: str = declare("", Kind.TEXT, "Name", "To tell it from other designs.")
     terms: Terms = field(default_factory=Terms)
     own_population: Mapping[str, Any] = field(default_factory=dict)  # options that differ from the analysis's
 

@@ -5,16 +5,22 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..ctrl_c import INTERRUPTED, loading_is_over
 from ..errors import EvsiWarning, InputError
 from ..phrasing import speaking
+from ..progress import say
+from .ctrl_c import INTERRUPTED, ctrl_c_as_itself
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    with ctrl_c_as_itself():
+        from .commands import app
+
+        # On Windows, Click would expand ~, $name, %name% and wildcards in every argument, formulas included.
+        app(args=arguments, prog_name="evsi-ps", windows_expand_args=False)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
-    from .commands import app
-    from .output import say
-
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page cannot spell every name
             stream.reconfigure(errors="backslashreplace")
@@ -23,9 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say_once = functools.cache(say)
         warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         try:
-            loading_is_over()
-            # On Windows, Click would expand ~, $name, %name% and wildcards in every argument, formulas included.
-            app(args=arguments, prog_name="evsi-ps", windows_expand_args=False)
+            _run(arguments)
         except InputError as error:
             for line in f"Error: {error}".split("\n"):
                 say(line)

@@ -1,48 +1,26 @@
-"""The commands."""
+"""The commands. Each imports what it runs, so that help is printed without waiting for the libraries."""
 
 import importlib.util
 import sys
-from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..analysis.analysis import Analysis, Proposal
-from ..analysis.comparing import Answers, base_case
-from ..analysis.file import AnalysisFile
-from ..design.population import population_value
 from ..errors import InputError, MissingDependencyError
-from ..io.content import Content
-from ..io.write import check_target, csv_text, write_whole
-from ..loading.source import input_paths, load
-from ..measures import comparison, health, loss, voi
-from ..measures.beyond_decisions import prior_size
-from ..measures.valuing.estimate import Estimate
-from ..measures.with_priors.template import priors_template
-from ..options.declaring import Option
 from ..options.population import Population
 from ..options.reading import Source
 from ..options.running import WorkbookOptions
 from ..options.scenarios import ScenarioOptions
 from ..options.settings import Settings
+from ..options.study import StudyOptions
 from ..options.terms import ENBS_OPTIONS
 from ..options.typed import names
-from ..parallel import process_pool
-from ..presentation.plots import style
-from ..problems import convergence
-from ..problems.medical import example_frame
-from ..progress import progress_bar
-from ..psa.psa import PSA
-from ..reporting.report import write_report
-from ..results import table_text
-from ..running.workbook import run_workbook
-from ..scenarios.declared import changed_as_asked, read_as_asked
-from ..scenarios.scenarios import Scenarios
+from ..progress import progress_bar, say
 from ..version import __version__
 from .flags import Given, with_flags
-from .output import Output, OutputFormat, say
+from .output import Output, OutputFormat
 
 app = typer.Typer(
     add_completion=False,
@@ -60,7 +38,7 @@ ToValue = Annotated[list[str] | None, typer.Option(metavar="COLUMNS", help="Para
 
 _WTP = Settings.pick("wtp")
 _METHOD = Settings.pick("method", "gam_formula")
-_DESIGN = [option for option in Proposal.options() if option.by_design]
+_DESIGN = [option for option in StudyOptions.options() if option.by_design]
 _STUDY = [*_DESIGN, *Settings.pick("summaries", "rng", "repeats")]
 _PEOPLE = Population.options()
 _SCENARIOS = ScenarioOptions.options()
@@ -81,36 +59,6 @@ def _program(
     """Value of information from a probabilistic sensitivity analysis (PSA)."""
 
 
-def _psa(given: Given) -> PSA:
-    return load(Source(**Source.among(given)))
-
-
-def _psas(given: Given) -> PSA | Scenarios:
-    options = ScenarioOptions(**ScenarioOptions.among(given))
-    return changed_as_asked(read_as_asked(Source(**Source.among(given)), options), options)
-
-
-def _with_populations(given: Given, by_scenario: Mapping[str, float] | None) -> Given:
-    return given | {"population": by_scenario} if by_scenario else given
-
-
-def _keywords(given: Given, *options: Option) -> Given:
-    return {option.name: given[option.name] for option in options if option.name in given}
-
-
-def _people(given: Given) -> Given:
-    """The keywords of `population_value`, checked before any work."""
-    people, by_scenario = Population.among(given), given.get("scenario_population")
-    if people and not by_scenario:
-        Population(**people)
-    return _with_populations(people, by_scenario)
-
-
-def _scaled(result: Estimate, people: Given, in_health: bool) -> Estimate:
-    result = population_value(result, **people) if people else result
-    return health.net_health_benefit(result) if in_health else result
-
-
 @app.command()
 @with_flags(*WorkbookOptions.options(), reading=())
 def run(
@@ -119,6 +67,8 @@ def run(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The PSA to write: .csv or .xlsx.")] = None,
 ) -> None:
     """Run an Excel model, and write its PSA. Without --costs and --effects, it lists the likeliest cells."""
+    from ..running.workbook import run_workbook
+
     target = Output(None if output and output.suffix.lower() == ".xlsx" else OutputFormat.csv, output)
     psa = run_workbook(workbook, **WorkbookOptions.among(given))
     if output:
@@ -130,7 +80,10 @@ def run(
 @with_flags(*_WTP)
 def summary(given: Given, out: Output) -> None:
     """How the files were read, and each strategy's means, ICER and dominance."""
-    psa = _psa(given)
+    from ..results import table_text
+    from . import asked
+
+    psa = asked.psa_of(given)
     table, description = psa.summary(given.get("wtp")), psa.draws.description()
     out.write(table, f"{description}\n\n{table_text(table, whole=True)}", description)
 
@@ -139,7 +92,11 @@ def summary(given: Given, out: Output) -> None:
 @with_flags(*_WTP)
 def priors(given: Given, out: Output) -> None:
     """Write the table of priors to fill in, for --priors. The most influential parameter comes first."""
-    table = priors_template(_psa(given), wtp=given.get("wtp"))
+    from ..measures.with_priors.template import priors_template
+    from ..results import table_text
+    from . import asked
+
+    table = priors_template(asked.psa_of(given), wtp=given.get("wtp"))
     advice = "Fill in what the model drew from, not what fits these draws. Rows left empty follow the others."
     shown = table_text(table.dropna(axis=1, how="all"), whole=True)
     out.write(table, f"{shown}\n\nTo fill it in, save it with -o priors.csv.", advice)
@@ -149,46 +106,68 @@ def priors(given: Given, out: Output) -> None:
 @with_flags(*_WTP, *_PEOPLE, *_SCENARIOS)
 def evpi(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
     """The expected value of perfect information."""
-    out.show(_scaled(voi.evpi(_psas(given), wtp=given.get("wtp")), _people(given), net_health_benefit))
+    from ..measures import voi
+    from . import asked
+
+    out.show(
+        asked.scaled(voi.evpi(asked.psas_of(given), wtp=given.get("wtp")), asked.people_of(given), net_health_benefit)
+    )
 
 
 @app.command()
 @with_flags(*_WTP, *_PEOPLE, *_SCENARIOS)
 def expected_loss(given: Given, out: Output, net_health_benefit: InHealth = False) -> None:
     """What choosing each strategy loses, on average, against perfect information."""
-    out.show(_scaled(loss.expected_loss(_psas(given), wtp=given.get("wtp")), _people(given), net_health_benefit))
+    from ..measures import loss
+    from . import asked
+
+    out.show(
+        asked.scaled(
+            loss.expected_loss(asked.psas_of(given), wtp=given.get("wtp")), asked.people_of(given), net_health_benefit
+        )
+    )
 
 
 @app.command()
 @with_flags(*_WTP, *Settings.pick("groups"), *_METHOD, *_PEOPLE, *_SCENARIOS)
 def evppi(given: Given, out: Output, parameters: ToValue = None, net_health_benefit: InHealth = False) -> None:
     """The value of perfect information on some parameters, or on each, ranked."""
+    from ..measures import voi
+    from . import asked
+
     if parameters and "groups" in given:
         raise InputError("Give either --parameters or --group; not both.")
-    people, chosen = _people(given), given.get("groups") or names(parameters)
+    people, chosen = asked.people_of(given), given.get("groups") or names(parameters)
     with progress_bar("EVPPI") as progress:
-        result = voi.evppi(_psas(given), chosen, progress=progress, **_keywords(given, *_WTP, *_METHOD))
-    out.show(_scaled(result, people, net_health_benefit))
+        result = voi.evppi(asked.psas_of(given), chosen, progress=progress, **asked.keywords_of(given, *_WTP, *_METHOD))
+    out.show(asked.scaled(result, people, net_health_benefit))
 
 
 @app.command()
 @with_flags(*_WTP, *_STUDY, *_METHOD, *_PEOPLE, *_SCENARIOS)
 def evsi(given: Given, out: Output, net_health_benefit: InHealth = False, decisions: ShowDecisions = False) -> None:
     """The expected value of sample information."""
-    people = _people(given)
+    from ..measures import voi
+    from . import asked
+
+    people = asked.people_of(given)
     with progress_bar("EVSI") as progress:
-        result = voi.evsi(_psas(given), progress=progress, **_keywords(given, *_WTP, *_STUDY, *_METHOD))
+        result = voi.evsi(asked.psas_of(given), progress=progress, **asked.keywords_of(given, *_WTP, *_STUDY, *_METHOD))
     if decisions and result.decisions is not None:
-        out.write(result.decisions, table_text(result.decisions, whole=True))
+        out.write_table(result.decisions)
     else:
-        out.show(_scaled(result, people, net_health_benefit))
+        out.show(asked.scaled(result, people, net_health_benefit))
 
 
 @app.command()
 @with_flags(*_WTP, *_STUDY, *ENBS_OPTIONS, *Settings.pick("participants", "tolerance"), *_METHOD, *_SCENARIOS)
 def enbs(given: Given, out: Output) -> None:
     """Whether a study is worth its cost, and its best size. Without --n, it chooses the sizes to try."""
-    source, keywords = _psas(given), _with_populations(given, given.get("scenario_population"))
+    from ..analysis.analysis import Analysis
+    from ..analysis.comparing import Answers, base_case
+    from . import asked
+
+    source, keywords = asked.psas_of(given), asked.with_populations(given, given.get("scenario_population"))
     with progress_bar("Sizes") as progress:
         answers = Answers.of(Analysis(base_case(source)), source, keywords, progress=progress)
         found = answers.enbs if answers.are_of_scenarios else answers.base.enbs
@@ -196,13 +175,18 @@ def enbs(given: Given, out: Output) -> None:
 
 
 @app.command()
-@with_flags(*Proposal.pick("study", "n"), *Settings.pick("rng"))
+@with_flags(*StudyOptions.pick("study", "n"), *Settings.pick("rng"))
 def prior_sample_size(given: Given, out: Output, parameters: ToValue = None) -> None:
     """How many people in such a study today's knowledge of each parameter is worth. By default, --n is 100."""
+    from ..measures.beyond_decisions import prior_size
+    from . import asked
+
     if "study" not in given:
         raise InputError('Give a design, as in --study "Binary(p)".')
-    table = prior_size.prior_sample_size(_psa(given), parameters=names(parameters), **_keywords(given, *_STUDY))
-    out.write(table, table_text(table, whole=True))
+    table = prior_size.prior_sample_size(
+        asked.psa_of(given), parameters=names(parameters), **asked.keywords_of(given, *_STUDY)
+    )
+    out.write_table(table)
 
 
 @app.command()
@@ -214,8 +198,11 @@ def compare(
     methods: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="By default, all that can run.")] = None,
 ) -> None:
     """Every method on the same draws, for an EVPPI or an EVSI."""
+    from ..measures import comparison
+    from . import asked
+
     found = comparison.compare(
-        _psa(given), names(parameters), methods=names(methods), **_keywords(given, *_WTP, *_STUDY)
+        asked.psa_of(given), names(parameters), methods=names(methods), **asked.keywords_of(given, *_WTP, *_STUDY)
     )
     out.show(found)
 
@@ -232,6 +219,15 @@ def report(
     ] = None,
 ) -> None:
     """Write a report, as a web page or for Word. Options override the analysis file."""
+    from ..analysis.analysis import Analysis
+    from ..analysis.comparing import Answers, base_case
+    from ..analysis.file import AnalysisFile
+    from ..io.content import Content
+    from ..io.write import check_target
+    from ..loading.source import input_paths
+    from ..reporting.report import write_report
+    from . import asked
+
     files = [path for path in given.get("files", ()) if path.suffix.lower() != ".toml"]
     configs = [path for path in given.get("files", ()) if path not in files] + ([config] if config else [])
     if len(configs) > 1:
@@ -244,12 +240,12 @@ def report(
         source = file.load(file.source(reading), scenarios)
         analysis, populations = file.analysis(base_case(source)), scenarios.scenario_population
     else:
-        source = _psas(given | {"files": files or None})
+        source = asked.psas_of(given | {"files": files or None})
         analysis, populations = Analysis(base_case(source)), given.get("scenario_population")
     if analysis.population is None and not populations:
-        _people(given | {name: None for name, value in given.items() if isinstance(value, dict)})
+        asked.people_of(given | {name: None for name, value in given.items() if isinstance(value, dict)})
     with progress_bar("Report") as progress:
-        answers = Answers.of(analysis, source, _with_populations(given, populations), progress=progress)
+        answers = Answers.of(analysis, source, asked.with_populations(given, populations), progress=progress)
         answers.base.psa.draws.add_files(Content.of(path).record for path in given["scripts"])
         say(f"Wrote {write_report(answers, output)}")
 
@@ -278,6 +274,11 @@ def reproduce(
     rng: Annotated[int, typer.Option(help="The seed.")] = 1,
 ) -> None:
     """Rerun the paper's experiments. After an interruption, run it again to carry on."""
+    from ..io.write import check_target, csv_text, write_whole
+    from ..parallel import process_pool
+    from ..presentation.plots import style
+    from ..problems import convergence
+
     output = output.expanduser()
     figures = {problem: output / f"problem-{problem}.png" for problem in convergence.PROBLEMS}
     if output.is_dir():
@@ -302,6 +303,9 @@ def example(
     ] = False,
 ) -> None:
     """Write the example PSA as CSV: the paper's medical problem, to be used with --wtp 75000."""
+    from ..io.write import check_target, write_whole
+    from ..problems.medical import example_frame
+
     if workbook and (output is None or output.suffix.lower() != ".xlsx"):
         raise InputError("Name the workbook to write, as in -o model.xlsx.")
     if output is not None:

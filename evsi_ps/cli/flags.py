@@ -14,16 +14,11 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import typer
 
 from ..errors import InputError
-from ..io.write import check_target
-from ..loading.source import input_paths
 from ..options.declaring import Kind, Option
 from ..options.reading import ROLES, Source
 from ..options.typed import amount, amounts, as_a_cell_takes_it, names, numbers, pairs, shares
 from ..phrasing import argument, quoted
 from ..quoting import split, unquoted
-from ..studies.base import Study
-from ..studies.custom import Custom
-from ..studies.notation import parse_study
 from .output import Output
 
 Given: TypeAlias = dict[str, Any]  # the options that were typed, as Python's keywords
@@ -47,7 +42,10 @@ def script_of(text: str) -> Path | None:
     return Path(os.path.expanduser(path)) if path.endswith(".py") else None
 
 
-def _design(text: str) -> Study:
+def _design(text: str) -> object:
+    from ..studies.custom import Custom
+    from ..studies.notation import parse_study
+
     path, function = script_of(text), text.rpartition(":")[2]
     if path is None:
         return parse_study(text)
@@ -191,6 +189,14 @@ def _annotation(option: Option) -> Any:
     return Annotated[list[str] | None, typer.Option(*flags, help=help, metavar=metavar, show_default=False)]
 
 
+def _check_output(output: Path, given: Given, workbook: Path | None) -> None:
+    from ..io.write import check_target
+    from ..loading.source import input_paths
+
+    read = [workbook] if workbook else input_paths(Source(**Source.among(given)))
+    check_target(output, [*read, *given["scripts"], *given.get("scenario_files", {}).values()])
+
+
 def with_flags(*options: Option, reading: Sequence[Option] = Source.options()) -> Callable[[Command], Command]:
     """Give a command the flags for these options and for reading a PSA. It gets those typed as `given`, and
     may take an `Output` as `out`.
@@ -202,7 +208,7 @@ def with_flags(*options: Option, reading: Sequence[Option] = Source.options()) -
     def decorate(command: Command) -> Command:
         own = dict(inspect.signature(command).parameters)
         shown = [item for name, item in own.items() if name not in ("given", "out")]
-        shown += inspect.signature(Output).parameters.values() if "out" in own else []
+        shown += inspect.signature(Output, eval_str=True).parameters.values() if "out" in own else []
 
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
@@ -214,8 +220,7 @@ def with_flags(*options: Option, reading: Sequence[Option] = Source.options()) -
             designs: list[str] = next((value for option, value in typed.items() if option.kind is Kind.DESIGN), [])
             given["scripts"] = [path for text in _named(designs, "study").values() if (path := script_of(text))]
             if arguments["output"] is not None:
-                read = input_paths(Source(**Source.among(given))) if reading else [arguments["workbook"]]
-                check_target(arguments["output"], [*read, *given["scripts"], *given.get("scenario_files", {}).values()])
+                _check_output(arguments["output"], given, arguments.get("workbook"))
             if "out" in own:
                 arguments["out"] = Output(arguments.pop("format"), arguments.pop("output"))
             command(given | ({"study": _designs(designs, "study")} if designs else {}), **arguments)

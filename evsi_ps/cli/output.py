@@ -1,21 +1,24 @@
 """Results to standard output or a file; progress and warnings to standard error."""
 
+from __future__ import annotations
+
 import os
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-import pandas as pd
 import typer
 
 from ..errors import InputError
-from ..io.write import csv_text, json_text, write_whole
-from ..phrasing import printable
-from ..presentation.sheets import book_of, result_bytes
-from ..results import Tabular, text_of
+from ..progress import say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..results import Tabular
 
 _FORMAT = typer.Option(help="By default a table, or as the output file's ending says.")
 _OUTPUT = typer.Option("--output", "-o", help="Write to this file: text, .csv, .json or .xlsx.")
@@ -25,10 +28,6 @@ class OutputFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
-
-
-def say(message: str) -> None:
-    print(printable(message), file=sys.stderr)
 
 
 def _print(content: str, *, is_data: bool) -> None:
@@ -64,8 +63,16 @@ class Output:
             raise InputError(f"{self.output} would not open. Write .xlsx with no --format, or for Word use report.")
         return ending == ".xlsx"
 
+    def write_table(self, table: pd.DataFrame) -> None:
+        from ..results import table_text
+
+        self.write(table, table_text(table, whole=True))
+
     def write(self, table: pd.DataFrame, text: str, aside: str = "") -> None:
         """Write `text`, or in a data format `table`, with `aside` on standard error."""
+        from ..io.write import csv_text, json_text, write_whole
+        from ..presentation.sheets import book_of
+
         if self._is_a_workbook and self.output:
             write_whole(self.output, book_of({"Result": table}, [("Note", line) for line in aside.splitlines()]))
             return
@@ -83,6 +90,10 @@ class Output:
                 say(line)
 
     def show(self, result: Tabular) -> None:
+        from ..io.write import write_whole
+        from ..presentation.sheets import result_bytes
+        from ..results import text_of
+
         if self._is_a_workbook and self.output:
             write_whole(self.output, result_bytes(result))
             return

@@ -153,11 +153,11 @@ def describes(*options: Option) -> Callable[[Public], Public]:
     return decorate
 
 
-def show_without_types(public: Any) -> None:
+def show_without_types(module: Mapping[str, Any]) -> None:
     """Spelled out, the types run to a thousand characters and hide the names. Editors and type checkers keep them."""
-    function = public.__init__ if inspect.isclass(public) else public
-    if not inspect.isfunction(function):
-        return
-    signature = inspect.signature(function)
-    plain = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
-    function.__signature__ = inspect.Signature(plain)  # type: ignore[attr-defined]
+    for public in (module[name] for name in module["__all__"]):
+        function = public.__init__ if inspect.isclass(public) else public
+        if inspect.isfunction(function):
+            signature = inspect.signature(function)
+            plain = [parameter.replace(annotation=parameter.empty) for parameter in signature.parameters.values()]
+            function.__signature__ = inspect.Signature(plain)  # type: ignore[attr-defined]

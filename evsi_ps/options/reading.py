@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from ..phrasing import argument, quoted
 from .declaring import Declared, Kind, declare, refuse_unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Role = Literal["costs", "effects", "net_benefit", "parameters"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -19,7 +21,7 @@ OUTCOME_ROLES: tuple[Role, ...] = ("costs", "effects", "net_benefit")
 
 ColumnRef: TypeAlias = str | int
 Columns: TypeAlias = ColumnRef | Iterable[ColumnRef]
-NetBenefitFunction: TypeAlias = Callable[[pd.DataFrame], Any]
+NetBenefitFunction: TypeAlias = Callable[["pd.DataFrame"], Any]
 Parts: TypeAlias = str | int | Sequence[str | int] | Mapping[str, str | int]
 
 

@@ -1,7 +1,6 @@
 """Latin hypercube and Sobol' runs, which match their priors better than chance allows and have their own patterns."""
 
 import numpy as np
-from scipy.linalg import hadamard
 
 from ..arrays import Floats
 
@@ -23,6 +22,8 @@ def is_of_the_sequence(first: Floats, second: Floats, correlation: float) -> boo
 
     Those make a chequerboard, so their binary digits are more closely related than their values.
     """
+    from scipy.linalg import hadamard
+
     shares = np.histogram2d(first, second, _CELLS, [(0, 1), (0, 1)])[0] / len(first)
     walsh = hadamard(_CELLS)[1:]  # each row is +1 or -1, by the parity of some of the digits
     return bool(np.abs(walsh @ shares @ walsh.T).max() > _CLEARLY * abs(correlation))

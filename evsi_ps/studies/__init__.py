@@ -22,6 +22,7 @@ cluster_size, icc
     People are randomised in clusters of this size, with this intracluster correlation.
 """
 
+from ..options.declaring import show_without_types
 from .among import Among
 from .base import Study
 from .composite import Combined, Separate
@@ -67,3 +68,5 @@ __all__ = [
     "Weibull",
     "WeibullPH",
 ]
+
+show_without_types(globals())

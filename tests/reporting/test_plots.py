@@ -132,6 +132,7 @@ def crowded():
 def test_long_and_hostile_names_are_distinct_inside_the_figure_and_clear_of_each_other(crowded, width):
     for result, kind, options in crowded:
         ax = result.plot(style.new_axes(width, on_screen=False), kind=kind, **options)
+        style.fit_margins(ax.figure)
         ax.figure.draw_without_rendering()
         texts = [ax.xaxis.label, ax.yaxis.label, *(ax.get_legend().get_texts() if ax.get_legend() else [])]
         assert len({text.get_text() for text in texts}) == len(texts), kind

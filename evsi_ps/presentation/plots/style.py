@@ -26,6 +26,7 @@ _DASHES = ("solid", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (2.5,
 _MARKERS = "os^DvPX<"
 _FONT = 9.5
 _CHARACTER = 0.6 * _FONT / 72  # inches, on the wide side
+_MARGIN = 0.5  # lines of text, around a saved figure
 
 _one_at_a_time = threading.Lock()  # Matplotlib's settings belong to the whole process
 _resizable: weakref.WeakSet[Any] = weakref.WeakSet()
@@ -47,15 +48,22 @@ def new_axes(width: float = WIDTH, height: float = HEIGHT, *, on_screen: bool = 
     """Axes in a figure of their own, whose height will follow their content."""
     from matplotlib.figure import Figure
 
-    options: dict[str, Any] = {"figsize": (width, height if width > 5 else 3.2), "layout": "constrained"}
+    size = (width, height if width > 5 else 3.2)
     if on_screen:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(**options)
+        figure = pyplot.figure(figsize=size, layout="constrained")
     else:
-        figure = Figure(**options)
+        figure = Figure(figsize=size)
     _resizable.add(figure)
     return figure.add_subplot()
+
+
+def fit_margins(figure: Any) -> None:
+    """Make room for the labels and the key, once. A figure that keeps a layout engine is drawn twice to be saved."""
+    from matplotlib.layout_engine import TightLayoutEngine
+
+    TightLayoutEngine(pad=_MARGIN).execute(figure)
 
 
 def image(result: Plottable, format: str, width: float = WIDTH, height: float = HEIGHT, **options: Any) -> bytes:
@@ -71,6 +79,7 @@ def image(result: Plottable, format: str, width: float = WIDTH, height: float = 
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure: Any = result.plot(new_axes(width, height, on_screen=False), **options).figure
+        fit_margins(figure)
         buffer = io.BytesIO()
         figure.savefig(buffer, format=format, dpi=150, metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
