@@ -42,6 +42,8 @@ def run_starts(ordered: NDArray[Any]) -> Bools:
 
 def fieldwise(combine: Callable[[list[Floats]], Floats], parts: Sequence[OfArrays]) -> OfArrays:
     """One dataclass of arrays from several, with each field combined over them. A field that is None stays so."""
+    if len(parts) == 1:
+        return parts[0]
     names = [name for name, value in vars(parts[0]).items() if value is not None]
     return type(parts[0])(**{name: combine([getattr(part, name) for part in parts]) for name in names})
 

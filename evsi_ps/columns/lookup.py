@@ -13,7 +13,8 @@ from .column import Column
 
 def matching(columns: Sequence[Column], wanted: object) -> list[Column]:
     """The columns that a name or position could mean. Case and spacing count only if they tell columns apart."""
-    named = [column for column in columns if column.name == str(wanted)]
+    as_a_name = str(wanted)
+    named = [column for column in columns if column.name == as_a_name]
     if isinstance(wanted, int | np.integer) and not isinstance(wanted, bool):
         placed = [column for column in columns if column.position == wanted - first_position()]
         return placed + [column for column in named if column not in placed and not column.origin.source]

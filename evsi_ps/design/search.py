@@ -32,6 +32,7 @@ class SizeSearch:
     means: Means
     wtp: Floats  # one threshold
     values: dict[float, tuple[float, float]] = field(default_factory=dict)  # at each size tried, the EVSI and its se
+    _people_and_cost: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
 
     def rounded(self, size: float) -> float:
         """A whole number of people or clusters, or a time to three figures."""
@@ -40,9 +41,12 @@ class SizeSearch:
         return max(round(size / self.design.step), 1) * self.design.step
 
     def net_benefit(self, size: float, evsi: float) -> float:
-        plan = self.design.plan(size)
-        ledger = Ledger.of(self.costing, plan, self.means, self.wtp)
-        return float(ledger.following[0] * evsi - self.costing.cost(plan)[0] - ledger.forgone[0])
+        if size not in self._people_and_cost:
+            plan = self.design.plan(size)
+            ledger = Ledger.of(self.costing, plan, self.means, self.wtp)
+            self._people_and_cost[size] = ledger.following[0], self.costing.cost(plan)[0] + ledger.forgone[0]
+        people, cost = self._people_and_cost[size]
+        return float(people * evsi - cost)
 
     def _last_where(self, holds: Callable[[float], bool]) -> float:
         """The largest size for which something holds that fails for all larger ones; by bisection."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtr, ndtri
 
-from ..arrays import Floats, sorting_order
+from ..arrays import Floats, run_starts, sorting_order
 from .features import Feature
 
 # Shapes, as rows of one table: powers of the variable, cosine waves, and its normal score.
@@ -59,7 +59,8 @@ class Axis:
             wanted = np.arange(1, most) * (size / most)
             above = np.searchsorted(edges, wanted)
             nearest = above - (wanted - edges[above - 1] < edges[above] - wanted)
-            edges = np.unique(np.concatenate([[0], edges[nearest], [size]]))
+            edges = np.concatenate([[0], edges[nearest], [size]])
+            edges = edges[run_starts(edges)]
         counts = np.diff(edges)
         labels = np.empty(size, np.intp)
         labels[order] = np.repeat(np.arange(len(counts)), counts)

@@ -50,7 +50,7 @@ class _Candidate:
 
 def _strata(size: int) -> int:
     most = MOST_STRATA if size < _MANY_DRAWS else 2 * MOST_STRATA
-    return int(np.clip(size // _DRAWS_PER_STRATUM, _FEWEST_STRATA, most))
+    return min(max(size // _DRAWS_PER_STRATUM, _FEWEST_STRATA), most)
 
 
 def _room(summaries: int, independent_draws: int) -> int:

@@ -85,6 +85,11 @@ class SurvivalCurve(TakesValues, ABC, listed=False):
         return f"{type(self).__name__}({given})"
 
 
+def _power(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    """(t / scale) ** shape, several times as fast, since there are few times."""
+    return np.exp(shape * (np.log(t) - np.log(scale)))
+
+
 class Exponential(SurvivalCurve):
     """A constant hazard: S(t) = exp(-rate t).
 
@@ -140,7 +145,7 @@ class Weibull(_ShapeAndScale):
     title, formula = "Weibull", "S(t) = exp(−(t / scale)^shape)"
 
     def _formula(self, t: Floats, **values: Floats) -> Floats:
-        return (t / values["scale"]) ** values["shape"]
+        return _power(t, values["scale"], values["shape"])
 
 
 class WeibullPH(_ShapeAndScale):
@@ -180,7 +185,7 @@ class LogLogistic(_ShapeAndScale):
     title, formula = "log-logistic", "S(t) = 1 / (1 + (t / scale)^shape)"
 
     def _formula(self, t: Floats, **values: Floats) -> Floats:
-        return np.log1p((t / values["scale"]) ** values["shape"])
+        return np.log1p(_power(t, values["scale"], values["shape"]))
 
 
 class Gompertz(SurvivalCurve):

@@ -1,12 +1,14 @@
 """Survival data as counts in a few intervals, which suit any curve and cost the same at any size."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..arrays import Floats
+from .. import parallel
+from ..arrays import CHUNK, Floats, chunks
 from .arms import Size
-from .noise import Noise
+from .noise import Noise, binomial_quantile
 
 # Where the intervals end, as shares of the way through the expected events. The first are short, since the earliest
 # events say most about a curve's shape.
@@ -16,6 +18,7 @@ _MOST_SCORES = 4
 _UNEXPLAINED = 0.002  # the share of the curves' variation that the scores may miss
 _GOLDEN_STEP = 0.618  # spreads one uniform number evenly over the intervals
 _TINY = 1e-12
+_PART = CHUNK // 4  # data sets at a time, so that they stay in cache through all the intervals
 
 
 def interval_ends(times: Floats, hazard: Floats) -> Floats:
@@ -39,12 +42,20 @@ class LifeTable:
         """`followed` is the share of the survivors who are still under observation in each interval."""
         sets = noise.draws * noise.repeats
         at_risk, events = np.empty((len(hazards), sets)), np.empty((len(hazards), sets))
-        left, rounding = np.full(sets, size, float), noise.uniform()
-        for interval, staying in enumerate(followed / np.append(1, followed[:-1]).clip(_TINY)):
-            # Rounded up or down at random, so that censoring is right on average in the smallest study.
-            at_risk[interval] = np.floor(left * staying + rounding) if staying < 1 else left
-            events[interval] = noise.binomial(at_risk[interval], -np.expm1(-hazards[interval]))
-            left, rounding = at_risk[interval] - events[interval], (rounding + _GOLDEN_STEP) % 1
+        rounding, uniform = noise.uniform(), [noise.uniform() for _ in hazards]
+        hazards = np.broadcast_to(hazards, events.shape)
+
+        def follow(part: slice) -> None:
+            left = np.broadcast_to(np.asarray(size, float), sets)[part]
+            for interval, staying in enumerate(followed / np.append(1, followed[:-1]).clip(_TINY)):
+                if staying < 1:  # rounded up or down at random, so that censoring is right on average in a small study
+                    offset = rounding[part] + interval * _GOLDEN_STEP
+                    left = np.floor(left * staying + (offset - np.floor(offset)))
+                had_it = binomial_quantile(uniform[interval][part], left, -np.expm1(-hazards[interval, part]))
+                at_risk[interval, part], events[interval, part] = left, had_it
+                left = left - had_it
+
+        parallel.run([partial(follow, part) for part in chunks(sets, _PART)], threads=parallel.worth_threads(sets))
         return cls(at_risk, events)
 
     def scores(self, hazards: Floats, followed: Floats) -> list[Floats]:
@@ -54,16 +65,20 @@ class LifeTable:
         summary is the events less those expected under the typical curve, over the information plus the prior's: one
         step of Fisher scoring. For a constant hazard that is a linear function of the conjugate posterior mean.
         """
-        logs = np.log(hazards.clip(_TINY))
-        typical = np.exp(np.median(logs[:, :2_000], axis=1))
+        logs = np.log(hazards.clip(_TINY), dtype=np.float32)  # three times as fast, and precise enough for directions
+        typical = np.exp(np.median(logs[:, :2_000].astype(float), axis=1))
         chance = -np.expm1(-typical)
         slope = typical / chance  # of the log odds of an event, against the log hazard
         information = slope**2 * chance * (1 - chance)  # on the log hazard, from one person at risk
         weights = information * followed * np.exp(typical - np.cumsum(typical))
         variances, directions = _main_directions(logs, weights)
-        residuals = slope[:, None] * (self.events - chance[:, None] * self.at_risk)
+
+        def score(direction: Floats, variance: float) -> Floats:
+            excess = (direction * slope) @ self.events - (direction * slope * chance) @ self.at_risk
+            return excess / ((direction**2 * information) @ self.at_risk + 1 / variance)
+
         return [
-            direction @ residuals / ((direction**2 * information) @ self.at_risk + 1 / variance)
+            score(direction, variance)
             for variance, direction in zip(variances, directions, strict=True)
         ]
 
@@ -78,7 +93,7 @@ class LifeTable:
 def _main_directions(logs: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """The principal components of the log hazards, weighted by information: each one's variance, and its direction."""
     roots = np.sqrt(weights.clip(_TINY * weights.max(initial=_TINY), None) + _TINY**2)
-    covariance = np.cov(logs * roots[:, None]) if logs.shape[1] > 1 else np.zeros((len(logs), len(logs)))
+    covariance = np.cov(logs) * np.outer(roots, roots) if logs.shape[1] > 1 else np.zeros((len(logs), len(logs)))
     variances, vectors = np.linalg.eigh(covariance)
     variances, vectors = variances[::-1].clip(0), vectors.T[::-1]
     left_over = np.cumsum(variances[::-1])[::-1]  # were this component and all after it dropped

@@ -29,7 +29,9 @@ def _count_quantile(
     count = np.clip(np.rint(estimate), 0, most)
     # A bound on the expansion's error, found by comparing it with the exact quantile.
     error_bound = (0.06 + 0.012 * squared * squared) / np.maximum(variance, 1e-9) + 1e-6
-    unsettled = np.flatnonzero((0.5 - np.abs(estimate - count) < error_bound) | (variance < 1))
+    is_zero = u <= 1 - mean  # by Markov's inequality, the chance of no events is at least that
+    count[is_zero] = 0
+    unsettled = np.flatnonzero(((0.5 - np.abs(estimate - count) < error_bound) | (variance < 1)) & ~is_zero)
     rows = unsettled
     while len(rows := rows[cdf(count[rows], rows) < u[rows]]):
         count[rows] += 1
@@ -43,12 +45,13 @@ def _count_quantile(
 def binomial_quantile(u: Floats, trials: Floats | int, p: Floats) -> Floats:
     n, p = np.broadcast_to(trials, u.shape), np.broadcast_to(p, u.shape)
     q = 1 - p
+    of_one = p * q  # the variance of one trial
 
     def cdf(count: Floats, rows: Ints) -> Floats:
         left = n[rows] - count
         return np.where(left > 0, special.betainc(np.maximum(left, 1), count + 1, q[rows]), 1)
 
-    return _count_quantile(u, (n * p, n * p * q, q - p, 1 - 6 * p * q), n, cdf)
+    return _count_quantile(u, (n * p, n * of_one, q - p, 1 - 6 * of_one), n, cdf)
 
 
 def poisson_quantile(u: Floats, mean: Floats) -> Floats:

@@ -12,7 +12,7 @@ from ...arrays import CHUNK, Floats, chunks, fieldwise, run_starts
 from ...dependence.groups import Groups
 from ...smoothing.fit import Fit
 from .interval import Sums, ValueCurve, summarise
-from .sweep import Decisions, Lines, best
+from .sweep import Decisions, Lines, best, regret
 
 _SMALLEST_PART = 1_024  # draws at a time; with few strategies, more stay in cache
 
@@ -36,11 +36,6 @@ def _totals(
     rule = Decisions(fitted, baseline, wtp, groups.clusters)
     fitted_gain = rule.total(fitted)
 
-    def regret(shift: Lines, times: float) -> Floats:
-        """What the rule would lose if the truth were the fit plus this shift."""
-        moved = fitted.plus(shift, times)
-        return Decisions(moved, baseline, wtp).total(moved) - rule.total(moved)
-
     residual_sums: Floats = np.zeros((2, len(wtp)))
     noise: Floats = np.zeros(len(wtp))
     undetected: Floats = np.zeros(len(wtp))
@@ -48,11 +43,11 @@ def _totals(
         residual = actual.plus(fitted, -1)
         residual_sums = rule.power_sums(residual, 2)
         if fit.error is not None:
-            noise = regret(lines(fit.error), 1)
+            noise = regret(rule, fitted.plus(lines(fit.error)), baseline, wtp)
         if fit.error is not None and not fit.caveat:
             undetected = fit.value_undetected(noise)
         elif fit.undetected:
-            undetected = regret(residual, np.sqrt(fit.undetected / x.shape[2]))
+            undetected = regret(rule, fitted.plus(residual, np.sqrt(fit.undetected / x.shape[2])), baseline, wtp)
     return Sums(
         fitted=fitted_gain,
         realised=rule.power_sums(actual, 4),

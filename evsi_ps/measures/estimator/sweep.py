@@ -101,7 +101,7 @@ class Decisions:
     def _running(self, steps: Floats, cells: Ints | None = None) -> Floats:
         if len(self._offsets) == 1:
             return np.array([steps.sum()])
-        return np.bincount(self._cells if cells is None else cells, steps, len(self._offsets)).cumsum().astype(float)
+        return np.bincount(self._cells if cells is None else cells, steps, len(self._offsets)).cumsum(dtype=float)
 
     @cached_property
     def _by_cluster(self) -> tuple[Ints, Ints]:
@@ -122,14 +122,17 @@ class Decisions:
             found[row] = regrouped.power_sums(lines, 2)[1]
         return found
 
-    def total(self, lines: Lines, weight: Floats | float = 1.0) -> Floats:
-        """The sum over draws of the chosen strategy's value, at each threshold. Each switch may have a weight."""
+    def total(self, lines: Lines) -> Floats:
+        """The sum over draws of the chosen strategy's value, at each threshold."""
+        return self._total(self._steps(lines))
 
-        def running(values: Floats) -> Floats:
-            return self._running(weight * (values.take(self._to) - values.take(self._from)))
+    def _steps(self, lines: Lines) -> list[Floats]:
+        """What each switch adds to the level, and to any slope."""
+        return [own.take(self._to) - own.take(self._from) for own in (lines.level, lines.slope) if own is not None]
 
-        total = running(lines.level) + (0 if lines.slope is None else self._offsets * running(lines.slope))
-        return np.where(self.changed > 0, total, 0)
+    def _total(self, steps: Sequence[Floats]) -> Floats:
+        level, *slope = map(self._running, steps)
+        return np.where(self.changed > 0, level + self._offsets * slope[0] if slope else level, 0)
 
     def counts(self) -> Floats:
         """(strategy, threshold): the draws in which each is chosen."""
@@ -142,15 +145,16 @@ class Decisions:
 
     def weighted_totals(self, lines: Lines, weights: Floats) -> Floats:
         """(weighting, threshold): `total`, with the draws weighted by each row of `weights` in turn."""
-        found = [self.total(lines, own.take(self._rows)) for own in weights]
+        steps = self._steps(lines)
+        found = [self._total([own * step for step in steps]) for own in weights.take(self._rows, axis=1)]
         return np.reshape(found, (len(weights), len(self._offsets)))
 
     def totals_within(self, labels: Ints | None, lines: Lines) -> Floats | None:
         """(group, threshold): `total`, for each of a few groups of draws."""
         if labels is None:
             return None
-        own = labels.take(self._rows)
-        return np.array([self.total(lines, (own == label).astype(float)) for label in range(labels.max() + 1)])
+        of_switches, steps = labels.take(self._rows), self._steps(lines)
+        return np.array([self._total([(of_switches == own) * step for step in steps]) for own in range(labels.max() + 1)])
 
     def power_sums(self, lines: Lines, powers: int) -> Floats:
         """For k from 1 to `powers`, the sum over clusters of the k-th power of their total chosen value."""
@@ -174,6 +178,13 @@ class Decisions:
                 step = after[0][k - j] * after[1][j] - before[0][k - j] * before[1][j]
                 sums[k - 1] += comb(k, j) * self._offsets**j * self._running(step, cells)
         return np.where(self.changed > 0, sums, 0)
+
+
+def regret(rule: Decisions, truth: Lines, baseline: int, wtp: Floats) -> Floats:
+    """What the rule would lose, in all, if these were the true net benefits."""
+    if truth.slope is None:  # with one threshold, the best strategies need not be found to add up their values
+        return truth.level.max(axis=0).sum() - rule.total(truth)
+    return Decisions(truth, baseline, wtp).total(truth) - rule.total(truth)
 
 
 def _powers(values: Floats, highest: int) -> list[Floats]:

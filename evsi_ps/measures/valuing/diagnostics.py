@@ -182,10 +182,9 @@ def of_curves(
     if noisy := [peak for peak in peaks if peak.is_noise]:
         limit = f" The value could be anything up to {number(top.curve.upper[top.at], 3)}." if len(peaks) == 1 else ""
         # It is serious if the largest estimate at any one threshold is noise, as it would be were that asked for alone.
-        rivals = [[other for other in peaks if other.at == peak.at or len(peaks) <= len(curves)] for peak in noisy]
-        is_serious = any(
-            peak.value >= max(other.value for other in own) for peak, own in zip(noisy, rivals, strict=True)
-        )
+        largest_at = {peak.at: peak.value for peak in sorted(peaks, key=lambda peak: peak.value)}
+        largest, is_by_threshold = max(largest_at.values()), len(peaks) > len(curves)
+        is_serious = any(peak.value >= (largest_at[peak.at] if is_by_threshold else largest) for peak in noisy)
         yield Note(
             f"The estimate is mostly noise and cannot be told from zero{where(noisy)}.{limit}", "noise", is_serious
         )

@@ -14,12 +14,16 @@ from ...psa.draws import Draws
 from ...smoothing.adaptive import adaptive
 from ...smoothing.fit import Fit
 from ...smoothing.methods import Method
+from ...smoothing.whitening import Whitening
 from ...studies.noise import Noise
 from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..estimator.means import Means, deviations_of
 from .difference import DifferenceTerms, Gain, difference_estimate
 from .twins import Emulation, emulate
+
+# A share of the outcomes' variance. A rule that lacks so much loses about half that share of its value.
+_NEGLIGIBLE = 5e-5
 
 
 class _QuasiRandomNoise(Noise):
@@ -161,6 +165,13 @@ class EmulatedDecision(Decision):
         fit = smoother(np.hstack([x, *(_cycled(own, size).reshape(len(x), size) for own in others)]), y, None)
         return fit, fit.fitted
 
+    def _trend(self, residuals: Floats, y: Floats) -> Fit:
+        """In the runs' residuals. If they are too small to matter, all of them count as a trend that was missed."""
+        in_outcomes_units = Whitening.of(self.increments.reshape(-1, self.draws)).forward @ residuals
+        if in_outcomes_units.var(axis=1).sum() < _NEGLIGIBLE:
+            return Fit(np.zeros_like(residuals), undetected=residuals.shape[1])
+        return adaptive(residuals, y, self._groups(residuals.shape[1]).clusters)
+
     def _rule_error(self, fit: Fit, residuals: Floats, trend: Fit) -> Floats:
         """A stand-in for the error in the rule: its own noise, and what the runs are too few to show that it lacks."""
         x, fitted = self.emulation.further.increments.reshape(-1, self._further), fit.fitted[:, : self._further]
@@ -185,7 +196,7 @@ class EmulatedDecision(Decision):
         else:
             residuals = _cycled(self.increments, size) - in_runs
         centred = (residuals - residuals.mean(axis=2, keepdims=True)).reshape(-1, size)
-        trend = adaptive(centred, y[:, runs], self._groups(size).clusters)
+        trend = self._trend(centred, y[:, runs])
         corrected = in_runs + trend.fitted.reshape(shape)
         # improvement = gain by the corrected rule - gain by the fitted rule, on the same outcomes
         by_corrected_rule = Gain(in_runs + residuals, corrected)
