@@ -82,7 +82,7 @@ one_blas_thread = _BlasLimit()
 
 def worth_threads(values: int) -> bool:
     """Whether tasks on this many values each spend long enough inside NumPy to gain from threads."""
-    return values >= 30_000
+    return values >= 20_000
 
 
 def _cores() -> int:

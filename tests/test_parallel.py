@@ -1,6 +1,11 @@
+import gc
 import os
 import subprocess
 import sys
+
+import pytest
+
+from evsi_ps.garbage import collecting_seldom
 
 # In a process of its own, since the limit outlives a test.
 SCRIPT = """
@@ -9,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 import numpy, threadpoolctl
 from evsi_ps import parallel
+from evsi_ps.garbage import collecting_seldom
 
 def threads():
     return [entry["num_threads"] for entry in threadpoolctl.threadpool_info() if entry["user_api"] == "blas"]
@@ -33,3 +39,13 @@ with ThreadPoolExecutor(2) as pool:
 def test_blas_has_one_thread_until_the_last_task_ends_and_then_as_many_as_before():
     env = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     subprocess.run([sys.executable, "-c", SCRIPT], env=env, check=True, timeout=60)
+
+
+def test_collecting_seldom_leaves_python_as_it_was_even_after_an_error():
+    usual = gc.get_threshold()
+    with pytest.raises(KeyError), collecting_seldom():
+        with collecting_seldom():
+            pass
+        assert gc.get_threshold()[0] > usual[0]
+        raise KeyError
+    assert (gc.get_threshold(), gc.get_freeze_count()) == (usual, 0)

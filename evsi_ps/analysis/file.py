@@ -24,7 +24,6 @@ from ..options.typed import numbers
 from ..parallel import Progress
 from ..phrasing import nearest, quoted, speaking
 from ..psa.psa import PSA
-from ..running.workbook import run_workbook
 from ..scenarios.declared import changed_as_asked, read_as_asked
 from ..scenarios.scenarios import Scenarios
 from ..studies.notation import parse_study
@@ -109,6 +108,8 @@ def runs_of(keys: Keys, folder: Path, progress: Progress | None = None) -> PSA |
     options = {"rng": keys.get("rng")} | WorkbookOptions.among(keys["workbook"])
     if overrides := keys.get("scenarios", {}).get("overrides"):
         return Scenarios.of_workbook(path, overrides, **options)
+    from ..running.workbook import run_workbook  # which is slow to load
+
     return run_workbook(path, progress=progress, **options)
 
 

@@ -1,6 +1,8 @@
 """The command line: parse, call, print."""
 
+import atexit
 import functools
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -21,6 +23,7 @@ def _run(arguments: Sequence[str] | None) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
+    atexit.register(gc.freeze)  # or Python would search every library for garbage on its way out
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page cannot spell every name
             stream.reconfigure(errors="backslashreplace")

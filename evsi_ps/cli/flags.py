@@ -14,6 +14,7 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import typer
 
 from ..errors import InputError
+from ..garbage import collecting_seldom
 from ..options.declaring import Kind, Option
 from ..options.reading import ROLES, Source
 from ..options.typed import amount, amounts, as_a_cell_takes_it, names, numbers, pairs, shares
@@ -211,6 +212,7 @@ def with_flags(*options: Option, reading: Sequence[Option] = Source.options()) -
         shown += inspect.signature(Output, eval_str=True).parameters.values() if "out" in own else []
 
         @functools.wraps(command)
+        @collecting_seldom()
         def run(**arguments: Any) -> None:
             every = {option: arguments.pop(name) for name, option in flags.items()}
             typed = {option: value for option, value in every.items() if value not in (None, [])}

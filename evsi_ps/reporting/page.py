@@ -3,10 +3,9 @@
 from importlib.resources import files
 
 from ..phrasing import printable
-from ..presentation.tables import Figure
 from .sections import Document
 
-_PHONE = 3.9  # inches; a figure is drawn again at this width, so that its text stays legible
+_FIGURE_WIDTH = 5.4  # inches, at which a figure's text is legible on a phone and not too large on a desktop
 
 
 def html_bytes(document: Document) -> bytes:
@@ -20,5 +19,5 @@ def html_bytes(document: Document) -> bytes:
         finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
     )
     template = environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
-    page = template.render(**vars(document), wide=Figure.svg_address, narrow=lambda figure: figure.svg_address(_PHONE))
+    page = template.render(**vars(document), figure_width=_FIGURE_WIDTH)
     return page.encode("utf-8", "replace")

@@ -1,9 +1,7 @@
 """Running an Excel model: from its random cells, through its formulas, to each strategy's cost and effect."""
 
-import gc
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, Self
@@ -17,6 +15,7 @@ from ..excel.program import Program
 from ..excel.proof import prove
 from ..excel.tracing import Trace
 from ..excel.values import Varying, is_fixed
+from ..garbage import collecting_seldom
 from ..io.content import Content
 from ..layout.own_form import in_own_form
 from ..limits import MAX_RANDOM_NUMBERS, MAX_STRATEGIES
@@ -133,18 +132,6 @@ def _alone(each: Mapping[str, Any], work: Callable[[str, Any], Any]) -> dict[str
     return {name: work(name, own) for name, own in each.items()}
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Python would search a large model's millions of recipes for garbage again and again, for a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def psas_of_workbook(
     path: object,
     each: Mapping[str, WorkbookOptions],
@@ -154,7 +141,7 @@ def psas_of_workbook(
     """A random cell has the same draws under every set of overrides. `in_each` does a step for each of those."""
     content, shared = Content.of(path), next(iter(each.values()))
     labels, seed = Labels(Book(content)), checks.seed(shared.rng)
-    with progress_bar("Runs") as bar, _without_collecting():
+    with progress_bar("Runs") as bar, collecting_seldom():
         traced: dict[str, _Traced] = in_each(each, lambda _, options: _Traced.of(labels, options))
         places = sorted({place for own in traced.values() for place in own.places()})
         results = sum(2 * len(own.costs) + len(own.parameters) for own in traced.values())

@@ -18,7 +18,6 @@ from ..options.running import WorkbookOptions
 from ..phrasing import counted, listing, quoted
 from ..psa.psa import PSA, as_psa
 from ..results import table_text
-from ..running.workbook import psas_of_workbook
 from . import reading
 from .each import in_each
 from .mixing import mixture
@@ -104,6 +103,8 @@ class Scenarios(Mapping[str, PSA]):
                 raise InputError(f"The scenario {quoted(name)} must give a value for each of some cells, or for none.")
             overrides, is_first = {**(shared.overrides or {}), **own}, not each
             each[name] = replace(shared, overrides=overrides, ignore_saved_psa=shared.ignore_saved_psa or not is_first)
+        from ..running.workbook import psas_of_workbook  # which is slow to load
+
         return cls(psas_of_workbook(path, each, in_each) if each else {})
 
     @classmethod

@@ -77,10 +77,7 @@ class LifeTable:
             excess = (direction * slope) @ self.events - (direction * slope * chance) @ self.at_risk
             return excess / ((direction**2 * information) @ self.at_risk + 1 / variance)
 
-        return [
-            score(direction, variance)
-            for variance, direction in zip(variances, directions, strict=True)
-        ]
+        return [score(direction, variance) for variance, direction in zip(variances, directions, strict=True)]
 
     def log_hazard_ratio(self, control: "LifeTable") -> Floats:
         """Mantel and Haenszel's estimate over the intervals. Half an event on each side keeps it finite."""

@@ -154,7 +154,9 @@ class Decisions:
         if labels is None:
             return None
         of_switches, steps = labels.take(self._rows), self._steps(lines)
-        return np.array([self._total([(of_switches == own) * step for step in steps]) for own in range(labels.max() + 1)])
+        return np.array(
+            [self._total([(of_switches == own) * step for step in steps]) for own in range(labels.max() + 1)]
+        )
 
     def power_sums(self, lines: Lines, powers: int) -> Floats:
         """For k from 1 to `powers`, the sum over clusters of the k-th power of their total chosen value."""
