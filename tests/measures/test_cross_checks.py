@@ -223,3 +223,30 @@ def test_the_value_for_estimation_has_the_doubts_about_its_design():
     assert "informs" in doubts(studies.TwoArmBinary("p", "q"))
     assert "informs" not in doubts(studies.TwoArmBinary("p", "q", informs="both"))
     assert "design" in doubts(studies.Binary("p") + studies.Binary("p"))
+
+
+def test_moment_matching_admits_it_when_the_analyses_are_too_noisy_to_tell():
+    """The gain's spread depends on p far more than its mean does, which swamps the fall in variance."""
+
+    def par_fn(n, rng):
+        return pd.DataFrame({"p": rng.normal(size=n), "q": rng.normal(size=n), "rest": rng.normal(size=n)})
+
+    def model_fn(theta):
+        return np.column_stack([0 * theta["p"], theta["p"] + 8 * np.exp(theta["q"] / 2) * theta["rest"]])
+
+    def simulate(theta, n, rng):
+        return {name: rng.normal(theta[name], n**-0.5) for name in "pq"}
+
+    def analysis_fn(data, args, names):
+        n, rng = args["n"], np.random.default_rng(args["n"])
+        return pd.DataFrame({own: rng.normal(data[own][0] * n / (n + 1), (n + 1) ** -0.5, 500) for own in names})
+
+    def row(seed):
+        theta = par_fn(20_000, np.random.default_rng(seed))
+        psa = ev.PSA(theta.assign(nb_old=0.0, nb_new=model_fn(theta)[:, 1]))
+        return ev.evsi(psa, study=simulate, n=50, method=method, rng=seed).table
+
+    method = ev.MomentMatching(model_fn=model_fn, par_fn=par_fn, analysis_fn=analysis_fn, parameters=["p", "q"])
+    rows, truth = pd.concat(map(row, range(6))), np.sqrt(50 / 51 / (2 * np.pi))
+    assert rows["evsi"].min() < truth / 10
+    assert ((rows["lower"] <= truth) & (truth <= rows["upper"])).all()

@@ -81,24 +81,25 @@ def _sizes_to_analyse(sizes: Sequence[Any], count: int, rng: np.random.Generator
     return [round(size) if isinstance(sizes[0], int) else float(size) for size in rng.permutation(spread)]
 
 
-def _shares_learnt(shares: Floats, analysed: Floats, sizes: Floats) -> tuple[Floats, Floats]:
-    """From each response's share in each data set, that at each size; and its standard error, by the jackknife."""
+def _shares_learnt(shares: Floats, analysed: Floats, sizes: Floats, quantile: float) -> Floats:
+    """(size, which, response): from each response's share in each data set, its lowest, best and highest at a size.
+
+    The range is the profile interval of least squares, which holds even where the best share is 0 or 1.
+    """
     prior_sizes = np.median(analysed) * _PRIOR_SIZES
-    curves, count = analysed / (analysed + prior_sizes[:, None]), len(analysed)
+    curves = analysed / (analysed + prior_sizes[:, None])
     found = []
     for own in shares:
-        errors = (own - curves) ** 2
-        total = errors.sum(axis=1, keepdims=True)
-        best = prior_sizes[np.hstack([total, total - errors]).argmin(axis=0)]  # from all, then without each in turn
-        learnt = sizes / (sizes + best[:, None])
-        found.append([learnt[0], np.sqrt(count - 1) * learnt[1:].std(axis=0)])
-    return np.array(found)[:, 0], np.array(found)[:, 1]
+        squares = ((own - curves) ** 2).sum(axis=1)
+        plausible = prior_sizes[squares <= squares.min() * (1 + quantile**2 / (len(analysed) - 1))]
+        ends_and_best = np.array([plausible.max(), prior_sizes[squares.argmin()], plausible.min()])
+        found.append(sizes[:, None] / (sizes[:, None] + ends_and_best))
+    return np.stack(found, axis=2)
 
 
-def _matched(
-    decision: Decision, evppi: ValueCurve, fitted: Floats, shares: Floats, errors: Floats, quantile: float
-) -> ValueCurve:
-    """`fitted` is (role, strategy, draw), and `shares` and their `errors` are for each role and strategy in turn."""
+def _matched(decision: Decision, evppi: ValueCurve, fitted: Floats, learnt: Floats, quantile: float) -> ValueCurve:
+    """`fitted` is (role, strategy, draw), and `learnt` is one size's part of `_shares_learnt`."""
+    lowest, shares, highest = learnt
     means = fitted.mean(axis=2, keepdims=True)
 
     def matched(own: Floats) -> ValueCurve:
@@ -111,7 +112,7 @@ def _matched(
 
     curve, whole = matched(shares), value(np.ones(len(shares)))
     middle = curve.value
-    ends = np.array([value(shares - quantile * errors), value(shares + quantile * errors)]) - middle
+    ends = np.array([value(lowest), value(highest)]) - middle
     # The regression's own error shrinks with the fitted values.
     scale = np.maximum(np.sqrt(shares.max()), ratio(middle, whole))
     below = np.hypot(scale * (np.maximum(whole, evppi.value) - evppi.lower), ends.min(axis=0).clip(None, 0))
@@ -142,11 +143,9 @@ def by_moments(
     reductions = np.array(parallel.run(tasks, threads=False, progress=progress))
 
     variance = np.broadcast_to(partial_fit.fit.fitted.var(axis=1), reductions.shape)
-    shares, errors = _shares_learnt(ratio(reductions, variance).T, np.array(analysed), np.array(sizes))
+    quantile = float(stdtrit(count - 1, 0.975))
+    learnt = _shares_learnt(ratio(reductions, variance).T, np.array(analysed), np.array(sizes), quantile)
     evppi, fitted = decision.of_a_fit(partial_fit.fit), partial_fit.fit.fitted.reshape(decision.increments.shape)
     text = "Moment matching is an approximation, which is poorest for small studies. The interval leaves that out."
     partial_fit.doubt(text, "approximate", serious=False)
-    quantile = float(stdtrit(count - 1, 0.975))
-    return [
-        _matched(decision, evppi, fitted, own, error, quantile) for own, error in zip(shares.T, errors.T, strict=True)
-    ]
+    return [_matched(decision, evppi, fitted, own, quantile) for own in learnt]
