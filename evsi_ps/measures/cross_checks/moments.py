@@ -116,7 +116,8 @@ def _matched(decision: Decision, evppi: ValueCurve, fitted: Floats, learnt: Floa
     # The regression's own error shrinks with the fitted values.
     scale = np.maximum(np.sqrt(shares.max()), ratio(middle, whole))
     below = np.hypot(scale * (np.maximum(whole, evppi.value) - evppi.lower), ends.min(axis=0).clip(None, 0))
-    above = np.hypot(scale * (evppi.upper - np.minimum(whole, evppi.value)), ends.max(axis=0).clip(0))
+    margin, scale_at_most = evppi.upper - np.minimum(whole, evppi.value), np.maximum(np.sqrt(highest.max()), scale)
+    above = np.hypot(scale * margin, ends.max(axis=0).clip(0)) + (scale_at_most - scale) * margin
     se = np.hypot(scale * evppi.se, np.ptp(ends, axis=0) / (2 * quantile))
     covariance = None if evppi.covariance is None else scale * evppi.covariance
     return replace(
