@@ -7,6 +7,7 @@ import subprocess
 import sys
 from urllib.request import urlopen
 
+import docx
 import pytest
 from browser import serving
 from support import ROOT, snapshot
@@ -43,6 +44,13 @@ def test_an_installed_copy_runs(tmp_path, route):
     call(program, "example", "--draws", "500", "-o", "psa.csv", env=env)
     printed = call(program, "evsi", "psa.csv", "--summaries", "y3", "--wtp", "75000", "--format", "json", env=env)
     assert json.loads(printed)[0]["evsi"] == pytest.approx(ev.evsi(ev.example(500), summaries="y3", wtp=75_000).value)
+    call(program, "example", "--workbook", "-o", "model.xlsx", env=env)
+    cells = ["--costs", "Results!B2:B3", "--effects", "Results!C2:C3", "--override", "psa_on=1", "--runs", "1024"]
+    call(program, "run", "model.xlsx", *cells, "-o", "runs.csv", env=env)
+    call(program, "report", "runs.csv", "--wtp", "20000", "-o", "report.docx", env=env)
+    document = docx.Document(tmp_path / "report.docx")
+    assert "New drug" in " ".join(paragraph.text for paragraph in document.paragraphs[:3])
+    assert len(document.inline_shapes) > 2
     with serving([program, "app", "--no-browser"], tmp_path, PYTHONPATH=env["PYTHONPATH"]) as address:
         assert b"Your Excel model" in urlopen(address).read()
         assert b"showProgress" in urlopen(f"{address}app.js").read()

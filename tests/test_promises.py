@@ -97,6 +97,30 @@ def test_an_analysis_file_without_sizes_means_what_it_did(release, tmp_path, run
     assert list(pd.read_excel(tmp_path / "report.xlsx", "ENBS")["enbs"]) == pytest.approx(list(expected))
 
 
+@in_each_release_with("runs.csv")
+def test_saved_runs_keep_their_roles_and_batches(release):
+    saved, psa = pd.read_csv(release / "runs.csv"), ev.read_psa(release / "runs.csv")
+    assert list(psa.parameters) == list(saved.columns[:-5])
+    gains = psa.net_benefit(20_000).pipe(lambda net: net.max(axis=1) - net[net.mean().idxmax()])
+    between_batches = gains.groupby(saved["sobol_batch"]).mean().sem()
+    row = ev.evpi(psa, wtp=20_000).table.iloc[0]
+    assert (row["evpi"], row["se"]) == pytest.approx((gains.mean(), between_batches))
+
+
+@in_each_release_with("workbook.toml")
+def test_an_analysis_file_of_a_workbook_means_what_it_did(release, tmp_path, run):
+    assert run("report", release / "workbook.toml", "-o", tmp_path / "report.xlsx")[0] == 0
+    cells = {"costs": "Results!B2:B3", "effects": "Results!C2:C3", "overrides": {"psa_on": 1}}
+    changes = {"Base": {}, "Weaker": {"Inputs!D6": 0.8}}
+    cases = ev.Scenarios.of_workbook(release / "model.xlsx", changes, runs=256, rng=1, **cells)
+    trial = ev.studies.EffectiveSize("hazard_ratio", prior_n=100, arms=2, follow_up=1)
+    terms = {"population_by_year": [2_000, 2_500, 3_000, 3_000], "setup_cost": 1e5, "cost_per_participant": 500}
+    terms |= {"time_unit": "years", "meanwhile": "New drug", "reversal": 0.5, "planned_size": 200}
+    expected = ev.best_size(cases, study=trial, n=[100, 400], wtp=20_000, rng=1, **terms).table
+    found = pd.read_excel(tmp_path / "report.xlsx", "ENBS")
+    assert list(found["enbs"]) == pytest.approx(list(expected["enbs"][: len(found)]))
+
+
 @in_each_release_with("saved.rds")
 def test_r_keeps_its_arguments_and_opens_what_was_saved(release, r_library, tmp_path):
     shutil.copy(release / "saved.rds", tmp_path)

@@ -68,3 +68,9 @@ test_that("a saved PSA keeps its priors", {
   expect_gt(attr(now, "about")$explained, 0)
   expect_lt(abs(now$evpi - saved$with_priors_evpi$evpi), saved$with_priors_evpi$se)
 })
+
+test_that("saved runs keep their batches, and saved scenarios their prices", {
+  skip_if(is.null(saved$evpis), "this release had neither")
+  expect_same_columns(quietly(evpi(saved$runs)), saved$evpis$runs)
+  expect_same_columns(quietly(evpi(saved$prices, k = 75000)), saved$evpis$prices)
+})

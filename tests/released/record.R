@@ -25,6 +25,9 @@ saved <- list(
 saved$designs <- every_design
 saved$with_priors <- read_psa("psa.csv", k = 75000, priors = "priors.csv")
 saved$with_priors_evpi <- evpi(saved$with_priors)
+saved$runs <- read_psa("runs.csv", k = 20000)
+saved$prices <- scenarios_of_price(psa, "Treatment B", reductions = c(0, 5000))
+saved$evpis <- list(runs = evpi(saved$runs), prices = evpi(saved$prices, k = 75000))
 # Not the recorder's own folder.
-for (name in c("read", "with_priors")) saved[[name]]$files$path <- basename(saved[[name]]$files$path)
+for (name in c("read", "with_priors", "runs")) saved[[name]]$files$path <- basename(saved[[name]]$files$path)
 saveRDS(saved, "saved.rds", compress = "xz")

@@ -11,7 +11,7 @@ from interface import interface
 import evsi_ps as ev
 from evsi_ps.cli import main
 
-API = (Path(__file__).parent.parent.parent / "docs/api.md").read_text(encoding="utf-8")
+API = (Path(__file__).resolve().parents[2] / "docs/api.md").read_text(encoding="utf-8")
 ANALYSIS = """title = "Is a trial of side effects worthwhile?"
 wtp = 75_000
 method = "ps"
@@ -77,6 +77,37 @@ arms = ["Standard care", "Treatment B"]
 meanwhile = "Standard care"
 """
 
+# A workbook to run, with scenarios, and the keys of the ledger and the report.
+OF_A_WORKBOOK = """wtp = [20_000, 30_000]
+rng = 1
+effect_unit = "QALY"
+labels = { hazard_ratio = "the hazard ratio" }
+
+[workbook]
+file = "model.xlsx"
+costs = "Results!B2:B3"
+effects = "Results!C2:C3"
+overrides = { psa_on = 1 }
+runs = 256
+
+[scenarios]
+overrides = { Base = {}, Weaker = { "Inputs!D6" = 0.8 } }
+
+[population]
+population_by_year = [2_000, 2_500, 3_000, 3_000]
+
+[[studies]]
+design = "EffectiveSize(hazard_ratio, prior_n=100, arms=2, follow_up=1)"
+n = [100, 400]
+planned_size = 200
+setup_cost = 1e5
+cost_per_participant = 500
+time_unit = "years"
+meanwhile = "New drug"
+reversal = 0.5
+"""
+CELLS = ["--costs", "Results!B2:B3", "--effects", "Results!C2:C3", "--override", "psa_on=1"]
+
 
 def fill_in_the_priors():
     """The template, filled in by a distribution's own parameters, by a standard error, and by an interval."""
@@ -102,7 +133,10 @@ Path("analysis.toml").write_text(ANALYSIS)
 main(["example", "--draws", "100", "-o", "psa.csv"])
 Path("search.toml").write_text(SEARCH)
 fill_in_the_priors()
-for name in ("analysis.toml", "search.toml"):
+main(["example", "--workbook", "-o", "model.xlsx"])
+main(["run", "model.xlsx", *CELLS, "--runs", "256", "--rng", "1", "-o", "runs.csv"])
+Path("workbook.toml").write_text(OF_A_WORKBOOK)
+for name in ("analysis.toml", "search.toml", "workbook.toml"):
     assert main(["report", name, "-o", "report.html"]) == 0
 Path("report.html").unlink()
 ev.problems.reproduce("runs", quick=True, runs=1)
