@@ -42,6 +42,7 @@ plugins:
 
 nav:
   - Start: README.md
+  - docs/first-analysis.md
   - Choosing and reporting: docs/choosing.md
   - Worked analyses:
       - An Excel model to a trial size: vignettes/run-workbook.md
@@ -73,6 +74,7 @@ nav:
       - reference/problems.md
   - Background:
       - docs/estimator.md
+      - docs/simulation.md
       - docs/benchmarks.md
       - docs/reproduction.md
       - docs/architecture.md

@@ -1,6 +1,6 @@
 """Each design's EVSI as a share of that from its full likelihood: python benchmarks/likelihood.py
 
-It prints the table in docs/studies.md.
+It prints the table in docs/simulation.md.
 """
 
 import sys
