@@ -45,7 +45,8 @@ def find_separator(text: str, decimal: str | None, source: str) -> str:
     for separator in _NEVER_IN_A_NUMBER:
         if _share_of_numbers(body, separator) > 0:
             return separator
-    shares = {separator: _share_of_numbers(body, separator) for separator in _SOMETIMES_IN_A_NUMBER}
+    tight = [re.sub(", +", ",", line) for line in body]  # a space after a comma separates nothing
+    shares = {separator: _share_of_numbers(tight, separator) for separator in _SOMETIMES_IN_A_NUMBER}
     best = max(shares, key=shares.__getitem__)
     whole_lines_are_numbers = bool(body) and np.mean([_is_number(line) for line in body]) > 0.8
     if whole_lines_are_numbers and (not shares[best] or decimal == "," or _is_one_column(lines, body[0], best, source)):

@@ -1,5 +1,6 @@
 """A square table labelled with parameters' names: their covariance, their correlation, or a Cholesky factor."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count, takewhile
@@ -16,6 +17,7 @@ from .distributions import Prior, multivariate_normal, with_rounding
 from .rounding import Written, as_text
 
 KINDS = ("covariance", "correlation", "Cholesky factor", "Cholesky factor of a correlation")
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _ROUNDED = 0.02  # how far a rounded correlation may be from symmetric, from a diagonal of 1, or from possible
 _LEAST_VARIANCE = 1e-6  # of any component of the correlations, so that a likelihood is finite
 
@@ -39,7 +41,7 @@ def number_in(cells: Cells, column: int, row: int) -> float:
     if cells.is_a_sheet or not np.isfinite(value):
         return value
     typed = cells.written(row)[column] if row < len(cells.head) else ""
-    is_plain = typed.replace(".", "", 1).replace("e", "", 1).replace("-", "").replace("+", "").isdecimal()
+    is_plain = _PLAIN_NUMBER.fullmatch(typed)
     return Written(typed) if is_plain and float(typed) == value else Written.of(value, typed)
 
 
@@ -51,19 +53,21 @@ def _square_at(cells: Cells, column: int, row: int) -> tuple[Square, range, rang
     """The one whose first header is this cell, with the columns and rows that it covers."""
     is_a_cell_short = bool(cells.separator) and column == 0  # as R's write.table leaves the header
     left = column if is_a_cell_short else column - 1
-    labels = _run(cells.words.get(left, {}).get(below) for below in count(row + 1))
+    filled = (below for below in range(row + 1, len(cells.lines)) if any(map(str.strip, cells.written(below))))
+    labelled = list(takewhile(cells.words.get(left, {}).get, filled))
+    labels = [cells.words[left][below] for below in labelled]
     headers = _run(cells.words.get(beside, {}).get(row) for beside in count(column)) if len(labels) > 1 else []
     sizes = range(min(len(headers), len(labels)), 1, -1)
     size = next((k for k in sizes if set(map(folded, headers[:k])) == set(map(folded, labels[:k]))), 0)
     if not size or left + size >= len(cells.values):
         return None
-    rows = [row + 1 + list(map(folded, labels)).index(folded(name)) for name in headers[:size]]
+    rows = [labelled[list(map(folded, labels)).index(folded(name))] for name in headers[:size]]
     columns = range(left + 1, left + 1 + size)
     for at, word in ((at, cells.words.get(own, {}).get(at)) for at in rows for own in columns):
         if word and (not MISSING.fullmatch(word) or word[0] in "#="):
             raise InputError(f"{cells.place(at)}: found {quoted(word)} where a number is needed.")
     entries = [[number_in(cells, own, at) for own in columns] for at in rows]
-    return Square(cells.place(row), headers[:size], entries), range(left, columns.stop), range(row, row + size + 1)
+    return Square(cells.place(row), headers[:size], entries), range(left, columns.stop), range(row, max(rows) + 1)
 
 
 def squares_in(cells: Cells, parameters: Sequence[str]) -> list[tuple[Square, range, range]]:

@@ -88,6 +88,26 @@ def test_a_sheet_and_a_cholesky_table_give_the_closed_form_at_the_command_line(t
 
 
 @pytest.mark.parametrize(
+    "as_typed",
+    [
+        lambda text: text.replace(",", ", "),
+        lambda text: text.replace("\nb,", "\n\nb,").replace("\nc,", "\n   \nc,"),
+        lambda text: text.replace("-2,", "2-,").replace("-3,", "3-,"),
+    ],
+    ids=["spaces after commas", "empty lines", "trailing minus signs"],
+)
+def test_a_sheet_and_its_table_mean_the_same_however_they_are_typed(as_typed, tmp_path):
+    texts = {
+        "sheet.csv": "name,distribution,mean,se,alpha,beta\na,normal,1,,,\nb,normal,-2,,,\nc,normal,3,,,\n",
+        "table.csv": ",a,b,c\na,4,-3,1\nb,-3,9,0\nc,1,0,1\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(as_typed(text))
+    psa = psa_of(correlated(), priors=[tmp_path / name for name in texts])
+    assert declared_covariance(psa) == pytest.approx(COVARIANCE, abs=0.02)
+
+
+@pytest.mark.parametrize(
     ("priors", "error"),
     [
         ([SHEET[:2], labelled(COVARIANCE)], "'c', which needs a mean"),
