@@ -17,13 +17,18 @@ named_options <- function(fun, options) {
   options
 }
 
-# A table or matrix keeps the names of its rows as a first column. Text by name is one source, and a list is several.
+# Text by name is one source, and a list is several.
 prior_sources <- function(priors) {
-  if (is.null(dim(priors))) {
-    is_text <- function(own) is.character(own) && length(own) == 1
-    is_by_name <- !is.null(names(priors)) && all(vapply(priors, is_text, NA))
-    return(if (is_by_name) as.list(priors) else if (is.list(priors)) lapply(unname(priors), prior_sources) else priors)
+  if (!is.null(dim(priors))) {
+    return(prior_table(priors))
   }
+  is_text <- function(own) is.character(own) && length(own) == 1
+  is_by_name <- !is.null(names(priors)) && all(vapply(priors, is_text, NA))
+  if (is_by_name) as.list(priors) else if (is.list(priors)) lapply(unname(priors), prior_sources) else priors
+}
+
+# It keeps the names of its rows as a first column.
+prior_table <- function(priors) {
   table <- as_table(priors, "priors")
   if (.row_names_info(table) < 0 || "name" %in% tolower(names(table)) || !is.character(attr(table, "row.names"))) {
     return(table)

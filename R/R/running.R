@@ -11,8 +11,8 @@
 #'   names. Left out, the error lists the likeliest.
 #' @param overrides A named list with a value or a formula for some cells, such as the switch that turns on the PSA.
 #' @param parameters Cells to record beside the inputs that are found, perhaps each with a name.
-#' @param ... For `run_workbook()`: `strategies`, `currency`, `higher_is_better`, `cohort_size` and `drop_incomplete`, as
-#'   in [read_psa()]; and `ignore_saved_psa`, not to compare with a PSA saved in the workbook. For `run_model()`,
+#' @param ... For `run_workbook()`: `strategies`, `currency`, `higher_is_better`, `cohort_size` and `drop_incomplete`,
+#'   as in [read_psa()]; and `ignore_saved_psa`, not to compare with a PSA saved in the workbook. For `run_model()`,
 #'   options of [as_psa()] that say how to read what the model returns.
 #' @param runs How many draws. A power of two is best.
 #' @param seed A seed, instead of one drawn from R's generator.

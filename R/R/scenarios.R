@@ -2,11 +2,11 @@
 #'
 #' Scenarios are named PSAs of one decision, such as with other survival curves, subgroups or prices. [evpi()],
 #' [evppi()], [evsi()], [expected_loss()], [best_size()] and [report()] take them as `outputs`, and their results gain a
-#' first column `scenario`. They share their random numbers. `population` and `horizon` may be vectors named by scenario.
+#' first column `scenario`. They share their random numbers. `population` and `horizon` may be named by scenario.
 #'
 #' `mixed()` gives one PSA in which the scenario is itself uncertain, as the parameter `scenario`. Its draws are the
-#' scenarios' own, in just the proportions of the weights. `scenarios_of_price()` lowers one strategy's cost. Its results
-#' say where that strategy breaks even, and an ENBS has `by_price` and `stops_paying` in `attr(x, "about")`.
+#' scenarios' own, in just the proportions of the weights. `scenarios_of_price()` lowers one strategy's cost. Its
+#' results say where that strategy breaks even, and an ENBS has `by_price` and `stops_paying` in `attr(x, "about")`.
 #'
 #' @param ... For `scenarios()`, named PSAs, files or any `outputs` of [evpi()]; or one list of them. Otherwise options
 #'   of [read_psa()], or of [run_workbook()].
@@ -97,8 +97,8 @@ mixed <- function(x, weights) {
   new_psa(call_core("mixed", list(psa = arguments$psa, weights = as.list(weights))), arguments$wtp)
 }
 
-# The first scenario stands for them all, where a parameter's name or the usual WTP is needed. A price crosses as one PSA
-# and its reductions, so that the core fits one emulator.
+# The first scenario stands for them all, where a parameter's name or the usual WTP is needed. A price crosses as one
+# PSA and its reductions, so that the core fits one emulator.
 describe_scenarios <- function(cases, inputs) {
   if (!is.null(inputs)) abort("Each scenario has its own parameters, so leave out `inputs`.")
   price <- attr(cases, "price")

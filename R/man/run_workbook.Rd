@@ -29,8 +29,8 @@ names. Left out, the error lists the likeliest.}
 
 \item{parameters}{Cells to record beside the inputs that are found, perhaps each with a name.}
 
-\item{...}{For \code{run_workbook()}: \code{strategies}, \code{currency}, \code{higher_is_better}, \code{cohort_size} and \code{drop_incomplete}, as
-in \code{\link[=read_psa]{read_psa()}}; and \code{ignore_saved_psa}, not to compare with a PSA saved in the workbook. For \code{run_model()},
+\item{...}{For \code{run_workbook()}: \code{strategies}, \code{currency}, \code{higher_is_better}, \code{cohort_size} and \code{drop_incomplete},
+as in \code{\link[=read_psa]{read_psa()}}; and \code{ignore_saved_psa}, not to compare with a PSA saved in the workbook. For \code{run_model()},
 options of \code{\link[=as_psa]{as_psa()}} that say how to read what the model returns.}
 
 \item{runs}{How many draws. A power of two is best.}

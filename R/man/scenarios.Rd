@@ -50,12 +50,12 @@ A named list of PSAs, of class \code{evsips_scenarios}; from \code{mixed()}, one
 \description{
 Scenarios are named PSAs of one decision, such as with other survival curves, subgroups or prices. \code{\link[=evpi]{evpi()}},
 \code{\link[=evppi]{evppi()}}, \code{\link[=evsi]{evsi()}}, \code{\link[=expected_loss]{expected_loss()}}, \code{\link[=best_size]{best_size()}} and \code{\link[=report]{report()}} take them as \code{outputs}, and their results gain a
-first column \code{scenario}. They share their random numbers. \code{population} and \code{horizon} may be vectors named by scenario.
+first column \code{scenario}. They share their random numbers. \code{population} and \code{horizon} may be named by scenario.
 }
 \details{
 \code{mixed()} gives one PSA in which the scenario is itself uncertain, as the parameter \code{scenario}. Its draws are the
-scenarios' own, in just the proportions of the weights. \code{scenarios_of_price()} lowers one strategy's cost. Its results
-say where that strategy breaks even, and an ENBS has \code{by_price} and \code{stops_paying} in \code{attr(x, "about")}.
+scenarios' own, in just the proportions of the weights. \code{scenarios_of_price()} lowers one strategy's cost. Its
+results say where that strategy breaks even, and an ENBS has \code{by_price} and \code{stops_paying} in \code{attr(x, "about")}.
 }
 \examples{
 \dontshow{if (evsips_ready()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

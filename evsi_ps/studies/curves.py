@@ -87,7 +87,7 @@ class SurvivalCurve(TakesValues, ABC, listed=False):
 
 def _power(t: Floats, scale: Floats, shape: Floats) -> Floats:
     """(t / scale) ** shape, several times as fast, since there are few times."""
-    return np.exp(shape * (np.log(t) - np.log(scale)))
+    return np.asarray(np.exp(shape * (np.log(t) - np.log(scale))))
 
 
 class Exponential(SurvivalCurve):

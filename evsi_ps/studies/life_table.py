@@ -75,7 +75,7 @@ class LifeTable:
 
         def score(direction: Floats, variance: float) -> Floats:
             excess = (direction * slope) @ self.events - (direction * slope * chance) @ self.at_risk
-            return excess / ((direction**2 * information) @ self.at_risk + 1 / variance)
+            return np.asarray(excess / ((direction**2 * information) @ self.at_risk + 1 / variance))
 
         return [score(direction, variance) for variance, direction in zip(variances, directions, strict=True)]
 

@@ -2,7 +2,8 @@ needs_python()
 
 normal_psa <- function(mean, draws = 4000) {
   x <- sample(qnorm(ppoints(draws)))
-  as_psa(list(c = cbind(Old = 0, New = rep(2000 - mean, draws)), e = cbind(Old = 0, New = 2 + x), k = 1000), data.frame(x))
+  costs <- cbind(Old = 0, New = rep(2000 - mean, draws))
+  as_psa(list(c = costs, e = cbind(Old = 0, New = 2 + x), k = 1000), data.frame(x))
 }
 set.seed(1)
 cases <- scenarios(A = normal_psa(1000), B = normal_psa(-500, 3000))

@@ -185,7 +185,7 @@ class Decisions:
 def regret(rule: Decisions, truth: Lines, baseline: int, wtp: Floats) -> Floats:
     """What the rule would lose, in all, if these were the true net benefits."""
     if truth.slope is None:  # with one threshold, the best strategies need not be found to add up their values
-        return truth.level.max(axis=0).sum() - rule.total(truth)
+        return np.asarray(truth.level.max(axis=0).sum() - rule.total(truth))
     return Decisions(truth, baseline, wtp).total(truth) - rule.total(truth)
 
 
