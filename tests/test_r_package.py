@@ -108,7 +108,7 @@ def test_from_a_git_url(tmp_path, links):
             f"remotes::install_git('{clone.as_uri()}', subdir = 'R', git = 'external', dependencies = FALSE, {asked})"
         )
         call(tmp_path, "Rscript", "-e", install)
-        assert (tmp_path / "library/evsips/doc/bcea.html").exists()
+        assert "pandoc" not in (tmp_path / "library/evsips/doc/bcea.html").read_text()  # which few users have
     else:  # as git checks it out on Windows
         call(tmp_path, "git", "clone", "-q", "-c", "core.symlinks=false", clone, "plain")
         call(tmp_path / "plain/R", "Rscript", "bootstrap.R")
