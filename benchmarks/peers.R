@@ -1,4 +1,4 @@
-# The mgcv and voi side of speed.py, which writes the two files read here. Prints a name and its seconds on each line.
+# The mgcv side of speed.py, which writes the two files read here. Prints a name and its seconds on each line.
 report <- function(name, runs, task) {
   cat(name, min(replicate(runs, system.time(task())[["elapsed"]])), "\n")
 }
@@ -25,8 +25,3 @@ ranking <- read.csv("ranking.csv")
 report("ranking", 2, function() {
   for (name in paste0("p", 0:99)) fit(ranking$nb_new, ranking[name], sprintf("te(%s, bs = 'cr')", name))
 })
-
-if (requireNamespace("voi", quietly = TRUE)) {
-  outputs <- list(e = effects, c = costs, k = seq(0, 150000, length.out = 501))
-  report("voi", 1, function() voi::evsi(outputs, trial, study = "trial_binary", pars = arms, n = sizes))
-}

@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run: python benchmarks/speed.py
 
-Needs R with mgcv, and uses voi where that is installed.
+Needs R with mgcv.
 """
 
 import subprocess
@@ -24,7 +24,7 @@ ARMS = "p_side_effect_a", "p_side_effect_b"
 
 
 def against_r() -> None:
-    # Two strategies, the fewest that mgcv and voi must fit.
+    # Two strategies, the fewest that mgcv must fit.
     trial, ranking = (
         medical.example_frame(10_000, 1).drop(columns=["Cost Standard care", "QALYs Standard care"]),
         many_parameters(),
@@ -42,13 +42,6 @@ def against_r() -> None:
         partial(ev.evppi, ev.PSA(ranking)),
         runs=9,
     )
-    if "voi" in peers:
-        show(
-            "5 sizes x 501 WTPs: voi::evsi over ours",
-            peers["voi"] / grid,
-            ">= 100",
-            f"{peers['voi']:.1f} s, {grid:.3f} s",
-        )
     show(
         "5 sizes x 501 WTPs: the 10 bare mgcv fits over ours",
         peers["grid_fits"] / grid,
@@ -92,13 +85,10 @@ def by_cubic_regression(frame: pd.DataFrame) -> float:
 def many_draws() -> None:
     small, large = medical_frame(10**6), medical_frame(10**7)
     for method in ("ps", "ps_reg", "ps_auto"):
-        plain, ours = seconds(partial(by_cubic_regression, small), partial(from_frame, small, method), runs=3)
+        tasks = partial(by_cubic_regression, small), *(partial(from_frame, own, method) for own in (small, large))
+        plain, ours, of_ten_times = seconds(*tasks, runs=3)
         show(f"10^6 draws, {method}: over a cubic regression", ours / plain, "none", f"{ours:.3f} s, {plain:.3f} s")
-        show(
-            f"10^7 draws, {method}: time over 10^6",
-            seconds(partial(from_frame, large, method), runs=1)[0] / ours,
-            "<= 13",
-        )
+        show(f"10^7 draws, {method}: time over 10^6", of_ten_times / ours, "<= 13")
         tracemalloc.start()
         from_frame(large, method)
         show(
