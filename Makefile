@@ -39,6 +39,8 @@ test-python: .venv/installed-for-tests
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-r: export OPENBLAS_NUM_THREADS := 1
+# Debian has no dbarts, so that is left to test-current-r.
+test-r: export _R_CHECK_FORCE_SUGGESTS_ := false
 test-r: .venv/installed-for-tests
 	mkdir -p build && cd build && rm -rf evsips* && R CMD build ../R && R CMD check --no-manual evsips_*.tar.gz
 	! grep -E 'WARNING|ERROR' build/evsips.Rcheck/00check.log
@@ -47,7 +49,7 @@ test-r: .venv/installed-for-tests
 
 # The oldest version of every library, and with it rpy2 3.5. The rest of the tests use the newest, and rpy2 3.6.
 test-oldest: build/oldest/installed
-	OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -p no:cacheprovider $(QUICK_TESTS)
+	OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -n 2 --dist worksteal -p no:cacheprovider $(QUICK_TESTS)
 
 # The R tests and the GAM on a current R from conda-forge, where `make test` has the system's. It needs micromamba.
 CURRENT_R := $(CURDIR)/build/current-r

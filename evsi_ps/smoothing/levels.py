@@ -1,7 +1,5 @@
 """How much evidence a term needs: its significance level, the chance that pure noise would let it in."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..arrays import Floats
@@ -23,7 +21,6 @@ AFTER_A_POLYNOMIAL = 0.01  # what is left of every chance, once a polynomial has
 TRIPLES = 0.01  # shared among the products of three summaries
 
 
-@lru_cache(maxsize=256)
 def of_terms(summary_axes: int, parents: int, *, on_index: bool, has_begun: bool) -> Floats:
     """(shape, parent), for one axis. The first parent is the constant, and is not counted in `parents`."""
     share_of_axis = INDEX_SHARE if on_index else 1 / summary_axes

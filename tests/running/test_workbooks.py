@@ -130,8 +130,8 @@ class TestParameters:
         [
             ([["Risk", "Beta", "=RAND()", "=BETA.INV(C1,2,8)"]], "=M!D1", ["Risk"]),
             ([["Log ratio", f"={NORMAL}"], ["Ratio", "=EXP(B1)"]], "=M!B2", ["Log ratio"]),
-            ([["z", "=NORMSINV(RAND())"], ["Slope", "=2+B1/3"]], "=M!B2", ["Slope"]),
-            ([["Noise", "=NORMSINV(RAND())"], ["Slope", f"={NORMAL}"]], "=M!B1*M!B2", ["Noise", "Slope"]),
+            ([["z", "=NORM.S.INV(RAND())"], ["Slope", "=2+B1/3"]], "=M!B2", ["Slope"]),
+            ([["Noise", "=NORM.S.INV(RAND())"], ["Slope", f"={NORMAL}"]], "=M!B1*M!B2", ["Noise", "Slope"]),
             (
                 [[name, f"=GAMMA.INV(RAND(),{k},1)", f"=B{k}/SUM(B$1:B$3)"] for k, name in enumerate("abc", 1)],
                 "=M!C1+2*M!C2",
