@@ -29,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     with speaking("shell"), warnings.catch_warnings():
         warnings.simplefilter("default", EvsiWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # which libraries give each other as they load
         say_once = functools.cache(say)
         warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         try:

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -157,3 +158,14 @@ sys.meta_path.insert(0, PressesCtrlC())""")
     env = os.environ | {"PYTHONPATH": str(tmp_path)}
     done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stdout, done.stderr) == (130, "", "Stopped.\n")
+
+
+def test_a_librarys_deprecation_is_not_shown_as_a_doubt(run, path, monkeypatch):
+    def evpi(*arguments, **options):
+        warnings.warn("going soon", DeprecationWarning, stacklevel=1)
+        return real(*arguments, **options)
+
+    real = ev.evpi
+    monkeypatch.setattr("evsi_ps.measures.voi.evpi", evpi)
+    status, _, err = run("evpi", path, "--wtp", 20_000)
+    assert (status, "going soon" in err) == (0, False)
