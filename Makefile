@@ -52,6 +52,7 @@ test-oldest: build/oldest/installed
 	OPENBLAS_NUM_THREADS=1 build/oldest/bin/python -m pytest -q -n 2 --dist worksteal -p no:cacheprovider $(QUICK_TESTS)
 
 # The R tests and the GAM on a current R from conda-forge, where `make test` has the system's. It needs micromamba.
+# Only this tests "bart", and the Python that reticulate manages.
 CURRENT_R := $(CURDIR)/build/current-r
 test-current-r: export PATH := $(CURRENT_R)/bin:$(PATH)
 test-current-r: export RETICULATE_PYTHON := $(CURRENT_R)/bin/python

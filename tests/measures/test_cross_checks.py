@@ -250,3 +250,16 @@ def test_moment_matching_admits_it_when_the_analyses_are_too_noisy_to_tell():
     rows, truth = pd.concat(map(row, range(6))), np.sqrt(50 / 51 / (2 * np.pi))
     assert rows["evsi"].min() < truth / 10
     assert ((rows["lower"] <= truth) & (truth <= rows["upper"])).all()
+
+
+def test_moment_matching_analyses_the_papers_quantiles_and_none_further_out():
+    rng, seen = np.random.default_rng(1), []
+    psa = ev.PSA(pd.DataFrame({"p": rng.permutation(np.linspace(0, 1, 1_001))}).assign(nb_a=0.5, nb_b=lambda d: d.p))
+
+    def analysis(data, args, parameters):
+        seen.append(data["y"].item())
+        return pd.DataFrame({"p": rng.uniform(size=100)})
+
+    method = ev.MomentMatching(analysis_fn=analysis, quantiles=9, parameters="p")
+    ev.evsi(psa, study=lambda theta, n, rng: pd.DataFrame({"y": theta["p"]}), n=10, method=method, rng=1)
+    np.testing.assert_allclose(seen, np.arange(1, 10) / 10)

@@ -32,3 +32,10 @@ normal_runs <- function(draws = 500) {
   inputs <- data.frame(a = stats::rnorm(draws), b = stats::rnorm(draws))
   list(inputs = inputs, outputs = cbind(0, 0.3 + inputs$a + inputs$b))
 }
+
+# What the code prints in a fresh R, which runs `before` and then attaches evsips.
+in_new_process <- function(code, before = NULL) {
+  script <- tempfile(fileext = ".R")
+  writeLines(c(paste0(".libPaths(", deparse1(.libPaths()), ")"), before, "library(evsips)", code), script)
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, env = "R_TESTS=")
+}

@@ -2,12 +2,6 @@ needs_python()
 data <- toy()
 result <- evsi(data$outputs, data$inputs, "binary", pars = "p", n = c(10, 50, 400), seed = 1)
 
-in_new_process <- function(code) {
-  script <- tempfile(fileext = ".R")
-  writeLines(c(paste0(".libPaths(", deparse1(.libPaths()), ")"), "library(evsips)", code), script)
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE, env = "R_TESTS=")
-}
-
 test_that("a saved result prints, summarises and plots without starting Python", {
   file <- tempfile()
   saveRDS(result, file)

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ... import checks, parallel
-from ...arrays import Floats, ratio
+from ...arrays import Floats, Ints, ratio
 from ...options.reading import Columns
 from ...smoothing.methods import DEFAULT, MethodLike
 from ..estimator.decision import Decision
@@ -73,6 +73,11 @@ class MomentMatching:
     quantiles: int = 50
     parameters: Columns | None = None
     regression: MethodLike = DEFAULT
+
+
+def _ranks_to_analyse(count: int, draws: int) -> Ints:
+    """The q / (Q + 1) quantiles, as in the papers. An analysis that was written for them may fail further out."""
+    return np.arange(1, count + 1) * (draws - 1) // (count + 1)
 
 
 def _sizes_to_analyse(sizes: Sequence[Any], count: int, rng: np.random.Generator) -> list[Any]:
@@ -137,8 +142,7 @@ def by_moments(
     count, decision = checks.whole(method.quantiles, "quantiles", 3, _MOST_QUANTILES), partial_fit.decision
     analyses = Analyses(partial_fit, method.model_fn, method.par_fn, method.analysis_fn, method.analysis_args)
     # Whole draws are taken, at quantiles of the first parameter, so that the others keep their dependence on it.
-    places = ((np.arange(count) + 0.5) / count * decision.draws).astype(int)
-    rows = np.argsort(partial_fit.parameters.iloc[:, 0].to_numpy())[places]
+    rows = np.argsort(partial_fit.parameters.iloc[:, 0].to_numpy())[_ranks_to_analyse(count, decision.draws)]
     analysed = _sizes_to_analyse(sizes, count, np.random.default_rng([partial_fit.data.seed, 2]))
     tasks = [partial(analyses.variance_reduction, int(row), size) for row, size in zip(rows, analysed, strict=True)]
     reductions = np.array(parallel.run(tasks, threads=False, progress=progress))
