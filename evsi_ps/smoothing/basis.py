@@ -171,11 +171,11 @@ class Basis:
         self._standardise()
         return own
 
-    def combination(self, weights: Floats) -> Feature:
-        """The feature whose values are `weights @ columns`."""
+    def combination(self, weights: Floats, values: Floats | None = None) -> Feature:
+        """The feature `weights @ columns`. Its `values` may be given, if they are known already."""
         raw = weights @ self.recipe
 
         def combine(*blocks: Floats) -> Floats:
             return np.dot(raw[..., 1:], np.vstack(blocks)) + raw[..., :1]  # type: ignore[no-any-return]
 
-        return Feature(combine, *self.blocks, values=np.dot(weights, self.columns))
+        return Feature(combine, *self.blocks, values=values)

@@ -35,8 +35,10 @@ class Screen:
         self._responses = len(residuals)
         # Totals are quickest when summed for many columns at once, so the loop is over whichever are fewer.
         self._by_parent = len(parents) < len(residuals)
-        self._looped, at_once = (parents, residuals) if self._by_parent else (residuals, parents)
-        self._at_once, self._squared_parents = np.ascontiguousarray(at_once.T), np.ascontiguousarray(parents.T) ** 2
+        by_draw = np.ascontiguousarray(parents.T)
+        self._squared_parents = by_draw**2
+        self._looped = parents if self._by_parent else residuals
+        self._at_once = np.ascontiguousarray(residuals.T) if self._by_parent else by_draw
 
     def _totals(self, axis: Axis) -> Floats:
         """(stratum, parent, response)"""

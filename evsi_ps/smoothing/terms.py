@@ -64,9 +64,10 @@ def index_axes(basis: Basis, strata: int) -> list[Axis]:
     directions, strengths, _ = np.linalg.svd(basis.standard_coefficients, full_matrices=False)
     if strengths[0] <= np.sqrt(len(basis.residuals)) + _CLEAR_INDEX:
         return []
-    values = directions[:, 0] @ basis.columns
+    weights = np.sqrt(basis.size) * directions[:, 0]
+    values = weights @ basis.columns
     sign = np.sign(values[np.abs(values).argmax()])  # that of a singular vector is arbitrary
-    return [Axis(basis.combination(sign * np.sqrt(basis.size) * directions[:, 0]), strata, tolerance=_ROUNDING)]
+    return [Axis(basis.combination(sign * weights, sign * values), strata, tolerance=_ROUNDING)]
 
 
 def first_parents(axes: list[Axis]) -> list[Feature]:

@@ -1,7 +1,7 @@
 """Survival data as counts in a few intervals, which suit any curve and cost the same at any size."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -31,6 +31,39 @@ def interval_ends(times: Floats, hazard: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
+class _Score:
+    """Along one direction in which the intervals' log hazards vary. Each array has a weight for each interval."""
+
+    of_events: Floats
+    expected: Floats  # from one person at risk, under the typical curve
+    information: Floats  # from one person at risk
+    prior_information: float
+
+
+class Intervals:
+    """One arm's true hazard in each interval (interval, data set), and the share of survivors who are still followed."""
+
+    def __init__(self, hazards: Floats, followed: Floats) -> None:
+        self.hazards, self.followed = hazards, followed
+        self.chances = -np.expm1(-hazards)  # of the event, for someone at risk
+
+    @cached_property
+    def scores(self) -> list[_Score]:
+        """Across the draws, the log hazards vary in a few directions, one for each parameter."""
+        # Single precision is three times as fast, and enough for directions.
+        logs = np.log(self.hazards.clip(_TINY), dtype=np.float32)
+        typical = np.exp(np.median(logs[:, :2_000].astype(float), axis=1))
+        chance = -np.expm1(-typical)
+        slope = typical / chance  # of the log odds of an event, against the log hazard
+        information = slope**2 * chance * (1 - chance)  # on the log hazard, from one person at risk
+        weights = information * self.followed * np.exp(typical - np.cumsum(typical))
+        return [
+            _Score(direction * slope, direction * slope * chance, direction**2 * information, 1 / variance)
+            for variance, direction in zip(*_main_directions(logs, weights), strict=True)
+        ]
+
+
+@dataclass(frozen=True)
 class LifeTable:
     """Each array is (interval, data set)."""
 
@@ -38,12 +71,11 @@ class LifeTable:
     events: Floats
 
     @classmethod
-    def simulate(cls, hazards: Floats, size: Size, followed: Floats, noise: Noise) -> "LifeTable":
-        """`followed` is the share of the survivors who are still under observation in each interval."""
-        sets = noise.draws * noise.repeats
-        at_risk, events = np.empty((len(hazards), sets)), np.empty((len(hazards), sets))
-        rounding, uniform = noise.uniform(), [noise.uniform() for _ in hazards]
-        hazards = np.broadcast_to(hazards, events.shape)
+    def simulate(cls, intervals: Intervals, size: Size, noise: Noise) -> "LifeTable":
+        sets, followed = noise.draws * noise.repeats, intervals.followed
+        at_risk, events = np.empty((len(followed), sets)), np.empty((len(followed), sets))
+        rounding, variates = noise.uniform(), [noise.variates() for _ in followed]
+        chances = np.broadcast_to(intervals.chances, events.shape)
 
         def follow(part: slice) -> None:
             left = np.broadcast_to(np.asarray(size, float), sets)[part]
@@ -51,33 +83,21 @@ class LifeTable:
                 if staying < 1:  # rounded up or down at random, so that censoring is right on average in a small study
                     offset = rounding[part] + interval * _GOLDEN_STEP
                     left = np.floor(left * staying + (offset - np.floor(offset)))
-                had_it = binomial_quantile(uniform[interval][part], left, -np.expm1(-hazards[interval, part]))
+                had_it = binomial_quantile(variates[interval][part], left, chances[interval, part])
                 at_risk[interval, part], events[interval, part] = left, had_it
                 left = left - had_it
 
         parallel.run([partial(follow, part) for part in chunks(sets, _PART)], threads=parallel.worth_threads(sets))
         return cls(at_risk, events)
 
-    def scores(self, hazards: Floats, followed: Floats) -> list[Floats]:
-        """A few summaries that hold nearly all that the counts say about the curve.
+    def summary(self, score: _Score) -> Floats:
+        """The events less those expected, over the information plus the prior's: one step of Fisher scoring.
 
-        Across the draws, the intervals' log hazards vary in a few directions, one for each parameter. Along each, the
-        summary is the events less those expected under the typical curve, over the information plus the prior's: one
-        step of Fisher scoring. For a constant hazard that is a linear function of the conjugate posterior mean.
+        For a constant hazard that is a linear function of the conjugate posterior mean. Those of all the scores hold
+        nearly all that the counts say about the curve.
         """
-        logs = np.log(hazards.clip(_TINY), dtype=np.float32)  # three times as fast, and precise enough for directions
-        typical = np.exp(np.median(logs[:, :2_000].astype(float), axis=1))
-        chance = -np.expm1(-typical)
-        slope = typical / chance  # of the log odds of an event, against the log hazard
-        information = slope**2 * chance * (1 - chance)  # on the log hazard, from one person at risk
-        weights = information * followed * np.exp(typical - np.cumsum(typical))
-        variances, directions = _main_directions(logs, weights)
-
-        def score(direction: Floats, variance: float) -> Floats:
-            excess = (direction * slope) @ self.events - (direction * slope * chance) @ self.at_risk
-            return np.asarray(excess / ((direction**2 * information) @ self.at_risk + 1 / variance))
-
-        return [score(direction, variance) for variance, direction in zip(variances, directions, strict=True)]
+        excess = score.of_events @ self.events - score.expected @ self.at_risk
+        return np.asarray(excess / (score.information @ self.at_risk + score.prior_information))
 
     def log_hazard_ratio(self, control: "LifeTable") -> Floats:
         """Mantel and Haenszel's estimate over the intervals. Half an event on each side keeps it finite."""

@@ -1,91 +1,164 @@
 """Sampling by inverse distribution functions, so that every sample size can use the same random numbers."""
 
+import copy
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from scipy import special
 
 from ..arrays import Floats, Ints
 
+T = TypeVar("T")
+
+_Cdf: TypeAlias = Callable[[Floats, Ints], Floats]  # at these counts, for these rows
+
 _TINY = 1e-15
+_SMALL_MEAN = 4  # below it, adding up the chances is quicker than the distribution function
+_DRAWING = threading.Lock()  # sizes run on several threads, and the first to need some numbers draws them
 
 
-def _count_quantile(
-    u: Floats,
-    cumulants: tuple[Floats, Floats, Floats, Floats],
-    most: Floats | float,
-    cdf: Callable[[Floats, Ints], Floats],
-) -> Floats:
-    """The least count whose distribution function reaches `u`.
+@dataclass(frozen=True)
+class Variates:
+    """Uniform numbers, and the standard normal ones at those quantiles."""
 
-    A Cornish-Fisher expansion settles nearly every draw. Only those that it leaves close to a step are checked against
-    `cdf(count, rows)`, which costs far more. `cumulants` are the first two, then the next two over the variance.
+    uniform: Floats
+    normal: Floats
+
+    @classmethod
+    def of(cls, uniform: Floats) -> Self:
+        normal = special.ndtri(uniform)
+        uniform.flags.writeable = normal.flags.writeable = False  # since every size reads them
+        return cls(uniform, normal)
+
+    def __getitem__(self, part: slice) -> Self:
+        return type(self)(self.uniform[part], self.normal[part])
+
+
+def _cornish_fisher(z: Floats, mean: Floats, p: Floats) -> tuple[Floats, Floats]:
+    """About the quantile of a count, before rounding; and a bound on its error, found by comparing the two."""
+    variance, squared = np.maximum(mean * (1 - p), _TINY), z * z
+    sd = np.sqrt(variance)
+    first_order = (1 - 2 * p) * (squared - 1) / 6
+    # Of the skewness, the kurtosis, and Sheppard's correction for rounding.
+    second_order = z * (p * (p - 1) * (2 * squared - 14) - squared - 2) / (72 * np.maximum(sd, 0.5))
+    return mean + sd * z + first_order + second_order, (0.06 + 0.012 * squared * squared) / variance + 1e-6
+
+
+def _by_adding_up(u: Floats, mean: Floats, p: Floats) -> Floats:
+    """Add the chances of 0, 1, 2 and so on, each from the last, until they reach `u`."""
+    count, rows = np.zeros(len(u)), np.arange(len(u))
+    p = p.clip(_TINY)
+    chance = np.exp(mean / p * np.log1p(-p))  # (1 - p)^n
+    left, events = u - chance, 0
+    while len(onward := np.flatnonzero((left > _TINY) & (chance > 0))):
+        rows, mean, p = rows[onward], mean[onward], p[onward]
+        chance = chance[onward] * (mean - events * p) / ((events + 1) * (1 - p))
+        left, events = left[onward] - chance, events + 1
+        count[rows] = events
+    return count
+
+
+def _count_quantile(variates: Variates, mean: Floats, p: Floats, most: Floats | float, cdf: _Cdf) -> Floats:
+    """The least count whose distribution function reaches each uniform number.
+
+    It is binomial with this mean and chance `p`, or Poisson where `p` is 0. An expansion settles nearly every draw.
+    Only those that it leaves close to a step are found exactly, which costs far more.
     """
-    mean, variance, third, fourth = cumulants
-    z = special.ndtri(u)
-    squared, spread = z * z, np.sqrt(np.maximum(variance, 0.25))
-    second_order = fourth * (squared - 3) / 24 - third**2 * (2 * squared - 5) / 36 - 1 / 24
-    estimate = mean + np.sqrt(variance) * z + third * (squared - 1) / 6 + z * second_order / spread
+    u, (estimate, error_bound) = variates.uniform, _cornish_fisher(variates.normal, mean, p)
     count = np.clip(np.rint(estimate), 0, most)
-    # A bound on the expansion's error, found by comparing it with the exact quantile.
-    error_bound = (0.06 + 0.012 * squared * squared) / np.maximum(variance, 1e-9) + 1e-6
-    is_zero = u <= 1 - mean  # by Markov's inequality, the chance of no events is at least that
-    count[is_zero] = 0
-    unsettled = np.flatnonzero(((0.5 - np.abs(estimate - count) < error_bound) | (variance < 1)) & ~is_zero)
-    rows = unsettled
+    unsettled = np.flatnonzero((0.5 - np.abs(estimate - count) < error_bound) | (mean * (1 - p) < 1))
+    is_small = (mean[unsettled] < _SMALL_MEAN) & (p[unsettled] <= 0.5)
+    small, large = unsettled[is_small], unsettled[~is_small]
+    count[small] = _by_adding_up(u[small], mean[small], p[small])
+    rows = large
     while len(rows := rows[cdf(count[rows], rows) < u[rows]]):
         count[rows] += 1
-    rows = unsettled[count[unsettled] > 0]
+    rows = large[count[large] > 0]
     while len(rows := rows[cdf(count[rows] - 1, rows) >= u[rows]]):
         count[rows] -= 1
         rows = rows[count[rows] > 0]
     return count
 
 
-def binomial_quantile(u: Floats, trials: Floats | int, p: Floats) -> Floats:
-    n, p = np.broadcast_to(trials, u.shape), np.broadcast_to(p, u.shape)
-    q = 1 - p
-    of_one = p * q  # the variance of one trial
+def binomial_quantile(variates: Variates, trials: Floats | int, p: Floats) -> Floats:
+    n, p = (np.broadcast_to(values, variates.uniform.shape) for values in (trials, p))
 
     def cdf(count: Floats, rows: Ints) -> Floats:
         left = n[rows] - count
-        return np.where(left > 0, special.betainc(np.maximum(left, 1), count + 1, q[rows]), 1)
+        return np.where(left > 0, special.betainc(np.maximum(left, 1), count + 1, 1 - p[rows]), 1)
 
-    return _count_quantile(u, (n * p, n * of_one, q - p, 1 - 6 * of_one), n, cdf)
+    return _count_quantile(variates, n * p, p, n, cdf)
 
 
-def poisson_quantile(u: Floats, mean: Floats) -> Floats:
-    mean, one = np.broadcast_to(mean, u.shape), np.ones(1)
-    return _count_quantile(
-        u, (mean, mean, one, one), np.inf, lambda count, rows: special.gammaincc(count + 1, mean[rows])
-    )
+def poisson_quantile(variates: Variates, mean: Floats) -> Floats:
+    mean = np.broadcast_to(mean, variates.uniform.shape)
+
+    def cdf(count: Floats, rows: Ints) -> Floats:
+        return np.asarray(special.gammaincc(count + 1, mean[rows]))
+
+    return _count_quantile(variates, mean, np.zeros(len(mean)), np.inf, cdf)
+
+
+def mirrored_uniform(rng: np.random.Generator, draws: int, repeats: int) -> Floats:
+    """A draw's data sets are spread evenly over the distribution and come in mirrored pairs, so much noise cancels."""
+    pairs = (repeats + 1) // 2
+    u = rng.random((pairs, draws))
+    if pairs > 1:
+        u = (u + rng.permuted(np.broadcast_to(np.arange(pairs)[:, None], u.shape), axis=0)) / pairs
+    return np.concatenate([u, 1 - u])[:repeats].ravel().clip(_TINY, 1 - _TINY)
 
 
 class Noise:
-    """Random numbers for several data sets from each draw, laid out one data set after another.
-
-    A draw's data sets are spread evenly over the distribution and come in mirrored pairs, so much noise cancels.
-    """
+    """Random numbers for several data sets from each draw, laid out one data set after another."""
 
     def __init__(self, rng: np.random.Generator, draws: int, repeats: int) -> None:
         self.rng, self.draws, self.repeats = rng, draws, repeats
         self.representative = slice(None)  # the draws from which to measure the parameters' distribution
+        self._drawn: list[Variates] = []
+        self._used = 0  # how many of those this size has had
+        self._steps: dict[int, tuple[object, Any, int]] = {}  # by `_used` before: its inputs, result and `_used` after
+
+    def again(self) -> Self:
+        """The same numbers from their start, for another size. None is drawn twice."""
+        other = copy.copy(self)
+        other._used = 0
+        return other
+
+    def shared(self, step: Callable[[], T], inputs: object) -> T:
+        """The result of a step of the simulation. If the last size had the same `inputs`, it is not run again."""
+        start = self._used
+        last_inputs, result, end = self._steps.get(start, (None, None, start))
+        if last_inputs == inputs:
+            self._used = end
+        else:
+            result = step()
+            self._steps[start] = inputs, result, self._used
+        return result  # type: ignore[return-value]
+
+    def _draw(self) -> Floats:
+        return mirrored_uniform(self.rng, self.draws, self.repeats)
+
+    def variates(self) -> Variates:
+        with _DRAWING:
+            if self._used == len(self._drawn):
+                self._drawn.append(Variates.of(self._draw()))
+        self._used += 1
+        return self._drawn[self._used - 1]
 
     def uniform(self) -> Floats:
-        pairs = (self.repeats + 1) // 2
-        u = self.rng.random((pairs, self.draws))
-        if pairs > 1:
-            u = (u + self.rng.permuted(np.broadcast_to(np.arange(pairs)[:, None], u.shape), axis=0)) / pairs
-        return np.concatenate([u, 1 - u])[: self.repeats].ravel().clip(_TINY, 1 - _TINY)
+        return self.variates().uniform
 
     def normal(self) -> Floats:
-        return special.ndtri(self.uniform())
+        return self.variates().normal
 
     def binomial(self, trials: Floats | int, p: Floats) -> Floats:
-        return binomial_quantile(self.uniform(), trials, p)
+        return binomial_quantile(self.variates(), trials, p)
 
     def poisson(self, mean: Floats) -> Floats:
-        return poisson_quantile(self.uniform(), mean)
+        return poisson_quantile(self.variates(), mean)
 
     def sample_sd(self, degrees_of_freedom: int) -> Floats:
         """A sample standard deviation, as a multiple of the true one. With no degrees of freedom it is constant."""

@@ -4,6 +4,7 @@ import copy
 from abc import abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..phrasing import argument, exact, quoted
 from .arms import Arms, Conduct, Observed, Size
 from .base import LONGEST, Plan, SizeName, Study
 from .curves import SurvivalCurve
-from .life_table import LifeTable, interval_ends
+from .life_table import Intervals, LifeTable, interval_ends
 from .noise import Noise
 from .values import Theta, Value
 
@@ -25,14 +26,6 @@ _GRID = np.linspace(0, 1, 200) ** 2  # times at which that curve is drawn, close
 # A typical curve under which fewer than this share have the event, or are alive when they should be, has probably
 # been given in other units or on the wrong scale.
 _IMPLAUSIBLE = 0.001
-
-
-@dataclass(frozen=True)
-class _Intervals:
-    """One arm's true hazard in each interval (interval, data set), and the share who are followed in each."""
-
-    hazards: Floats
-    followed: Floats
 
 
 @dataclass(frozen=True)
@@ -166,7 +159,10 @@ class _Timed(Arms, listed=False):
         middles = ends[:-1, None] + np.diff(ends)[:, None] * np.linspace(0.05, 0.95, 10)
         return ends, self._still_followed(middles, start).mean(axis=1)
 
-    def _levels(self, theta: Theta, n: int, noise: Noise) -> list[_Intervals]:  # type: ignore[override]
+    def _levels(self, theta: Theta, n: int, noise: Noise) -> list[Intervals]:  # type: ignore[override]
+        return noise.shared(partial(self._intervals_by_arm, theta, n, noise), inputs=(self, self._window(n)))
+
+    def _intervals_by_arm(self, theta: Theta, n: int, noise: Noise) -> list[Intervals]:
         ends, followed = self._intervals(theta, n)
         hazards = []
         for curve in self._curves:
@@ -175,13 +171,13 @@ class _Timed(Arms, listed=False):
         values = self._resolved(theta, noise.repeats)
         if self._relative:
             hazards = self._in_the_model({**values, self._control_name: hazards[0]})
-        return [_Intervals(own, followed) for own in self._with_errors(hazards, values, noise)]
+        return [Intervals(own, followed) for own in self._with_errors(hazards, values, noise)]
 
-    def _observe(self, level: _Intervals, size: Size, values: Theta, noise: Noise) -> Observed:  # type: ignore[override]
-        table = LifeTable.simulate(level.hazards, size, level.followed, noise)
-        scores = [] if self.informs == "effect" else table.scores(level.hazards, level.followed)
+    def _observe(self, level: Intervals, size: Size, values: Theta, noise: Noise) -> Observed:  # type: ignore[override]
+        table = LifeTable.simulate(level, size, noise)
+        scores = [] if self.informs == "effect" else level.scores
         events = table.events.sum(axis=0)
-        summaries = {f"score_{number}": score for number, score in enumerate(scores, 1)}
+        summaries = {f"score_{number}": table.summary(score) for number, score in enumerate(scores, 1)}
         return _Followed(summaries, events, events, events, table)
 
     def _effect(self, control: Observed, treated: Observed) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -73,9 +74,17 @@ class DataSets:
     def of(cls, draws: Draws, design: Study, seed: int, repeats: int = 1) -> DataSets:
         return cls(design, checked_inputs(draws, design), len(draws), seed, repeats)
 
-    def noise(self) -> Noise:
+    def _new_noise(self) -> Noise:
         rng = np.random.default_rng([self.seed, _STREAM])
         return self.emulated.noise(rng, self.repeats) if self.emulated else Noise(rng, self.draws, self.repeats)
+
+    @cached_property
+    def _common_noise(self) -> Noise:
+        return self._new_noise()
+
+    def noise(self) -> Noise:
+        """A user's function takes its numbers from the generator itself, so they cannot be kept."""
+        return self._common_noise.again() if self.design.built_in else self._new_noise()
 
     def _rows(self, theta: dict[str, Floats], repeats: int | None) -> dict[str, Floats]:
         if self.emulated is None:

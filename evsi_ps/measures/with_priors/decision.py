@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...smoothing.adaptive import adaptive
 from ...smoothing.fit import Fit
 from ...smoothing.methods import Method
 from ...smoothing.whitening import Whitening
-from ...studies.noise import Noise
+from ...studies.noise import Noise, mirrored_uniform
 from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
 from ..estimator.means import Means, deviations_of
@@ -32,14 +32,14 @@ class _QuasiRandomNoise(Noise):
     def __init__(self, rng: np.random.Generator, coordinates: Ints, runs: int, repeats: int, copies: int) -> None:
         super().__init__(rng, coordinates.shape[1] + copies * runs * repeats, 1)
         self._unused, self._further = list(coordinates), coordinates.shape[1]
-        self._of_runs, self._copies = Noise(rng, runs, repeats), copies
+        self._of_runs, self._copies = partial(mirrored_uniform, rng, runs, repeats), copies
         self.representative = slice(self._further)  # the few runs are repeated, and would weigh too much
 
-    def uniform(self) -> Floats:
+    def _draw(self) -> Floats:
         # Flipping the same bits of every point leaves them as even as they were.
         points = self._unused.pop(0) if self._unused else self.rng.integers(2**SOBOL_BITS, size=self._further)
         further = ((points ^ self.rng.integers(2**SOBOL_BITS)) + 0.5) / 2**SOBOL_BITS
-        return np.concatenate([further, np.tile(self._of_runs.uniform(), self._copies)])
+        return np.concatenate([further, np.tile(self._of_runs(), self._copies)])
 
 
 def _cycled(values: Floats, size: int) -> Floats:
