@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from .. import parallel
-from ..arrays import CHUNK, Floats, chunks
+from ..arrays import Floats, chunks
 from .arms import Size
 from .noise import Noise, binomial_quantile
 
@@ -18,7 +18,6 @@ _MOST_SCORES = 4
 _UNEXPLAINED = 0.002  # the share of the curves' variation that the scores may miss
 _GOLDEN_STEP = 0.618  # spreads one uniform number evenly over the intervals
 _TINY = 1e-12
-_PART = CHUNK // 4  # data sets at a time, so that they stay in cache through all the intervals
 
 
 def interval_ends(times: Floats, hazard: Floats) -> Floats:
@@ -41,7 +40,7 @@ class _Score:
 
 
 class Intervals:
-    """One arm's true hazard in each interval (interval, data set), and the share of survivors who are still followed."""
+    """One arm's true hazard in each interval (interval, data set), and the share of survivors still followed."""
 
     def __init__(self, hazards: Floats, followed: Floats) -> None:
         self.hazards, self.followed = hazards, followed
@@ -87,7 +86,7 @@ class LifeTable:
                 at_risk[interval, part], events[interval, part] = left, had_it
                 left = left - had_it
 
-        parallel.run([partial(follow, part) for part in chunks(sets, _PART)], threads=parallel.worth_threads(sets))
+        parallel.run([partial(follow, part) for part in chunks(sets)])
         return cls(at_risk, events)
 
     def summary(self, score: _Score) -> Floats:

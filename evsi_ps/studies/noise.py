@@ -4,7 +4,7 @@ import copy
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 import numpy as np
 from scipy import special
@@ -136,7 +136,7 @@ class Noise:
         else:
             result = step()
             self._steps[start] = inputs, result, self._used
-        return result  # type: ignore[return-value]
+        return cast(T, result)
 
     def _draw(self) -> Floats:
         return mirrored_uniform(self.rng, self.draws, self.repeats)

@@ -43,7 +43,8 @@ class CheckedSimulation(Simulation):
 
     def _as_assumed(self, cell: DesignAndSize) -> ValueCurve:
         """By the same method as the other reading, or a difference between methods would pass for one of readings."""
-        return self._run({cell: self._task(self.data[cell[0]], cell[1])})[cell].curve
+        (found,) = self._run({cell: self._task(self.data[cell[0]], cell[1])})
+        return found[cell].curve
 
     def _doubts(self, cells: Sequence[DesignAndSize], effect_only: Mapping[DesignAndSize, Valued]) -> Iterator[Note]:
         yield from (*self._notes, *super()._doubts(cells, effect_only))

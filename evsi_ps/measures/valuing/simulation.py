@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,8 +31,8 @@ Studies: TypeAlias = Study | Simulator | Mapping[str, Study | Simulator]
 Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float]]
 Wtp: TypeAlias = float | Iterable[float] | None
 DesignAndSize: TypeAlias = tuple[str, Any]  # a design's name, and a size
-
-TaskKey = TypeVar("TaskKey")
+_Tasks: TypeAlias = dict[Any, partial[Valued]]  # by design, or by design and size
+_Found: TypeAlias = dict[Any, Valued]
 
 _ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
 
@@ -98,6 +98,7 @@ class Simulation:
             self.data = {name: replace(own, emulated=self.decision.about(own.theta)) for name, own in self.data.items()}
         self.means = self.decision.strategy_means(draws.strategies)
         self._valued: dict[DesignAndSize, Valued] = {}
+        self._evppis: _Found = {name: found for name in self.designs if (found := draws.recall(self._evppi_key(name)))}
 
     def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[DesignAndSize]:
         sizes = by_design(sizes_along(self.axis, n, follow_up), self.designs, self.axis)
@@ -107,22 +108,18 @@ class Simulation:
         value = partial(value_of, self.decision.about(data.theta), replace(self._method, in_series=True))
         return partial(data.valued, value, size)
 
-    def _run(
-        self, tasks: Mapping[TaskKey, partial[Valued]], progress: parallel.Progress | None = None
-    ) -> dict[TaskKey, Valued]:
+    def _run(self, *groups: _Tasks, progress: parallel.Progress | None = None) -> list[_Found]:
+        """Each group's results. They all run together, to share the cores."""
         threads = self._method.threads and all(design.built_in for design in self.designs.values())
         threads &= parallel.worth_threads(len(self.draws) * self._repeats) or self.draws.declared is not None
-        valued = parallel.run(list(tasks.values()), self._executor, threads=threads, progress=progress)
-        return dict(zip(tasks, valued, strict=True))
+        tasks = [task for group in groups for task in group.values()]
+        valued = iter(parallel.run(tasks, self._executor, threads=threads, progress=progress))
+        return [{key: next(valued) for key in group} for group in groups]
 
-    def _new_tasks(self, cells: Sequence[DesignAndSize]) -> dict[DesignAndSize, partial[Valued]]:
+    def _new_tasks(self, cells: Sequence[DesignAndSize]) -> _Tasks:
         return {
             (name, size): self._task(self.data[name], size) for name, size in cells if (name, size) not in self._valued
         }
-
-    def curves(self, cells: Sequence[DesignAndSize]) -> list[ValueCurve]:
-        self._valued |= self._run(self._new_tasks(cells))
-        return [self._valued[cell].curve for cell in cells]
 
     def _evppi_key(self, name: str) -> Hashable:
         """All that a design's EVPPI depends on, besides the draws."""
@@ -130,20 +127,37 @@ class Simulation:
         parameters = design.sufficient_parameters(self.data[name].theta)
         return "evppi", design.names_its_parameters, *parameters, self.decision.wtp.tobytes()
 
-    def _ceiling_tasks(self, cells: Sequence[DesignAndSize]) -> dict[DesignAndSize, partial[Valued]]:
-        """By design and kind: the EVPPI of its parameters, and its value as n grows."""
+    def _evppi_tasks(self) -> _Tasks:
+        """Of each design's parameters, unless it is known."""
         tasks = {}
         for name, data in self.data.items():
-            if data.design.names_its_parameters:
+            if data.design.names_its_parameters and name not in self._evppis:
                 decision = self.decision.about(data.design.parameters)
                 own = replace(data, emulated=decision) if isinstance(decision, EmulatedDecision) else data
-                tasks[name, "evppi"] = partial(_value_of_parameters, decision, own)
-            if data.design.has_a_limit and self.axis == "n":
-                in_finite_time = data.design.at(max(1, *sizes_of(name, cells)))
-                tasks[name, "limit"] = self._task(replace(data, design=in_finite_time), _ENDLESS)
+                tasks[name] = partial(_value_of_parameters, decision, own)
         return tasks
 
-    def _effect_only_tasks(self, cells: Sequence[DesignAndSize]) -> dict[DesignAndSize, partial[Valued]]:
+    def _keep(self, cells: _Found, evppis: _Found) -> None:
+        self._valued |= cells
+        for name, found in evppis.items():
+            self._evppis[name] = self.draws.remember(self._evppi_key(name), Valued(found.curve))
+
+    def curves(self, cells: Sequence[DesignAndSize]) -> list[ValueCurve]:
+        tasks = self._new_tasks(cells)
+        leaves_a_core_idle = len(tasks) == 1
+        self._keep(*self._run(tasks, self._evppi_tasks() if leaves_a_core_idle else {}))
+        return [self._valued[cell].curve for cell in cells]
+
+    def _limit_tasks(self, cells: Sequence[DesignAndSize]) -> _Tasks:
+        """Each design's value as n grows, where that falls short of its EVPPI."""
+        tasks = {}
+        for name, data in self.data.items():
+            if data.design.has_a_limit and self.axis == "n":
+                in_finite_time = data.design.at(max(1, *sizes_of(name, cells)))
+                tasks[name] = self._task(replace(data, design=in_finite_time), _ENDLESS)
+        return tasks
+
+    def _effect_only_tasks(self, cells: Sequence[DesignAndSize]) -> _Tasks:
         """The other reading of each trial whose reading was left open, at its smallest, middle and largest size."""
         tasks = {}
         for name, data in self.data.items():
@@ -153,12 +167,12 @@ class Simulation:
                     tasks[name, size] = self._task(other, size)
         return tasks
 
-    def _ceilings(self, valued: Mapping[DesignAndSize, Valued]) -> pd.DataFrame:
+    def _ceilings(self, in_the_limit: _Found) -> pd.DataFrame:
         unknown = np.full(len(self.decision.wtp), np.nan)
         columns = {
-            kind: [valued[name, kind].curve.value if (name, kind) in valued else unknown for name in self.designs]
-            for kind in ("limit", "evppi")
-            if any((name, kind) in valued for name in self.designs)
+            kind: [found[name].curve.value if name in found else unknown for name in self.designs]
+            for kind, found in (("limit", in_the_limit), ("evppi", self._evppis))
+            if found
         }
         columns["evpi"] = [self.decision.perfect.value] * len(self.designs)
         return by_threshold(columns, self.wtp, **({"study": list(self.designs)} if self._named else {}))
@@ -177,31 +191,11 @@ class Simulation:
             notes = [*data.doubts(max(sizes_of(name, cells))), *diagnostics.of_readings(self.axis, readings, grid)]
             yield from (note.about(name) for note in notes)
 
-    def _above_the_ceiling(
-        self, cells: Sequence[DesignAndSize], ceilings: Mapping[DesignAndSize, Valued]
-    ) -> Iterator[Note]:
+    def _above_the_ceiling(self, cells: Sequence[DesignAndSize]) -> Iterator[Note]:
         for name in self.designs:
-            if (name, "evppi") in ceilings:
+            if name in self._evppis:
                 curves = {size_text(self.axis, size): self._valued[name, size].curve for size in sizes_of(name, cells)}
-                yield from (note.about(name) for note in diagnostics.of_ceiling(curves, ceilings[name, "evppi"].curve))
-
-    def _value_all(
-        self, cells: Sequence[DesignAndSize], chosen: Sequence[DesignAndSize], progress: parallel.Progress | None
-    ) -> tuple[dict[DesignAndSize, Valued], dict[DesignAndSize, Valued]]:
-        """Value the cells. Their ceilings and other readings, which are returned, run with them to share the cores."""
-        keys = {(name, "evppi"): self._evppi_key(name) for name in self.designs}
-        remembered = {cell: found for cell, key in keys.items() if (found := self.draws.recall(key))}
-        groups = (
-            {cell: task for cell, task in self._ceiling_tasks(cells).items() if cell not in remembered},
-            self._new_tasks(cells),
-            self._effect_only_tasks(chosen),
-        )
-        valued = self._run({(at, cell): group[cell] for at, group in enumerate(groups) for cell in group}, progress)
-        ceilings, new, effect_only = ({cell: valued[at, cell] for cell in group} for at, group in enumerate(groups))
-        self._valued |= new
-        for cell in keys.keys() & ceilings.keys():
-            self.draws.remember(keys[cell], Valued(ceilings[cell].curve))
-        return ceilings | remembered, effect_only
+                yield from (note.about(name) for note in diagnostics.of_ceiling(curves, self._evppis[name].curve))
 
     def result(
         self,
@@ -212,7 +206,14 @@ class Simulation:
     ) -> Estimate:
         """If some of the sizes were `chosen` from the rest, what a trial informs is in doubt only at those."""
         check_rows(len(cells), self.wtp)
-        ceilings, effect_only = self._value_all(cells, chosen or cells, progress)
+        evppis, in_the_limit, new, effect_only = self._run(
+            self._evppi_tasks(),
+            self._limit_tasks(cells),
+            self._new_tasks(cells),
+            self._effect_only_tasks(chosen or cells),
+            progress=progress,
+        )
+        self._keep(new, evppis)
         key: dict[str, list[Any]] = {"study": [name for name, _ in cells]} if self._named else {}
         plans = {(name, size): self.designs[name].at(size).plan(size) for name, size in cells}
         parameters = [name for data in self.data.values() for name in data.theta]
@@ -224,11 +225,11 @@ class Simulation:
             [self._valued[cell] for cell in cells],
             self._method,
             key | {self.axis: [size for _, size in cells]},
-            self._ceilings(ceilings),
+            self._ceilings(in_the_limit),
             doubts=[
                 *self.draws.doubts_about(parameters),
                 *self._doubts(cells, effect_only),
-                *self._above_the_ceiling(cells, ceilings),
+                *self._above_the_ceiling(cells),
             ],
             seed=self.seed,
             repeats=self._repeats,

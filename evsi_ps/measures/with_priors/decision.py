@@ -50,15 +50,15 @@ def _cycled(values: Floats, size: int) -> Floats:
 @dataclass(frozen=True, kw_only=True)
 class EmulatedDecision(Decision):
     emulation: Emulation
+    whitening: Whitening  # of the runs' increments
 
     @classmethod
     def emulating(cls, increments: Floats, emulation: Emulation, wtp: Floats, dependence: Dependence) -> Self:
         further, twins = emulation.further.increments, emulation.twins.increments
         means = further.mean(axis=2) + increments.mean(axis=2) - twins.mean(axis=2)
         no_bias = np.zeros(len(wtp))  # since the strategies' means are known so closely
-        unfinished = cls(
-            increments, means, wtp, dependence, no_bias, ValueCurve.of_nothing(len(wtp)), emulation=emulation
-        )
+        unknown, whitening = ValueCurve.of_nothing(len(wtp)), Whitening.of(increments.reshape(-1, increments.shape[2]))
+        unfinished = cls(increments, means, wtp, dependence, no_bias, unknown, emulation=emulation, whitening=whitening)
         return replace(unfinished, perfect=unfinished._of_knowing(increments))
 
     def about(self, parameters: Iterable[str]) -> Self:
@@ -167,7 +167,7 @@ class EmulatedDecision(Decision):
 
     def _trend(self, residuals: Floats, y: Floats) -> Fit:
         """In the runs' residuals. If they are too small to matter, all of them count as a trend that was missed."""
-        in_outcomes_units = Whitening.of(self.increments.reshape(-1, self.draws)).forward @ residuals
+        in_outcomes_units = self.whitening.forward @ residuals
         if in_outcomes_units.var(axis=1).sum() < _NEGLIGIBLE:
             return Fit(np.zeros_like(residuals), undetected=residuals.shape[1])
         return adaptive(residuals, y, self._groups(residuals.shape[1]).clusters)

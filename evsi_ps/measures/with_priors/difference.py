@@ -15,7 +15,7 @@ from ...arrays import Floats, fieldwise, ratio
 from ...dependence.groups import Groups
 from ..estimator.gains import best_today
 from ..estimator.interval import GroupSizes, PriorsEffect, SamplingError, ValueCurve, effective_draws
-from ..estimator.sweep import Decisions, Lines
+from ..estimator.sweep import Decisions, Lines, regret
 from ..estimator.unseen import loss_in_a_rare_change
 
 _SHARE_FOR_REGRET = 4  # one part in so many of the further draws is enough to measure an allowance
@@ -113,12 +113,12 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
     rules = [Decisions(lines(further.expected[:, :, rows]), baseline, wtp) for rows in terms.batches]
     outcomes = (lines(further.outcomes[:, :, rows]) for rows in terms.batches)  # one batch in memory at a time
     gains = np.array([rule.power_sums(own, 4) for rule, own in zip(rules, outcomes, strict=True)])
-    regret = np.zeros(len(wtp))
+    mean_regret = np.zeros(len(wtp))
     if terms.rule_error is not None:
         looked_at = terms.batches[: len(rules) // _SHARE_FOR_REGRET]
         for rule, rows in zip(rules, looked_at, strict=False):
             moved = lines(further.expected[:, :, rows] + terms.rule_error[:, :, rows])
-            regret += (Decisions(moved, baseline, wtp).total(moved) - rule.total(moved)) / looked_at[-1].stop
+            mean_regret += regret(rule, moved, baseline, wtp) / looked_at[-1].stop
 
     # To first order the best rule stays the same, and only its gain changes.
     if_rounded = np.zeros((len(terms.if_rounded), len(wtp)))
@@ -141,7 +141,7 @@ def _totals(terms: DifferenceTerms, baseline: int, wtp: Floats) -> _DifferenceSu
         regrouped=paired.squares_within([np.tile(own, len(parts)) for own in terms.groups.others], differences),
         by_replicate=paired.totals_within(None if replicates is None else np.tile(replicates, len(parts)), differences),
         alone=alone.power_sums(lines(runs.outcomes), 4),
-        regret=regret,
+        regret=mean_regret,
         if_rounded=if_rounded,
         error=_squares(errors, wtp),
         variance=_squares(deviations, wtp),
@@ -178,7 +178,7 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
     )
     error = of_runs.plus(of_further_draws).plus(SamplingError(unseen, np.full(len(wtp), np.inf), np.zeros(len(wtp))))
 
-    value, regret = emulated + totals.correction[0] / rows, totals.regret.clip(0)
+    value, loss = emulated + totals.correction[0] / rows, totals.regret.clip(0)
     below, above = error.margins()
     clusters = GroupSizes.of(rows, terms.groups.clusters)
     variance_alone = clusters.variance_of_mean(totals.alone[0], totals.alone[1])
@@ -186,10 +186,10 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
     rare_loss = loss_in_a_rare_change(terms.runs.outcomes[:, :, :runs], wtp, telling_runs)
     return ValueCurve(
         value=value,
-        se=np.hypot(np.sqrt(error.variance), regret / 2),
-        lower=value - np.hypot(below, regret),
-        upper=value + np.hypot(above, regret) + MISSED_BEYOND_THE_RUNS * rare_loss / (1 + telling_runs),
-        noise=regret,
+        se=np.hypot(np.sqrt(error.variance), loss / 2),
+        lower=value - np.hypot(below, loss),
+        upper=value + np.hypot(above, loss) + MISSED_BEYOND_THE_RUNS * rare_loss / (1 + telling_runs),
+        noise=loss,
         misfit=np.zeros(len(wtp)),
         effective=np.where(of_runs.variance > of_further_draws.variance, effective, runs),
         changed=totals.changed,
@@ -198,7 +198,7 @@ def difference_estimate(terms: DifferenceTerms, means: Floats, wtp: Floats) -> V
         covariance=_covariance(terms, totals),
         with_priors=PriorsEffect(
             explained=np.where(totals.variance > 0, 1 - ratio(totals.error, totals.variance), 1).clip(0, 1),
-            runs=clusters.groups * ratio(variance_alone, error.variance + regret**2 / 4),
+            runs=clusters.groups * ratio(variance_alone, error.variance + loss**2 / 4),
             if_rounded=np.abs(totals.if_rounded),
             share_of_the_runs=ratio(of_runs.variance, error.variance),
             alone=totals.alone[0] / rows,
