@@ -42,6 +42,7 @@ plugins:
 
 nav:
   - Start: README.md
+  - Contents: docs/README.md
   - docs/first-analysis.md
   - Choosing and reporting: docs/choosing.md
   - Worked analyses:

@@ -1,4 +1,4 @@
-"""Draw the figures of the README and the manual: make figure"""
+"""Draw the figures of the manual: make figure"""
 
 from pathlib import Path
 

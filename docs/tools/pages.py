@@ -22,10 +22,10 @@ def copy_pages() -> None:
     shutil.rmtree(PAGES, ignore_errors=True)
     shutil.copytree(ROOT / "docs", PAGES / "docs", ignore=shutil.ignore_patterns("tools"))
     shutil.copytree(ROOT / "vignettes", PAGES / "vignettes")
-    for name in ("CHANGELOG.md", "CITATION.cff", "docs/tools/site.css"):
+    for name in ("README.md", "CHANGELOG.md", "CITATION.cff", "docs/tools/site.css"):
         shutil.copy(ROOT / name, PAGES)
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    (PAGES / "README.md").write_text(readme.replace("bcea.Rmd", "bcea.md"), encoding="utf-8")
+    contents = PAGES / "docs/README.md"
+    contents.write_text(contents.read_text(encoding="utf-8").replace("bcea.Rmd", "bcea.md"), encoding="utf-8")
 
 
 def run_vignettes() -> None:

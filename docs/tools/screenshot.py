@@ -1,4 +1,4 @@
-"""Take the README's screenshot of the app: make figure"""
+"""Take the manual's screenshot of the app: make figure"""
 
 import tempfile
 from pathlib import Path
