@@ -65,7 +65,6 @@ _SUBSET = re.compile(
 _STRUCTURE = re.compile(
     r"\b(model|structure|structural|dist|distribution|curve|extrapolation|assumption|specification|form|family)s?\b"
 )
-_LETTERS_IN_A_NUMBER = re.compile(r"(?<=\d)[a-f]+(?![a-z])")  # as in the names of temporary files: file12c4
 _PARAMETERS = re.compile(r"\b(parameters?|params?|pars|inputs?|thetas?)\b")
 BATCH = "sobol_batch"  # in a PSA that was run here
 _CHAIN = re.compile(r"chain|chains|chain id|(sobol )?batch|seed")
@@ -181,12 +180,16 @@ def has_a_role_word(text: str) -> bool:
     return not _IN_A_ROLE.isdisjoint(word_list(text))
 
 
-def role_in_label(label: str) -> Role | None:
-    """The one role that the name of a file, sheet or R object speaks of, as "df_c" and "psa_inputs" do."""
-    text = words(_LETTERS_IN_A_NUMBER.sub("", label))
+def role_in_label(label: str, *, by_a_letter: bool = True) -> Role | None:
+    """The one role that the name of a file, sheet or R object speaks of, as "df_c" and "psa_inputs" do.
+
+    A letter means something only beside another table's. Alone, it is as likely to be that of "Appendix C".
+    """
+    text = words(label)
     if _PARAMETERS.search(text):
         return "parameters"
     found = [(role, word) for phrase, (role, word) in ROLE_PHRASES.items() if f" {' '.join(phrase)} " in f" {text} "]
+    found = [(role, word) for role, word in found if by_a_letter or word not in LETTERS]
     roles = {role for role, word in found if word not in WEAK_WORDS} or {role for role, _ in found}
     return roles.pop() if len(roles) == 1 else None
 

@@ -204,8 +204,18 @@ def test_every_cure_for_a_generated_psa_gives_a_psa(kind, has_headers, tmp_path)
     assert offered
 
 
-def test_a_letter_in_a_temporary_files_name_marks_no_role(frame, tmp_path):
+@pytest.mark.parametrize("name", ["file12c4f", "Appendix C", "PSA 2024 Q1"])
+def test_a_letter_in_a_lone_files_name_marks_no_role(frame, tmp_path, name):
     table = ev.PSA(frame).net_benefit(20_000).set_axis(["one", "two", "three"], axis=1)
-    table.to_csv(tmp_path / "file12c4f.csv", index=False)
+    table.to_csv(tmp_path / f"{name}.csv", index=False)
     with pytest.raises(ev.InputError, match=r"use net_benefit=\['one'"):
-        ev.read_psa(tmp_path / "file12c4f.csv")
+        ev.read_psa(tmp_path / f"{name}.csv")
+
+
+@pytest.mark.parametrize("stem", ["run_", "run1"])
+def test_the_letters_in_two_files_names_mark_their_roles(frame, tmp_path, stem):
+    psa, paths = ev.PSA(frame), [tmp_path / f"{stem}{letter}.csv" for letter in "ce"]
+    for table, path in zip((psa.costs, psa.effects), paths, strict=True):
+        table.to_csv(path, index=False)
+    with pytest.raises(ev.InputError, match=r"read_psa_files\(costs='.*c.csv', effects='.*e.csv'\)"):
+        ev.read_psa(paths)

@@ -76,6 +76,10 @@ def _go_together(pair: ByRole) -> bool:
     return costs == effects or bool(correlations.min() >= _MOVE_TOGETHER)
 
 
+def _is_named_a_cost_or_effect(column: Column) -> bool:
+    return role_in_label(column.name) in PAIR or role_in_label(column.origin.label, by_a_letter=False) in PAIR
+
+
 def _alternatives(columns: Sequence[Column], marked: ByRole) -> list[ByRole]:
     numeric = [column for column in columns if column.bad.mean() < 0.5 and column.file_role != "parameters"]
     candidates = [column for column in numeric if len(column.name) == 1 or not sounds_like_an_input(column.name)]
@@ -89,8 +93,8 @@ def _alternatives(columns: Sequence[Column], marked: ByRole) -> list[ByRole]:
         return [*([marked] if len(marked) == 2 else []), *pairs]
     if likely := list(filter(_go_together, pairs)):
         return likely
-    is_unnamed = groups and not {role_in_label(groups[0][0].name), role_in_label(groups[0][0].origin.label)} & set(PAIR)
-    return [*([{"net_benefit": groups[0]}] if is_unnamed else []), *pairs[:1]]
+    could_be_net_benefit = groups and not _is_named_a_cost_or_effect(groups[0][0])
+    return [*([{"net_benefit": groups[0]}] if could_be_net_benefit else []), *pairs[:1]]
 
 
 def _what_was_found(marked: ByRole, advice: Advice) -> str:
