@@ -178,7 +178,7 @@ def _lines(declared: DeclaredPriors, settled: Settled, parameters: Sequence[Colu
         unshown = len(settled.unsettled) - _MOST_SHOWN
         rest_of_them = f"; and {unshown} more" if unshown > 0 else ""
         text = f"The draws cannot settle what some priors mean: {'; '.join(settled.unsettled[:_MOST_SHOWN])}"
-        lines.append(("Warning", f"{text}{rest_of_them}. Give these distributions' own parameters."))
+        lines.append(("Warning", f"{text}{rest_of_them}. Use those names as headers, or inside the brackets."))
     return lines
 
 

@@ -118,7 +118,8 @@ def _likeliest(options: list[Parameterisation], row: Row, column: Column, settle
     at = int(np.argmax(scores >= scores.max() - _OVERTURNS))
     taken, rivals = options[at], [options[k] for k in np.flatnonzero(scores > scores[at] - _RULES_OUT) if k != at]
     if rival := next((other for other in rivals if _differ(taken, other)), None):
-        settled.unsettled.append(f"{quoted(column.name)} was taken as {taken.text}, but may be {rival.text}")
+        doubt = f"{quoted(column.name)} was taken as {taken.text}, but may be {rival.text}"
+        settled.unsettled.append(f"{doubt}, so give its {' and '.join(OWN[taken.family])}")
     return taken
 
 

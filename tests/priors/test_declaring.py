@@ -73,6 +73,15 @@ def test_a_convention_that_the_draws_cannot_settle_is_a_doubt():
         psa_of({"x": np.random.default_rng(1).lognormal(0, 0.1, 200)}, priors=sheet)
 
 
+def test_the_names_that_such_a_doubt_asks_for_settle_it():
+    draws = {"x": np.random.default_rng(1).beta(4, 96, 500)}
+    with pytest.warns(ev.EvsiWarning, match=r"may be beta\(4, 92\), so give its shape1 and shape2"):
+        psa_of(draws, priors={"x": "beta(4, 96)"})
+    sheet = pd.DataFrame({"name": ["x"], "distribution": "beta", "shape1": 4, "shape2": 96})
+    for priors in (sheet, {"x": "beta(shape1=4, shape2=96)"}):
+        assert "cannot settle" not in str(psa_of(draws, priors=priors))
+
+
 @pytest.mark.parametrize("numbers", ["alpha", "mean"])
 def test_dirichlet_rows_find_their_groups(numbers):
     rng, first, second = np.random.default_rng(1), np.array([90, 9.5, 0.5]), np.array([6.0, 4])
