@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..design.costing import Costing
 from ..design.timeline import on_its_timeline
@@ -31,6 +31,8 @@ from ..studies.base import SizeName, Study
 class Proposal(StudyOptions):
     """One study. It has no design if it is given by its summaries, and no sizes if they are to be chosen."""
 
+    if TYPE_CHECKING:  # the options are declared below the designs, and cannot name their type
+        study: Study | None = None
     terms: Terms = field(default_factory=Terms)
     own_population: Mapping[str, Any] = field(default_factory=dict)  # options that differ from the analysis's
 

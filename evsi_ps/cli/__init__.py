@@ -12,6 +12,8 @@ from ..phrasing import speaking
 from ..progress import say
 from .ctrl_c import INTERRUPTED, ctrl_c_as_itself
 
+atexit.register(gc.freeze)  # or Python would search every library for garbage on its way out
+
 
 def _run(arguments: Sequence[str] | None) -> None:
     with ctrl_c_as_itself():
@@ -23,7 +25,6 @@ def _run(arguments: Sequence[str] | None) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 after Ctrl-C."""
-    atexit.register(gc.freeze)  # or Python would search every library for garbage on its way out
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page cannot spell every name
             stream.reconfigure(errors="backslashreplace")

@@ -128,10 +128,10 @@ def crowded():
     ]
 
 
-@pytest.mark.parametrize("width", [style.WIDTH, 3.9])
-def test_long_and_hostile_names_are_distinct_inside_the_figure_and_clear_of_each_other(crowded, width):
+@pytest.mark.parametrize("size", [(style.WIDTH, style.HEIGHT), (3.9, 3.2)])
+def test_long_and_hostile_names_are_distinct_inside_the_figure_and_clear_of_each_other(crowded, size):
     for result, kind, options in crowded:
-        ax = result.plot(style.new_axes(width, on_screen=False), kind=kind, **options)
+        ax = result.plot(style.new_axes(*size, on_screen=False), kind=kind, **options)
         style.fit_margins(ax.figure)
         ax.figure.draw_without_rendering()
         texts = [ax.xaxis.label, ax.yaxis.label, *(ax.get_legend().get_texts() if ax.get_legend() else [])]

@@ -17,13 +17,13 @@ from ...notes import Note, warn_of
 from ...phrasing import argument, listing, number, option
 from ..estimator.decision import Decision
 from ..estimator.interval import ValueCurve
+from ..valuing.diagnostics import FEW_DRAWS
 from ..valuing.estimate import Estimate, tidy
 from ..valuing.simulation import Wtp
 from .model_runs import ModelFunction, Sampler, check_functions, modelled, related_to, sampled
 
 _LOOKED_AT = 2_000  # draws, to see whether the parameters are independent
 _COMPARED, _BY_CHANCE = 30, 1e-6  # sets of inner draws that are compared, and the chance that they agree by luck
-_FEW_CHANGES = 8  # as for any estimate, fewer cannot show its variance
 # Halving the inner draws doubles a small bias, but multiplies the value of pure noise by only the root of 2.
 _BIAS_AT_MOST = 1 / (np.sqrt(2) - 1)
 
@@ -64,7 +64,7 @@ def _notes(curve: ValueCurve, related: list[str], repeated: list[str], outer: in
             f"give {argument('rng')} here instead."
         )
         notes.append(Note(text, "reseeded", True))
-    if curve.changed[at] < _FEW_CHANGES:
+    if curve.changed[at] < FEW_DRAWS:
         text = (
             f"The decision changes in only {curve.changed[at]:,.0f} of {outer:,} outer draws, which is too few to "
             f"trust the value or its interval. Make {argument('outer')} larger."

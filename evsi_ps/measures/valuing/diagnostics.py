@@ -12,7 +12,7 @@ from ...notes import Note, Trait, warn_of
 from ...phrasing import argument, counted, exact, language, listing, number, option
 from ..estimator.interval import ValueCurve, judged_at
 
-_FEW_DRAWS = 8  # if fewer carry the variance, that is itself too unsure for the interval to hold
+FEW_DRAWS = 8  # if fewer carry the variance, that is itself too unsure for the interval to hold
 _READINGS_DIFFER = _FIT_MATTERS = 0.1  # as a share of the estimate
 _PRECISE = 0.05  # a margin that needs no advice
 _MOST_PLACES = 4  # named in one sentence
@@ -129,7 +129,7 @@ class _Peak(NamedTuple):
 
     @property
     def is_dominated(self) -> bool:
-        return bool(self.curve.effective[self.at] < _FEW_DRAWS and self.curve.se[self.at] > _PRECISE * self.value)
+        return bool(self.curve.effective[self.at] < FEW_DRAWS and self.curve.se[self.at] > _PRECISE * self.value)
 
 
 def _peaks(curve: ValueCurve, label: str, grid: Floats | None) -> list[_Peak]:

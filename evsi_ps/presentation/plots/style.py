@@ -48,7 +48,7 @@ def new_axes(width: float = WIDTH, height: float = HEIGHT, *, on_screen: bool = 
     """Axes in a figure of their own, whose height will follow their content."""
     from matplotlib.figure import Figure
 
-    size = (width, height if width > 5 else 3.2)
+    size = (width, height)
     if on_screen:
         from matplotlib import pyplot
 
