@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,13 @@ _CLOSE_ENOUGH = 0.04  # the ENBS is so flat at its peak that a size this near, a
 _APART, _NEIGHBOUR, _BRACKET = 1.15, 1.5, 1.9
 _CANDIDATES = 200
 _SHORTEST = 1e-3  # follow-up, in any unit
+
+
+@lru_cache(maxsize=8)
+def _curve_through(tried: tuple[tuple[float, tuple[float, float]], ...]) -> Callable[[Floats], Floats]:
+    sizes, estimates = zip(*tried, strict=True)
+    values, se = np.array(estimates).T
+    return rising_curve(np.array(sizes, float), values, se)
 
 
 @dataclass
@@ -99,8 +107,7 @@ class SizeSearch:
 
     def evsi(self, sizes: Sequence[float]) -> Floats:
         """On the rising curve through those tried."""
-        values, se = np.array(list(self.values.values())).T
-        return rising_curve(np.array(list(self.values), float), values, se)(np.array(sizes, float))
+        return _curve_through(tuple(self.values.items()))(np.array(sizes, float))
 
     def _net_benefits(self, sizes: Sequence[float]) -> Floats:
         return np.array([self.net_benefit(size, evsi) for size, evsi in zip(sizes, self.evsi(sizes), strict=True)])

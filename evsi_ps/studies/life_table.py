@@ -1,14 +1,13 @@
 """Survival data as counts in a few intervals, which suit any curve and cost the same at any size."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from .. import parallel
-from ..arrays import Floats, chunks
+from ..arrays import Floats
 from .arms import Size
-from .noise import Noise, binomial_quantile
+from .noise import Noise
 
 # Where the intervals end, as shares of the way through the expected events. The first are short, since the earliest
 # events say most about a curve's shape.
@@ -30,13 +29,13 @@ def interval_ends(times: Floats, hazard: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class _Score:
-    """Along one direction in which the intervals' log hazards vary. Each array has a weight for each interval."""
+class _Scoring:
+    """Across the draws, the intervals' log hazards vary in a few directions. Each array is (direction, interval)."""
 
     of_events: Floats
     expected: Floats  # from one person at risk, under the typical curve
     information: Floats  # from one person at risk
-    prior_information: float
+    prior_information: Floats  # (direction, 1)
 
 
 class Intervals:
@@ -47,8 +46,7 @@ class Intervals:
         self.chances = -np.expm1(-hazards)  # of the event, for someone at risk
 
     @cached_property
-    def scores(self) -> list[_Score]:
-        """Across the draws, the log hazards vary in a few directions, one for each parameter."""
+    def scoring(self) -> _Scoring:
         # Single precision is three times as fast, and enough for directions.
         logs = np.log(self.hazards.clip(_TINY), dtype=np.float32)
         typical = np.exp(np.median(logs[:, :2_000].astype(float), axis=1))
@@ -56,10 +54,9 @@ class Intervals:
         slope = typical / chance  # of the log odds of an event, against the log hazard
         information = slope**2 * chance * (1 - chance)  # on the log hazard, from one person at risk
         weights = information * self.followed * np.exp(typical - np.cumsum(typical))
-        return [
-            _Score(direction * slope, direction * slope * chance, direction**2 * information, 1 / variance)
-            for variance, direction in zip(*_main_directions(logs, weights), strict=True)
-        ]
+        variances, directions = _main_directions(logs, weights)
+        of_events = directions * slope
+        return _Scoring(of_events, of_events * chance, directions**2 * information, 1 / variances[:, None])
 
 
 @dataclass(frozen=True)
@@ -73,30 +70,25 @@ class LifeTable:
     def simulate(cls, intervals: Intervals, size: Size, noise: Noise) -> "LifeTable":
         sets, followed = noise.draws * noise.repeats, intervals.followed
         at_risk, events = np.empty((len(followed), sets)), np.empty((len(followed), sets))
-        rounding, variates = noise.uniform(), [noise.variates() for _ in followed]
-        chances = np.broadcast_to(intervals.chances, events.shape)
-
-        def follow(part: slice) -> None:
-            left = np.broadcast_to(np.asarray(size, float), sets)[part]
-            for interval, staying in enumerate(followed / np.append(1, followed[:-1]).clip(_TINY)):
-                if staying < 1:  # rounded up or down at random, so that censoring is right on average in a small study
-                    offset = rounding[part] + interval * _GOLDEN_STEP
-                    left = np.floor(left * staying + (offset - np.floor(offset)))
-                had_it = binomial_quantile(variates[interval][part], left, chances[interval, part])
-                at_risk[interval, part], events[interval, part] = left, had_it
-                left = left - had_it
-
-        parallel.run([partial(follow, part) for part in chunks(sets)])
+        rounding = noise.uniform()
+        left = np.broadcast_to(np.asarray(size, float), sets)
+        for interval, staying in enumerate(followed / np.append(1, followed[:-1]).clip(_TINY)):
+            if staying < 1:  # rounded up or down at random, so that censoring is right on average in a small study
+                offset = rounding + interval * _GOLDEN_STEP
+                left = np.floor(left * staying + (offset - np.floor(offset)))
+            at_risk[interval] = left
+            events[interval] = noise.binomial(left, intervals.chances[interval])
+            left = left - events[interval]
         return cls(at_risk, events)
 
-    def summary(self, score: _Score) -> Floats:
-        """The events less those expected, over the information plus the prior's: one step of Fisher scoring.
+    def scores(self, scoring: _Scoring) -> Floats:
+        """(direction, data set): a few summaries that hold nearly all that the counts say about the curve.
 
-        For a constant hazard that is a linear function of the conjugate posterior mean. Those of all the scores hold
-        nearly all that the counts say about the curve.
+        Each is the events less those expected under the typical curve, over the information plus the prior's: one step
+        of Fisher scoring. For a constant hazard that is a linear function of the conjugate posterior mean.
         """
-        excess = score.of_events @ self.events - score.expected @ self.at_risk
-        return np.asarray(excess / (score.information @ self.at_risk + score.prior_information))
+        excess = scoring.of_events @ self.events - scoring.expected @ self.at_risk
+        return np.asarray(excess / (scoring.information @ self.at_risk + scoring.prior_information))
 
     def log_hazard_ratio(self, control: "LifeTable") -> Floats:
         """Mantel and Haenszel's estimate over the intervals. Half an event on each side keeps it finite."""

@@ -16,6 +16,7 @@ T = TypeVar("T")
 _Cdf: TypeAlias = Callable[[Floats, Ints], Floats]  # at these counts, for these rows
 
 _TINY = 1e-15
+_SINGLE_PRECISION = 1e-5  # its rounding of a deviation, in standard deviations, at most
 _SMALL_MEAN = 4  # below it, adding up the chances is quicker than the distribution function
 _DRAWING = threading.Lock()  # sizes run on several threads, and the first to need some numbers draws them
 
@@ -33,18 +34,18 @@ class Variates:
         uniform.flags.writeable = normal.flags.writeable = False  # since every size reads them
         return cls(uniform, normal)
 
-    def __getitem__(self, part: slice) -> Self:
-        return type(self)(self.uniform[part], self.normal[part])
-
 
 def _cornish_fisher(z: Floats, mean: Floats, p: Floats) -> tuple[Floats, Floats]:
     """About the quantile of a count, before rounding; and a bound on its error, found by comparing the two."""
-    variance, squared = np.maximum(mean * (1 - p), _TINY), z * z
-    sd = np.sqrt(variance)
+    # Single precision is twice as fast, and the bound allows for it.
+    z, p, variance = (own.astype(np.float32) for own in (z, p, np.clip(mean * (1 - p), _TINY, 1 / _TINY**2)))
+    sd, squared = np.sqrt(variance), z * z
     first_order = (1 - 2 * p) * (squared - 1) / 6
     # Of the skewness, the kurtosis, and Sheppard's correction for rounding.
     second_order = z * (p * (p - 1) * (2 * squared - 14) - squared - 2) / (72 * np.maximum(sd, 0.5))
-    return mean + sd * z + first_order + second_order, (0.06 + 0.012 * squared * squared) / variance + 1e-6
+    error_bound = (0.06 + 0.012 * squared * squared) / variance + _SINGLE_PRECISION * sd
+    error_bound[variance < 1] = np.inf
+    return mean + (sd * z + first_order + second_order), error_bound
 
 
 def _by_adding_up(u: Floats, mean: Floats, p: Floats) -> Floats:
@@ -69,7 +70,7 @@ def _count_quantile(variates: Variates, mean: Floats, p: Floats, most: Floats | 
     """
     u, (estimate, error_bound) = variates.uniform, _cornish_fisher(variates.normal, mean, p)
     count = np.clip(np.rint(estimate), 0, most)
-    unsettled = np.flatnonzero((0.5 - np.abs(estimate - count) < error_bound) | (mean * (1 - p) < 1))
+    unsettled = np.flatnonzero(np.abs(estimate - count) + error_bound > 0.5)
     is_small = (mean[unsettled] < _SMALL_MEAN) & (p[unsettled] <= 0.5)
     small, large = unsettled[is_small], unsettled[~is_small]
     count[small] = _by_adding_up(u[small], mean[small], p[small])

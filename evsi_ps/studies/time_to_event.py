@@ -175,9 +175,9 @@ class _Timed(Arms, listed=False):
 
     def _observe(self, level: Intervals, size: Size, values: Theta, noise: Noise) -> Observed:  # type: ignore[override]
         table = LifeTable.simulate(level, size, noise)
-        scores = [] if self.informs == "effect" else level.scores
+        scores = [] if self.informs == "effect" else list(table.scores(level.scoring))
         events = table.events.sum(axis=0)
-        summaries = {f"score_{number}": table.summary(score) for number, score in enumerate(scores, 1)}
+        summaries = {f"score_{number}": score for number, score in enumerate(scores, 1)}
         return _Followed(summaries, events, events, events, table)
 
     def _effect(self, control: Observed, treated: Observed) -> Floats:
