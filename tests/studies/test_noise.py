@@ -6,7 +6,8 @@ from scipy import stats
 
 import evsi_ps as ev
 from evsi_ps import studies
-from evsi_ps.studies.noise import Noise, Variates, binomial_quantile, poisson_quantile
+from evsi_ps.studies.count_quantiles import Variates, binomial_quantile, poisson_quantile
+from evsi_ps.studies.noise import Noise
 
 RNG = np.random.default_rng(0)
 U = np.concatenate([RNG.random(30_000), stats.norm.cdf(RNG.uniform(-6, 6, 30_000))])
@@ -25,6 +26,12 @@ def test_binomial_quantiles_against_scipy():
 def test_poisson_quantiles_against_scipy():
     mean = 10 ** RNG.uniform(-4, 6, len(U))
     np.testing.assert_array_equal(poisson_quantile(Variates.of(U), mean), stats.poisson.ppf(U, mean))
+
+
+def test_counts_are_exact_beyond_single_precision():
+    u, mean = U[:2_000], 10 ** RNG.uniform(7, 11, 2_000)
+    count = poisson_quantile(Variates.of(u), mean)
+    assert ((stats.poisson.cdf(count - 1, mean) < u) & (u <= stats.poisson.cdf(count, mean))).all()
 
 
 @pytest.mark.parametrize("repeats", [1, 2, 5, 16])
