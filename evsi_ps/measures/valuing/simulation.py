@@ -32,7 +32,7 @@ Sizes: TypeAlias = float | Iterable[float] | Mapping[str, float | Iterable[float
 Wtp: TypeAlias = float | Iterable[float] | None
 DesignAndSize: TypeAlias = tuple[str, Any]  # a design's name, and a size
 _Tasks: TypeAlias = dict[Any, partial[Valued]]  # by design, or by design and size
-_Found: TypeAlias = dict[Any, Valued]
+_Results: TypeAlias = dict[Any, Valued]
 
 _ENDLESS = 10**7  # a size at which a study's sampling error no longer counts
 
@@ -98,7 +98,9 @@ class Simulation:
             self.data = {name: replace(own, emulated=self.decision.about(own.theta)) for name, own in self.data.items()}
         self.means = self.decision.strategy_means(draws.strategies)
         self._valued: dict[DesignAndSize, Valued] = {}
-        self._evppis: _Found = {name: found for name in self.designs if (found := draws.recall(self._evppi_key(name)))}
+        self._evppis: _Results = {
+            name: found for name in self.designs if (found := draws.recall(self._evppi_key(name)))
+        }
 
     def cells(self, n: Sizes | None, follow_up: Sizes | None) -> list[DesignAndSize]:
         sizes = by_design(sizes_along(self.axis, n, follow_up), self.designs, self.axis)
@@ -108,7 +110,7 @@ class Simulation:
         value = partial(value_of, self.decision.about(data.theta), replace(self._method, in_series=True))
         return partial(data.valued, value, size)
 
-    def _run(self, *groups: _Tasks, progress: parallel.Progress | None = None) -> list[_Found]:
+    def _run(self, *groups: _Tasks, progress: parallel.Progress | None = None) -> list[_Results]:
         """Each group's results. They all run together, to share the cores."""
         threads = self._method.threads and all(design.built_in for design in self.designs.values())
         threads &= parallel.worth_threads(len(self.draws) * self._repeats) or self.draws.declared is not None
@@ -137,7 +139,7 @@ class Simulation:
                 tasks[name] = partial(_value_of_parameters, decision, own)
         return tasks
 
-    def _keep(self, cells: _Found, evppis: _Found) -> None:
+    def _keep(self, cells: _Results, evppis: _Results) -> None:
         self._valued |= cells
         for name, found in evppis.items():
             self._evppis[name] = self.draws.remember(self._evppi_key(name), Valued(found.curve))
@@ -167,7 +169,7 @@ class Simulation:
                     tasks[name, size] = self._task(other, size)
         return tasks
 
-    def _ceilings(self, in_the_limit: _Found) -> pd.DataFrame:
+    def _ceilings(self, in_the_limit: _Results) -> pd.DataFrame:
         unknown = np.full(len(self.decision.wtp), np.nan)
         columns = {
             kind: [found[name].curve.value if name in found else unknown for name in self.designs]
